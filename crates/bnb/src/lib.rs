@@ -1,0 +1,1 @@
+//! Spatial branch-and-bound for bilinear and quadratic programs.

@@ -1,0 +1,1 @@
+//! A global solver for bilinear and quadratic programs.

@@ -1,0 +1,1 @@
+//! The exact convex hull of a bounded product z = xy.

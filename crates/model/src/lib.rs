@@ -1,0 +1,1 @@
+//! Quadratic models, their file formats and the check of a solution.

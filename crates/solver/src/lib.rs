@@ -1,0 +1,1 @@
+//! Convex relaxations with verified bounds.
