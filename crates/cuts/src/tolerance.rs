@@ -1,0 +1,24 @@
+//! Every threshold of the crate.
+
+/// A point whose cut is no deeper than this, in units of the box's sides, counts as inside.
+pub(crate) const INSIDE_DEPTH: f64 = 1e-6;
+
+/// No side counts as shorter than this share of its distance from zero, so rounding is never depth.
+pub(crate) const SHORTEST_SIDE: f64 = 1e-6;
+
+/// Relative margin of the support function. A computed vertex is within 4 epsilon of the true one in each
+/// coordinate, and evaluating the normal there adds 3 more.
+pub(crate) const SUPPORT_MARGIN: f64 = 12.0 * f64::EPSILON;
+
+/// Relative margin of a cone's coefficient. None passes through more than 24 roundings of half an epsilon.
+pub(crate) const CONE_MARGIN: f64 = 16.0 * f64::EPSILON;
+
+/// Relative amount by which the envelopes may cross, through rounding, at a point on the hull's rim.
+pub(crate) const ENVELOPE_OVERLAP: f64 = 64.0 * f64::EPSILON;
+
+/// How far beside a jump in the children's volume a split is tried, as a share of the range of z.
+pub(crate) const SPLIT_INSET: f64 = 1e-6;
+
+/// Steps into an unbounded box, in units of its sides, at which to take tangents. On the rim of such a
+/// box the tangent is vertical and cuts nothing off.
+pub(crate) const RIM_STEPS: [f64; 4] = [1e-6, 1e-4, 1e-2, 1.0];
