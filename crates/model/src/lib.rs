@@ -1,1 +1,31 @@
 //! Quadratic models, their file formats and the check of a solution.
+//!
+//! ```
+//! use bihull_model::{Kind, Model, Sense};
+//!
+//! let mut model = Model::new();
+//! let x = model.add_variable("x", Kind::Continuous, 0.0, 4.0)?;
+//! let y = model.add_variable("y", Kind::Integer, 0.0, 3.0)?;
+//! model.add_row("area", x * y, f64::NEG_INFINITY, 6.0)?;
+//! model.set_objective(Sense::Maximize, 2.0 * x + 3.0 * y)?;
+//!
+//! let check = model.check(&[2.0, 3.0])?;
+//! assert!(check.is_feasible());
+//! assert_eq!(check.objective(), 13.0);
+//! # Ok::<(), bihull_model::Error>(())
+//! ```
+
+mod check;
+mod error;
+#[allow(dead_code)]
+mod expr;
+mod model;
+mod operators;
+#[allow(dead_code)]
+mod read;
+
+pub use check::{Check, FEASIBILITY_TOLERANCE, Violation};
+pub use error::Error;
+pub use expr::{Expr, Var};
+pub use model::{Kind, Model, Row, Sense, Variable};
+pub use read::{ReadError, read};

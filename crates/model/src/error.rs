@@ -1,0 +1,29 @@
+/// Why a model refused a variable, a row, an objective or a point.
+///
+/// A field `place` names the item at fault, such as ``row `supply` ``.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the variants describe their fields")]
+pub enum Error {
+    /// The model already has a variable of this name.
+    #[error("there is already a variable named `{name}`")]
+    DuplicateName { name: String },
+    /// A bound is NaN, a lower bound is +∞, or an upper bound is -∞.
+    #[error("{place} cannot have the bounds [{lower}, {upper}]")]
+    InvalidBounds { place: String, lower: f64, upper: f64 },
+    /// A coefficient or a constant is NaN or infinite.
+    #[error("{place} has a coefficient that is NaN or infinite")]
+    NotFinite { place: String },
+    /// An expression multiplies more than two variables.
+    #[error("{place} has degree above two")]
+    DegreeAboveTwo { place: String },
+    /// An expression holds a variable whose index lies beyond the model's variables.
+    #[error("{place} uses a variable that is not in this model")]
+    UnknownVariable { place: String },
+    /// A point does not have one value for each variable.
+    #[error("the point has {found} values, but the model has {expected} variables")]
+    PointLength { expected: usize, found: usize },
+    /// The model has as many variables as 32 bits can number.
+    #[error("the model has too many variables")]
+    TooManyVariables,
+}

@@ -1,0 +1,203 @@
+//! Variables, and polynomials of degree at most two in them.
+
+/// A variable of the [`Model`](crate::Model) that returned it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Var(pub(crate) u32);
+
+impl Var {
+    /// The variable's position in [`Model::variables`](crate::Model::variables) and in points.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A constant plus linear terms plus products of two variables.
+///
+/// Build one with `+`, `-` and `*` on variables, numbers and expressions, with [`Iterator::sum`], or
+/// with the `add_*` methods. A product of degree above two gives an expression that a model refuses.
+///
+/// Inside a model the terms are sorted, finite and not zero, each appears once, and a product has
+/// its lower-numbered variable first.
+///
+/// ```
+/// # use bihull_model::{Kind, Model};
+/// # let mut model = Model::new();
+/// # let x = model.add_variable("x", Kind::Continuous, 0.0, 1.0)?;
+/// # let y = model.add_variable("y", Kind::Continuous, 0.0, 1.0)?;
+/// let expr = (x + 1.0) * (y - 2.0) + 0.5 * x * x;
+/// assert_eq!(expr.value(&[2.0, 5.0]), 11.0);
+/// # Ok::<(), bihull_model::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Expr {
+    pub(crate) linear: Vec<(Var, f64)>,
+    pub(crate) quadratic: Vec<(Var, Var, f64)>,
+    pub(crate) constant: f64,
+    /// Operators cannot return an error, so the expression carries it to the model.
+    pub(crate) degree_above_two: bool,
+}
+
+impl Expr {
+    /// The expression 0.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The terms `coefficient · variable`.
+    #[inline]
+    pub fn linear(&self) -> &[(Var, f64)] {
+        &self.linear
+    }
+
+    /// The terms `coefficient · first · second`. No factor of one half is implied.
+    #[inline]
+    pub fn quadratic(&self) -> &[(Var, Var, f64)] {
+        &self.quadratic
+    }
+
+    /// The constant term.
+    #[inline]
+    pub fn constant(&self) -> f64 {
+        self.constant
+    }
+
+    /// Adds `coefficient · variable`.
+    pub fn add_linear(&mut self, variable: Var, coefficient: f64) -> &mut Self {
+        self.linear.push((variable, coefficient));
+        self
+    }
+
+    /// Adds `coefficient · first · second`.
+    pub fn add_quadratic(&mut self, first: Var, second: Var, coefficient: f64) -> &mut Self {
+        self.quadratic.push((first.min(second), first.max(second), coefficient));
+        self
+    }
+
+    /// Adds a constant.
+    pub fn add_constant(&mut self, constant: f64) -> &mut Self {
+        self.constant += constant;
+        self
+    }
+
+    /// Adds `factor · other`.
+    pub fn add_scaled(&mut self, other: &Expr, factor: f64) -> &mut Self {
+        self.linear.extend(other.linear.iter().map(|&(x, a)| (x, a * factor)));
+        self.quadratic.extend(other.quadratic.iter().map(|&(x, y, a)| (x, y, a * factor)));
+        self.constant += other.constant * factor;
+        self.degree_above_two |= other.degree_above_two;
+        self
+    }
+
+    /// The value at `point`, which is indexed by [`Var::index`]. NaN if the point is too short.
+    pub fn value(&self, point: &[f64]) -> f64 {
+        self.value_and_largest_term(point).0
+    }
+
+    pub(crate) fn value_and_largest_term(&self, point: &[f64]) -> (f64, f64) {
+        let at = |x: Var| point.get(x.index()).copied().unwrap_or(f64::NAN);
+        let mut sum = if self.degree_above_two { f64::NAN } else { self.constant };
+        let (mut lost, mut largest) = (0.0, 0.0_f64);
+        // Knuth's two-sum keeps what each addition rounds away, so that long rows stay accurate.
+        let mut add = |term: f64| {
+            let next = sum + term;
+            let taken = next - sum;
+            lost += (sum - (next - taken)) + (term - taken);
+            sum = next;
+            largest = largest.max(term.abs());
+        };
+        self.linear.iter().for_each(|&(x, a)| add(a * at(x)));
+        self.quadratic.iter().for_each(|&(x, y, a)| add(a * (at(x) * at(y))));
+        (if sum.is_finite() { sum + lost } else { sum }, largest)
+    }
+
+    pub(crate) fn scale(&mut self, factor: f64) {
+        self.linear.iter_mut().for_each(|term| term.1 *= factor);
+        self.quadratic.iter_mut().for_each(|term| term.2 *= factor);
+        self.constant *= factor;
+    }
+
+    pub(crate) fn term_count(&self) -> usize {
+        self.linear.len() + self.quadratic.len()
+    }
+
+    pub(crate) fn degree(&self) -> usize {
+        match (self.degree_above_two, self.quadratic.is_empty(), self.linear.is_empty()) {
+            (true, _, _) => 3,
+            (_, false, _) => 2,
+            (_, _, false) => 1,
+            _ => 0,
+        }
+    }
+
+    /// The expanded product.
+    pub(crate) fn times(mut self, mut other: Expr) -> Expr {
+        // Merging first keeps the product small, and lets terms that cancel lower the degree.
+        self.normalize();
+        other.normalize();
+        if self.degree() + other.degree() > 2 {
+            return Expr { degree_above_two: true, ..Expr::new() };
+        }
+        let mut product = Expr::from(self.constant * other.constant);
+        product.quadratic.reserve(self.linear.len() * other.linear.len());
+        for &(x, a) in &self.linear {
+            for &(y, b) in &other.linear {
+                product.add_quadratic(x, y, a * b);
+            }
+        }
+        let constants = [std::mem::take(&mut other.constant), std::mem::take(&mut self.constant)];
+        for (terms, constant) in [self, other].iter().zip(constants) {
+            if constant != 0.0 {
+                product.add_scaled(terms, constant);
+            }
+        }
+        product
+    }
+
+    /// Sorts the terms, sums repeats and drops zeros.
+    pub(crate) fn normalize(&mut self) {
+        // Stable sorts, so that repeats are summed in the order given.
+        self.linear.sort_by_key(|term| term.0);
+        self.linear.dedup_by(|next, kept| {
+            let repeat = next.0 == kept.0;
+            if repeat {
+                kept.1 += next.1;
+            }
+            repeat
+        });
+        self.linear.retain(|term| term.1 != 0.0);
+        self.quadratic.sort_by_key(|term| (term.0, term.1));
+        self.quadratic.dedup_by(|next, kept| {
+            let repeat = (next.0, next.1) == (kept.0, kept.1);
+            if repeat {
+                kept.2 += next.2;
+            }
+            repeat
+        });
+        self.quadratic.retain(|term| term.2 != 0.0);
+    }
+
+    pub(crate) fn is_finite(&self) -> bool {
+        self.constant.is_finite()
+            && self.linear.iter().all(|term| term.1.is_finite())
+            && self.quadratic.iter().all(|term| term.2.is_finite())
+    }
+}
+
+impl From<f64> for Expr {
+    fn from(constant: f64) -> Self {
+        Self { constant, ..Self::new() }
+    }
+}
+
+impl From<Var> for Expr {
+    fn from(variable: Var) -> Self {
+        Self { linear: vec![(variable, 1.0)], ..Self::new() }
+    }
+}
+
+impl From<&Expr> for Expr {
+    fn from(expr: &Expr) -> Self {
+        expr.clone()
+    }
+}

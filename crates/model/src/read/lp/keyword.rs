@@ -1,0 +1,107 @@
+//! Section headings. No word is reserved, so a heading must be told from a name by its surroundings.
+
+use super::Parser;
+use super::scan::Scanner;
+use crate::Sense;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Section {
+    Objective(Sense),
+    Rows,
+    UserCuts,
+    Bounds,
+    Generals,
+    Integers,
+    Binaries,
+    End,
+    /// What the section holds, in the plural.
+    Unsupported(&'static str),
+}
+
+/// Where one heading begins another, the longer comes first.
+const HEADINGS: [(Section, &[&str]); 15] = [
+    (Section::Objective(Sense::Minimize), &["minimize", "minimise", "minimum", "min"]),
+    (Section::Objective(Sense::Maximize), &["maximize", "maximise", "maximum", "max"]),
+    (Section::Rows, &["subject to", "such that", "st", "s.t.", "st.", "s.t"]),
+    (Section::Rows, &["lazy constraints", "delayed rows"]),
+    (Section::UserCuts, &["user cuts", "model cuts"]),
+    (Section::Bounds, &["bounds", "bound"]),
+    (Section::Unsupported("general constraints"), &["general constraints", "general constraint", "gencons"]),
+    (Section::Generals, &["generals", "general", "gens", "gen"]),
+    (Section::Integers, &["integers", "integer", "ints", "int"]),
+    (Section::Binaries, &["binaries", "binary", "bins", "bin"]),
+    (Section::End, &["end"]),
+    (
+        Section::Unsupported("semi-continuous variables"),
+        &["semi - continuous", "semi continuous", "semi integer", "semi integers", "semis", "semi", "s.c."],
+    ),
+    (Section::Unsupported("SOS constraints"), &["sos", "sos1", "sos2"]),
+    (Section::Unsupported("piecewise-linear terms"), &["pwlobj", "pwl"]),
+    (Section::Unsupported("partial integers"), &["partial integers", "p.i."]),
+];
+
+/// The section whose heading stands at `scanner`, and the position after it.
+fn spelled<'a>(scanner: Scanner<'a>) -> Option<(Section, Scanner<'a>)> {
+    let first = { scanner }.name()?;
+    let spellings = HEADINGS.iter().flat_map(|&(section, all)| all.iter().map(move |&one| (section, one)));
+    spellings.filter(|(_, spelling)| begins_with_word(spelling, first)).find_map(|(section, spelling)| {
+        let mut after = scanner;
+        let matches = |(index, word)| {
+            (index == 0 || !after.on_new_line())
+                && if word == "-" { after.eat(b'-') } else { after.eat_word(word) }
+        };
+        spelling.split(' ').enumerate().all(matches).then_some((section, after))
+    })
+}
+
+fn begins_with_word(spelling: &str, word: &str) -> bool {
+    let spelling = spelling.as_bytes();
+    spelling.get(word.len()).is_none_or(|&next| next == b' ')
+        && spelling.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word.as_bytes()))
+}
+
+/// Whether some reader may take `name` for the start of a heading.
+pub(crate) fn begins_heading(name: &str) -> bool {
+    HEADINGS.iter().flat_map(|(_, spellings)| *spellings).any(|spelling| begins_with_word(spelling, name))
+}
+
+impl<'a> Parser<'a> {
+    /// The heading that opens the file, where nothing else can stand.
+    pub(super) fn first_heading(&mut self) -> Option<Section> {
+        let (section, after) = spelled(self.scanner)?;
+        self.scanner = after;
+        self.scanner.eat(b':');
+        Some(section)
+    }
+
+    /// The heading at the present position, and the position after it.
+    pub(super) fn heading(&self) -> Option<(Section, Scanner<'a>)> {
+        let (section, mut after) = spelled(self.scanner)?;
+        let mut after_first = self.scanner;
+        let first = after_first.name()?;
+        let is_phrase = after_first.at != after.at;
+        let has_colon = after.eat(b':');
+        let is_aligned = self.scanner.indent() == self.heading_indent;
+        let is_heading = if is_phrase {
+            true
+        } else if has_colon {
+            after.on_new_line() && is_aligned
+        } else if self.model.find_variable(first).is_some() {
+            after.on_new_line() && is_aligned
+        } else {
+            match after.peek() {
+                b'<' | b'>' | b'=' | b'*' | b'^' => false,
+                b'+' | b'-' if !after.on_new_line() => {
+                    matches!(section, Section::Rows | Section::Bounds)
+                        && (is_aligned || !self.scanner.on_new_line())
+                }
+                _ => after.on_new_line() || !{ after }.eat_word("free"),
+            }
+        };
+        is_heading.then_some((section, after))
+    }
+
+    pub(super) fn section_has_ended(&self) -> bool {
+        self.scanner.at_end() || self.heading().is_some()
+    }
+}

@@ -1,0 +1,232 @@
+//! The LP format, as CPLEX, Gurobi, Xpress, SCIP, Pyomo and JuMP write it and as people type it.
+
+mod keyword;
+mod scan;
+mod terms;
+
+use hashbrown::HashMap;
+
+use super::error::{Fault, Parsed, quote};
+use super::source::Source;
+use crate::{Expr, Kind, Model, Var};
+use keyword::Section;
+use scan::{Relation, Scanner};
+use terms::Context;
+
+struct Parser<'a> {
+    source: &'a Source<'a>,
+    scanner: Scanner<'a>,
+    model: Model,
+    buffer: Expr,
+    /// The indent of the first heading, which tells later ones from variables of the same name.
+    heading_indent: Option<usize>,
+    /// For each variable in the bounds section, whether it was given a lower bound, and where.
+    bounded: HashMap<Var, (bool, usize)>,
+}
+
+pub(super) fn parse(source: &Source) -> Parsed<Model> {
+    let scanner = Scanner::new(source);
+    let (model, buffer, bounded) = Default::default();
+    let mut parser = Parser { source, scanner, model, buffer, heading_indent: scanner.indent(), bounded };
+    parser.sections()?;
+    parser.warn_of_negative_upper_bounds();
+    Ok(parser.model)
+}
+
+impl Parser<'_> {
+    fn sections(&mut self) -> Parsed<()> {
+        let start = self.scanner;
+        match self.first_heading() {
+            Some(Section::Objective(sense)) => {
+                if self.scanner.eat_word("multi") && self.scanner.starts_with("-objectives") {
+                    return Err(Fault::unsupported(start.at, "multiple objectives"));
+                }
+                self.scanner = start;
+                self.first_heading();
+                self.objective(sense)?;
+            }
+            Some(Section::Rows) => self.each(Self::row)?,
+            _ => return Err(start.expected("`Minimize` or `Maximize`")),
+        }
+        while let Some((section, after)) = self.heading() {
+            let start = self.scanner.at;
+            if let Some(name) = self.scanner.name().filter(|name| self.model.find_variable(name).is_some()) {
+                self.source
+                    .warn(start, format_args!("{} is read as a heading, not the variable", quote(name)));
+            }
+            self.scanner = after;
+            match section {
+                Section::Objective(_) => return Err(Fault::unsupported(start, "multiple objectives")),
+                Section::Rows => self.each(Self::row)?,
+                Section::UserCuts => {
+                    self.source.warn(start, "user cuts are read as ordinary rows");
+                    self.each(Self::row)?;
+                }
+                Section::Bounds => self.each(Self::bound)?,
+                Section::Generals | Section::Integers | Section::Binaries => {
+                    self.each(|parser| parser.integer(section))?;
+                }
+                Section::Unsupported(what) => self.each(|_| Err(Fault::unsupported(start, what)))?,
+                Section::End => {
+                    if !self.scanner.at_end() {
+                        self.source.warn(self.scanner.at, "the text after `End` is ignored");
+                    }
+                    return Ok(());
+                }
+            }
+        }
+        self.source.warn(self.scanner.at, "there is no `End`; is the file complete?");
+        Ok(())
+    }
+
+    fn each(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<()>) -> Parsed<()> {
+        while !self.section_has_ended() {
+            item(self)?;
+        }
+        Ok(())
+    }
+
+    fn objective(&mut self, sense: crate::Sense) -> Parsed<()> {
+        let start = self.scanner.at;
+        self.scanner.label();
+        let sum = self.sum(Context::Objective)?;
+        if !self.section_has_ended() {
+            return Err(self.scanner.expected("`+`, `-` or `Subject To`"));
+        }
+        self.model.set_objective(sense, sum).map_err(|error| Fault::at(start, error))
+    }
+
+    /// `[label:] [side relation] sum [relation side]`
+    fn row(&mut self) -> Parsed<()> {
+        let start = self.scanner.at;
+        let label = self.scanner.label();
+        let (mut lower, mut upper) = (f64::NEG_INFINITY, f64::INFINITY);
+        let leading = self.leading_side()?;
+        if let Some((relation, side)) = leading {
+            relation.apply(side, &mut lower, &mut upper);
+        }
+        let sum = self.sum(Context::Row)?;
+        match self.trailing_side(leading)? {
+            Some((relation, side)) => relation.apply(side, &mut lower, &mut upper),
+            None if leading.is_some() => {}
+            None => return Err(self.scanner.expected("`+`, `-`, `<=`, `>=` or `=`")),
+        }
+        if self.scanner.starts_with("->") || self.scanner.starts_with("<-") {
+            return Err(Fault::unsupported(self.scanner.at, "indicator constraints"));
+        }
+        if !self.scanner.on_new_line() && { self.scanner }.label().is_none() && !self.section_has_ended() {
+            return Err(self.scanner.expected("the end of the row (its right side must be one number)"));
+        }
+        let index = self.model.add_row(label.unwrap_or_default(), sum, lower, upper);
+        if index.map_err(|error| Fault::at(start, error))? > 0 && label.is_none() {
+            self.join_range();
+        }
+        Ok(())
+    }
+
+    /// An unnamed row that gives the previous row its other side is the second half of a range.
+    fn join_range(&mut self) {
+        if let [.., first, second] = &mut self.model.rows[..]
+            && (first.lower.is_infinite() && second.upper.is_infinite()
+                || first.upper.is_infinite() && second.lower.is_infinite())
+            && first.expr() == second.expr()
+        {
+            first.lower = first.lower.max(second.lower);
+            first.upper = first.upper.min(second.upper);
+            self.model.rows.pop();
+        }
+    }
+
+    /// The `1 <=` of `1 <= x`, turned round.
+    fn leading_side(&mut self) -> Parsed<Option<(Relation, f64)>> {
+        let mut ahead = self.scanner;
+        let Some(side) = ahead.side()? else { return Ok(None) };
+        let Some(relation) = ahead.relation() else { return Ok(None) };
+        // In `0 >= -1` the first number is the whole sum, and the next line is another row.
+        let mut further = ahead;
+        if further.side()?.is_some() && further.on_new_line() {
+            return Ok(None);
+        }
+        self.scanner = ahead;
+        Ok(Some((relation.reversed(), side)))
+    }
+
+    fn trailing_side(&mut self, leading: Option<(Relation, f64)>) -> Parsed<Option<(Relation, f64)>> {
+        let start = self.scanner.at;
+        let Some(relation) = self.scanner.relation() else { return Ok(None) };
+        if leading.is_some_and(|(first, _)| first == Relation::Equal || relation != first.reversed()) {
+            return Err(Fault::at(start, "a range needs `<=` twice or `>=` twice"));
+        }
+        let side = self.scanner.side()?;
+        let side =
+            side.ok_or_else(|| self.scanner.expected("a number (variables belong on the left side)"))?;
+        Ok(Some((relation, side)))
+    }
+
+    /// `[side relation] variable [relation side]`, or `variable free`
+    fn bound(&mut self) -> Parsed<()> {
+        let start = self.scanner.at;
+        let leading = self.leading_side()?;
+        let variable = self.listed_variable()?;
+        let old = &self.model.variables[variable.index()];
+        let (mut lower, mut upper) = (old.lower, old.upper);
+        let trailing = self.trailing_side(leading)?;
+        let is_free = leading.is_none() && trailing.is_none();
+        if is_free {
+            if !self.scanner.eat_word("free") {
+                return Err(self.scanner.expected("`<=`, `>=`, `=` or `free`"));
+            }
+            (lower, upper) = (f64::NEG_INFINITY, f64::INFINITY);
+        }
+        let (has_lower, _) = self.bounded.entry(variable).or_insert((false, start));
+        *has_lower |= is_free;
+        for (relation, side) in [leading, trailing].into_iter().flatten() {
+            relation.apply(side, &mut lower, &mut upper);
+            *has_lower |= relation != Relation::AtMost;
+        }
+        self.model.set_bounds(variable, lower, upper).map_err(|error| Fault::at(start, error))
+    }
+
+    fn integer(&mut self, section: Section) -> Parsed<()> {
+        let start = self.scanner.at;
+        let index = self.listed_variable()?.index();
+        let variable = &mut self.model.variables[index];
+        if section == Section::Binaries {
+            variable.kind = Kind::Binary;
+            (variable.lower, variable.upper) = (variable.lower.max(0.0), variable.upper.min(1.0));
+        } else if variable.kind == Kind::Continuous {
+            variable.kind = Kind::Integer;
+        }
+        if section == Section::Integers && variable.upper.is_infinite() {
+            let name = quote(variable.name());
+            self.source
+                .warn(start, format_args!("{name} has no upper bound; CPLEX and Xpress would give it 1"));
+        }
+        Ok(())
+    }
+
+    /// A variable outside the objective and the rows, where a new name may be a misspelling.
+    fn listed_variable(&mut self) -> Parsed<Var> {
+        let (start, known) = (self.scanner.at, self.model.variables.len());
+        let variable = self.variable()?.ok_or_else(|| self.scanner.expected("a variable"))?;
+        if let Some(new) = self.model.variables.get(known) {
+            let name = quote(new.name());
+            self.source.warn(start, format_args!("{name} is in neither the objective nor a row"));
+        }
+        Ok(variable)
+    }
+
+    fn warn_of_negative_upper_bounds(&self) {
+        let mut crossed: Vec<_> = (self.bounded.iter())
+            .map(|(variable, &(has_lower, start))| {
+                (start, has_lower, &self.model.variables[variable.index()])
+            })
+            .filter(|(_, has_lower, variable)| !has_lower && variable.upper < 0.0)
+            .collect();
+        crossed.sort_by_key(|entry| entry.0);
+        for (start, _, variable) in crossed {
+            let name = quote(variable.name());
+            self.source.warn(start, format_args!("{name} keeps its lower bound 0, above its upper bound"));
+        }
+    }
+}

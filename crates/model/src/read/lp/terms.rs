@@ -1,0 +1,154 @@
+//! Sums of terms in the LP format.
+
+use super::Parser;
+use super::scan::{is_number_word, typographic_fault};
+use crate::read::error::{Fault, Parsed, quote};
+use crate::{Expr, Kind, Var};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Context {
+    Objective,
+    Row,
+    Bracket,
+}
+
+impl Parser<'_> {
+    /// Reads terms up to the first word that cannot continue their sum.
+    pub(super) fn sum(&mut self, context: Context) -> Parsed<Expr> {
+        self.terms(context)?;
+        // The clone has no spare capacity, and the buffer's is used again.
+        let sum = self.buffer.clone();
+        self.buffer.linear.clear();
+        self.buffer.quadratic.clear();
+        self.buffer.constant = 0.0;
+        Ok(sum)
+    }
+
+    fn terms(&mut self, context: Context) -> Parsed<()> {
+        let is_empty = matches!(self.scanner.peek(), b'<' | b'>' | b'=' | b']')
+            || self.scanner.at_end()
+            || (self.scanner.on_new_line() && context == Context::Objective && self.heading().is_some());
+        let mut sign = self.scanner.sign().or((!is_empty).then_some(1.0));
+        while let Some(factor) = sign {
+            self.term(factor, context)?;
+            sign = self.scanner.sign();
+        }
+        Ok(())
+    }
+
+    fn term(&mut self, sign: f64, context: Context) -> Parsed<()> {
+        let start = self.scanner.at;
+        let number = self.scanner.number()?;
+        let coefficient = sign * number.unwrap_or(1.0);
+        if coefficient.is_infinite() {
+            return Err(Fault::at(start, "this coefficient is infinite"));
+        }
+        let may_be_constant = number.is_some() && !self.scanner.eat(b'*');
+        if self.scanner.peek() == b'[' && context != Context::Bracket {
+            return self.bracket(coefficient, context);
+        }
+        let is_constant = may_be_constant && self.scanner.on_new_line() && self.heading().is_some();
+        let first = if is_constant { None } else { self.variable()? };
+        let second = match first {
+            Some(first) => self.second_factor(first)?,
+            None if may_be_constant => None,
+            None => return Err(self.scanner.expected("a number or a variable")),
+        };
+        match (first, second) {
+            (Some(first), Some(second)) => self.buffer.add_quadratic(first, second, coefficient),
+            _ if context == Context::Bracket => {
+                return Err(Fault::at(start, "only products and squares belong in brackets"));
+            }
+            (Some(first), None) => self.buffer.add_linear(first, coefficient),
+            (None, _) => self.buffer.add_constant(coefficient),
+        };
+        Ok(())
+    }
+
+    /// The `y` of `x * y`, or the `x` of `x ^ 2`.
+    fn second_factor(&mut self, first: Var) -> Parsed<Option<Var>> {
+        const TOO_HIGH: &str = "terms of degree above two";
+        let is_power = self.scanner.eat(b'^') || (self.scanner.starts_with("**") && self.scanner.eat(b'*'));
+        let is_product = self.scanner.eat(b'*');
+        let start = self.scanner.at;
+        let second = if is_power {
+            match self.scanner.side()? {
+                Some(2.0) => first,
+                Some(power) if power > 2.0 => return Err(Fault::unsupported(start, TOO_HIGH)),
+                Some(_) => return Err(Fault::unsupported(start, "powers other than 2")),
+                None => return Err(self.scanner.expected("the exponent 2")),
+            }
+        } else if is_product {
+            self.variable()?
+                .ok_or_else(|| self.scanner.expected("a variable (the coefficient comes first)"))?
+        } else {
+            return Ok(None);
+        };
+        if matches!(self.scanner.peek(), b'*' | b'^') {
+            return Err(Fault::unsupported(self.scanner.at, TOO_HIGH));
+        }
+        Ok(Some(second))
+    }
+
+    fn bracket(&mut self, coefficient: f64, context: Context) -> Parsed<()> {
+        let first = self.buffer.quadratic.len();
+        self.scanner.eat(b'[');
+        self.terms(Context::Bracket)?;
+        let close = self.scanner.at;
+        if !self.scanner.eat(b']') {
+            return Err(self.scanner.expected("`+`, `-` or `]`"));
+        }
+        let divisor = if self.scanner.eat(b'/') {
+            let before = self.scanner;
+            let divisor = self.scanner.number()?.filter(|&divisor| divisor > 0.0 && divisor.is_finite());
+            divisor.ok_or_else(|| before.expected("a positive divisor"))?
+        } else if context == Context::Objective {
+            return Err(Fault::at(
+                close,
+                "a bracket in the objective needs `/ 2` after it: without that, some solvers halve its \
+                 terms and others do not",
+            ));
+        } else {
+            1.0
+        };
+        self.buffer.quadratic[first..].iter_mut().for_each(|term| term.2 = term.2 * coefficient / divisor);
+        Ok(())
+    }
+
+    /// The variable named here, which its first mention creates.
+    pub(super) fn variable(&mut self) -> Parsed<Option<Var>> {
+        let start = self.scanner.at;
+        let Some(name) = self.scanner.name() else { return Ok(None) };
+        if let Some(known) = self.model.find_variable(name) {
+            return Ok(Some(known));
+        }
+        if let Some(cause) = name_fault(name) {
+            return Err(Fault::at(start, cause));
+        }
+        if name.contains('/') && !name.contains(['[', '(']) {
+            self.source.warn(start, format_args!("{} is read as one name, not as a division", quote(name)));
+        }
+        let variable = self.model.add_variable(name, Kind::Continuous, 0.0, f64::INFINITY);
+        variable.map(Some).map_err(|error| Fault::at(start, error))
+    }
+}
+
+/// Why `name` is more likely a slip than a new variable.
+pub(crate) fn name_fault(name: &str) -> Option<String> {
+    const FUNCTIONS: [&str; 7] = ["exp", "log", "ln", "sqrt", "sin", "cos", "abs"];
+    if name.eq_ignore_ascii_case("nan") {
+        Some("NaN is not a number that a model may hold".into())
+    } else if is_number_word(name) {
+        Some("a coefficient cannot be infinite, and a variable cannot have this name".into())
+    } else if name.ends_with(';') {
+        Some("the lp_solve dialect, with semicolons, is not supported".into())
+    } else if name.ends_with(',') {
+        Some("names are separated by spaces, not commas".into())
+    } else if name.matches('(').count() != name.matches(')').count() {
+        let is_call = name.split('(').next().is_some_and(|head| FUNCTIONS.contains(&head));
+        let what = if is_call { "functions are not supported" } else { "the LP format has no parentheses" };
+        Some(format!("{} is not a name: {what}", quote(name)))
+    } else {
+        typographic_fault(name)
+    }
+}
