@@ -17,15 +17,17 @@
 
 mod check;
 mod error;
-#[allow(dead_code)]
 mod expr;
+mod format;
 mod model;
 mod operators;
-#[allow(dead_code)]
 mod read;
+mod write;
 
 pub use check::{Check, FEASIBILITY_TOLERANCE, Violation};
 pub use error::Error;
 pub use expr::{Expr, Var};
+pub use format::Format;
 pub use model::{Kind, Model, Row, Sense, Variable};
-pub use read::{ReadError, read};
+pub use read::{ReadError, read, read_as, read_from, read_solution};
+pub use write::{write_lp, write_mps, write_solution};

@@ -224,6 +224,12 @@ impl Model {
         self.sense
     }
 
+    /// No expression may use the variable.
+    pub(crate) fn remove_last_variable(&mut self) {
+        self.variables.pop();
+        self.by_name.retain(|variable| variable.index() < self.variables.len());
+    }
+
     fn unused_name(&self, mut name: String) -> String {
         while self.find_variable(&name).is_some() {
             name.push('_');

@@ -1,26 +1,122 @@
-//! Reading models from files.
+//! Reading models and solutions from files.
 
 mod decode;
 mod error;
-mod lp;
+pub(crate) mod lp;
+mod mps;
+mod nl;
+mod qplib;
+mod solution;
 mod source;
 
 use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
-use crate::Model;
-use error::Fault;
+use crate::{Format, Model};
 pub use error::ReadError;
+use error::{Fault, Parsed};
 use source::Source;
 
-/// Reads a model in the LP format.
+/// Reads a model in the [`Format`] that the file's extension names, or else that its contents suggest.
+///
+/// The file may be gzipped, in UTF-8, UTF-16 or Latin-1, with any line ends. Forms on which solvers
+/// disagree are refused, or reported through [`log::warn!`].
 ///
 /// # Errors
 /// If the file cannot be read, is malformed, or holds what a [`Model`] cannot.
 pub fn read(path: impl AsRef<Path>) -> Result<Model, ReadError> {
-    let name = path.as_ref().display().to_string();
-    let file = File::open(path).map_err(|error| Fault::whole_file(format!("cannot open: {error}")));
-    let text = file.and_then(|file| decode::bytes(file, 0)).and_then(|bytes| decode::text(&name, bytes));
-    let text = text.map_err(|fault| fault.locate(&name, None))?;
-    lp::parse(&Source::new(&name, &text)).map_err(|fault| fault.locate(&name, Some(&text)))
+    read_path(path.as_ref(), Format::from_path(&path))
+}
+
+/// Like [`read`], in the given format whatever the file's name.
+///
+/// # Errors
+/// As for [`read`].
+pub fn read_as(path: impl AsRef<Path>, format: Format) -> Result<Model, ReadError> {
+    read_path(path.as_ref(), Some(format))
+}
+
+/// Like [`read`], from a stream that messages call `name`. Without a format, the contents decide.
+///
+/// ```
+/// let text = "Maximize\n x + y\nSubject To\n cap: [ x * y ] <= 4\nEnd";
+/// let model = bihull_model::read_from(text.as_bytes(), "example", None)?;
+/// assert_eq!(model.rows()[0].upper(), 4.0);
+/// # Ok::<(), bihull_model::ReadError>(())
+/// ```
+///
+/// # Errors
+/// As for [`read`].
+pub fn read_from(input: impl Read, name: &str, format: Option<Format>) -> Result<Model, ReadError> {
+    parse_model(name, decode::bytes(input, 0), format, None)
+}
+
+/// Reads lines of `name value` as a point for `model`. Variables that are not listed are zero.
+///
+/// # Errors
+/// If the file cannot be read, is malformed, or names a variable twice or one that the model lacks.
+pub fn read_solution(model: &Model, path: impl AsRef<Path>) -> Result<Vec<f64>, ReadError> {
+    let path = path.as_ref();
+    parse_text(&path.display().to_string(), load(path), |source| solution::parse(source, model))
+}
+
+fn read_path(path: &Path, format: Option<Format>) -> Result<Model, ReadError> {
+    parse_model(&path.display().to_string(), load(path), format, Some(path))
+}
+
+fn load(path: &Path) -> Parsed<Vec<u8>> {
+    let file = File::open(path).map_err(|error| Fault::whole_file(format!("cannot open: {error}")))?;
+    decode::bytes(&file, file.metadata().map_or(0, |metadata| metadata.len()))
+}
+
+fn parse_model(
+    name: &str,
+    bytes: Parsed<Vec<u8>>,
+    format: Option<Format>,
+    path: Option<&Path>,
+) -> Result<Model, ReadError> {
+    if let Ok(bytes) = &bytes
+        && matches!(format, None | Some(Format::Nl))
+        && let Some((header, body)) = nl::split_binary(bytes)
+    {
+        let source = Source::new(&header);
+        let model = nl::parse(&source, Some(body), path);
+        source.log_warnings(name);
+        return model.map_err(|fault| {
+            let is_in_header = fault.offset.is_some_and(|offset| offset < header.len());
+            fault.locate(name, is_in_header.then_some(&header))
+        });
+    }
+    parse_text(name, bytes, |source| {
+        let suggested = Format::from_text(source.text);
+        let model = match format.or(suggested) {
+            Some(Format::Lp) => lp::parse(source),
+            Some(Format::Mps) => mps::parse(source),
+            Some(Format::Qplib) => qplib::parse(source),
+            Some(Format::Nl) => nl::parse(source, None, path),
+            None => Err(Fault::whole_file("this does not begin like an LP, MPS, QPLIB or .nl file")),
+        };
+        model.map_err(|mut fault| {
+            if let Some((used, suggested)) = format.zip(suggested).filter(|(used, other)| used != other) {
+                fault.cause += &format!(" (read as {used}, but the contents look like {suggested})");
+            }
+            fault
+        })
+    })
+}
+
+fn parse_text<T>(
+    name: &str,
+    bytes: Parsed<Vec<u8>>,
+    parse: impl FnOnce(&Source) -> Parsed<T>,
+) -> Result<T, ReadError> {
+    let text = bytes.and_then(|bytes| decode::text(name, bytes)).map_err(|fault| fault.locate(name, None))?;
+    if text.trim_start().is_empty() {
+        return Err(Fault::whole_file("the file is empty").locate(name, None));
+    }
+    let source = Source::new(&text);
+    let parsed = parse(&source);
+    source.log_warnings(name);
+    parsed.map_err(|fault| fault.locate(name, Some(&text)))
 }

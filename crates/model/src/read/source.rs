@@ -1,6 +1,6 @@
 //! The text that a parser reads, with its warnings and its numbers.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 use std::fmt::Display;
 
 use super::error::{Fault, Parsed, line_at, quote};
@@ -9,22 +9,36 @@ use super::error::{Fault, Parsed, line_at, quote};
 const MAX_WARNINGS: usize = 20;
 
 pub(super) struct Source<'a> {
-    file: &'a str,
     pub(super) text: &'a str,
-    warnings: Cell<usize>,
+    warnings: RefCell<Vec<(Option<usize>, String)>>,
 }
 
 impl<'a> Source<'a> {
-    pub(super) fn new(file: &'a str, text: &'a str) -> Self {
-        Self { file, text, warnings: Cell::new(0) }
+    pub(super) fn new(text: &'a str) -> Self {
+        Self { text, warnings: RefCell::default() }
     }
 
-    pub(super) fn warn(&self, offset: usize, message: impl Display) {
-        let (file, given) = (self.file, self.warnings.replace(self.warnings.get() + 1));
-        if given < MAX_WARNINGS {
-            log::warn!("{file}:{}: {message}", line_at(self.text, offset));
-        } else if given == MAX_WARNINGS {
-            log::warn!("{file}: further warnings are not shown");
+    /// Notes a warning about the byte at `offset`, or about the whole file.
+    pub(super) fn warn(&self, offset: impl Into<Option<usize>>, message: impl Display) {
+        let mut warnings = self.warnings.borrow_mut();
+        if warnings.len() < MAX_WARNINGS {
+            warnings.push((offset.into(), message.to_string()));
+        } else if warnings.len() == MAX_WARNINGS {
+            warnings.push((None, "further warnings are not shown".into()));
+        }
+    }
+
+    /// Drops the warnings of a reading that was given up.
+    pub(super) fn forget_warnings(&self) {
+        self.warnings.take();
+    }
+
+    pub(super) fn log_warnings(&self, file: &str) {
+        for (offset, message) in self.warnings.take() {
+            match offset {
+                Some(offset) => log::warn!("{file}:{}: {message}", line_at(self.text, offset)),
+                None => log::warn!("{file}: {message}"),
+            }
         }
     }
 
@@ -57,5 +71,10 @@ impl<'a> Source<'a> {
             value if value.is_finite() => Ok(value),
             _ => Err(self.fault(word, format!("{} is infinite, which only a bound may be", quote(word)))),
         }
+    }
+
+    /// A count or an index.
+    pub(super) fn natural(&self, word: &str) -> Parsed<usize> {
+        word.parse().map_err(|_| self.fault(word, format!("expected a whole number, found {}", quote(word))))
     }
 }

@@ -61,7 +61,7 @@ fn begins_with_word(spelling: &str, word: &str) -> bool {
 }
 
 /// Whether some reader may take `name` for the start of a heading.
-pub(crate) fn begins_heading(name: &str) -> bool {
+pub(super) fn begins_heading(name: &str) -> bool {
     HEADINGS.iter().flat_map(|(_, spellings)| *spellings).any(|spelling| begins_with_word(spelling, name))
 }
 

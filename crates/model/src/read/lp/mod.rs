@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 
 use super::error::{Fault, Parsed, quote};
 use super::source::Source;
+use crate::write::CONSTANT_NAME;
 use crate::{Expr, Kind, Model, Var};
 use keyword::Section;
 use scan::{Relation, Scanner};
@@ -30,7 +31,32 @@ pub(super) fn parse(source: &Source) -> Parsed<Model> {
     let mut parser = Parser { source, scanner, model, buffer, heading_indent: scanner.indent(), bounded };
     parser.sections()?;
     parser.warn_of_negative_upper_bounds();
+    fold_constant(&mut parser.model);
     Ok(parser.model)
+}
+
+/// Whether this reader takes `name`, if it is made of plain characters, for a variable in any place.
+pub(crate) fn is_safe_name(name: &str) -> bool {
+    !keyword::begins_heading(name) && !name.eq_ignore_ascii_case("free") && terms::name_fault(name).is_none()
+}
+
+/// Turns the fixed variable that our writer uses for the objective's constant back into one.
+fn fold_constant(model: &mut Model) {
+    let Some(&(last, constant)) = model.objective.linear.last() else { return };
+    let is_in = |expr: &Expr| expr.quadratic.iter().any(|term| term.1 == last);
+    if let [variable] = &model.variables[last.index()..]
+        && (variable.name(), variable.lower, variable.upper) == (CONSTANT_NAME, 1.0, 1.0)
+        && model.objective.constant == 0.0
+        && !is_in(&model.objective)
+        && !model
+            .rows
+            .iter()
+            .any(|row| is_in(row.expr()) || row.expr().linear.iter().any(|term| term.0 == last))
+    {
+        model.objective.linear.pop();
+        model.objective.constant = constant;
+        model.remove_last_variable();
+    }
 }
 
 impl Parser<'_> {
@@ -38,11 +64,9 @@ impl Parser<'_> {
         let start = self.scanner;
         match self.first_heading() {
             Some(Section::Objective(sense)) => {
-                if self.scanner.eat_word("multi") && self.scanner.starts_with("-objectives") {
+                if self.scanner.starts_with("multi-objectives") {
                     return Err(Fault::unsupported(start.at, "multiple objectives"));
                 }
-                self.scanner = start;
-                self.first_heading();
                 self.objective(sense)?;
             }
             Some(Section::Rows) => self.each(Self::row)?,

@@ -265,7 +265,7 @@ impl<'a> Scanner<'a> {
     }
 }
 
-pub(crate) fn is_number_word(word: &str) -> bool {
+pub(super) fn is_number_word(word: &str) -> bool {
     ["inf", "infinity", "nan"].iter().any(|number| word.eq_ignore_ascii_case(number))
 }
 

@@ -134,7 +134,7 @@ impl Parser<'_> {
 }
 
 /// Why `name` is more likely a slip than a new variable.
-pub(crate) fn name_fault(name: &str) -> Option<String> {
+pub(super) fn name_fault(name: &str) -> Option<String> {
     const FUNCTIONS: [&str; 7] = ["exp", "log", "ln", "sqrt", "sin", "cos", "abs"];
     if name.eq_ignore_ascii_case("nan") {
         Some("NaN is not a number that a model may hold".into())

@@ -1,0 +1,260 @@
+//! AMPL's `.nl` format, text and binary. Variables and rows keep the file's order and number, on which
+//! the AMPL solver protocol relies.
+
+mod expand;
+mod header;
+mod stream;
+
+use std::path::Path;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::error::{Fault, Parsed, quote};
+use super::source::Source;
+use crate::{Expr, Model, Sense};
+use header::Header;
+use stream::{Encoding, Stream};
+
+/// The suffixes through which AMPL and Pyomo declare SOS sets.
+const SOS_SUFFIXES: [&str; 4] = ["sosno", "ref", "sos", "sosref"];
+
+/// A lower and an upper side, and where they stand.
+type Sides = (f64, f64, usize);
+
+struct Parser<'a> {
+    stream: Stream<'a>,
+    header: Header,
+    defined: HashMap<usize, Expr>,
+    /// How many more terms expanding may handle.
+    allowance: usize,
+    /// Grown as segments come, since the header's count is only a claim.
+    rows: HashMap<usize, Expr>,
+    objective: Expr,
+    sense: Sense,
+    row_sides: Vec<Sides>,
+    bounds: Vec<Sides>,
+    /// The letter and index of each segment that may come only once.
+    seen: HashSet<(u8, usize)>,
+    row_terms: usize,
+    objective_terms: usize,
+}
+
+/// The header as text, and all the bytes, if they are a binary `.nl` file.
+pub(super) fn split_binary(bytes: &[u8]) -> Option<(String, &[u8])> {
+    if !matches!(bytes, [b'b', b'0'..=b'9' | b' ' | b'\t' | b'\n', ..]) {
+        return None;
+    }
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n').take(header::LINES);
+    let header: String =
+        lines.flatten().map(|&byte| if byte.is_ascii() { char::from(byte) } else { '?' }).collect();
+    let second_line = header.lines().nth(1)?.trim_start();
+    (header.len() < bytes.len() && second_line.starts_with(|first: char| first.is_ascii_digit()))
+        .then_some((header, bytes))
+}
+
+/// `source` holds the whole of a text file, or the header of the `binary` one.
+pub(super) fn parse(source: &Source, binary: Option<&[u8]>, path: Option<&Path>) -> Parsed<Model> {
+    let bytes = binary.unwrap_or(source.text.as_bytes());
+    let header = Header::parse(source, bytes.len())?;
+    let encoding = if binary.is_some() { header.byte_order } else { Encoding::Text };
+    if header.objectives > 1 {
+        source.warn(None, format_args!("only the first of the {} objectives is used", header.objectives));
+    }
+    let mut parser = Parser {
+        stream: Stream { source, bytes, encoding, at: header.end },
+        header,
+        defined: HashMap::new(),
+        allowance: expand::MAX_EXPANDED_TERMS + bytes.len(),
+        rows: HashMap::new(),
+        objective: Expr::new(),
+        sense: Sense::Minimize,
+        row_sides: Vec::new(),
+        bounds: Vec::new(),
+        seen: HashSet::new(),
+        row_terms: 0,
+        objective_terms: 0,
+    };
+    let variable_names = names(source, path, "col", parser.header.variables);
+    let row_names = names(source, path, "row", parser.header.rows + parser.header.objectives);
+    while !parser.stream.at_end() {
+        parser.segment(&row_names)?;
+    }
+    parser.check_complete()?;
+    parser.finish(&variable_names, &row_names)
+}
+
+/// The `count` names in the file beside `path` that has this extension, or none.
+fn names(source: &Source, path: Option<&Path>, extension: &str, count: usize) -> Vec<String> {
+    let Some(path) = path else { return Vec::new() };
+    let is_gzipped = path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz"));
+    let plain = if is_gzipped { path.with_extension("") } else { path.to_owned() };
+    let spellings = [extension.to_owned(), extension.to_ascii_uppercase()];
+    let Some(path) =
+        spellings.iter().map(|spelling| plain.with_extension(spelling)).find(|path| path.is_file())
+    else {
+        return Vec::new();
+    };
+    let file = path.display().to_string();
+    let text = super::load(&path).and_then(|bytes| super::decode::text(&file, bytes)).unwrap_or_default();
+    let names: Vec<&str> = text.lines().map(str::trim).filter(|name| !name.is_empty()).collect();
+    let is_ambiguous = extension == "col" && names.iter().collect::<HashSet<_>>().len() < count;
+    if names.len() != count || is_ambiguous {
+        source.warn(None, format_args!("{file} is ignored, since it does not hold {count} different names"));
+        return Vec::new();
+    }
+    names.into_iter().map(str::to_owned).collect()
+}
+
+impl Parser<'_> {
+    fn segment(&mut self, row_names: &[String]) -> Parsed<()> {
+        let start = self.stream.position();
+        let Header { variables, rows, objectives, .. } = self.header;
+        let letter = self.stream.letter()?;
+        let index = match letter {
+            b'C' | b'J' => self.stream.index(rows, "rows")?,
+            b'O' | b'G' => self.stream.index(objectives, "objectives")?,
+            b'V' => self.stream.natural()?,
+            _ => 0,
+        };
+        if letter != b'S' && !self.seen.insert((letter, index)) {
+            return Err(Fault::at(start, "this segment repeats an earlier one"));
+        }
+        match letter {
+            b'C' | b'J' => self.row_part(letter, index).map_err(|mut fault| {
+                let name = row_names.get(index).map_or_else(|| index.to_string(), |name| quote(name));
+                fault.cause = format!("row {name}: {}", fault.cause);
+                fault
+            })?,
+            b'O' | b'G' => self.objective_part(letter, index)?,
+            b'V' if index < variables => return Err(Fault::at(start, "this redefines a real variable")),
+            b'V' => self.define(index)?,
+            b'r' => self.row_sides = (0..rows).map(|_| self.sides()).collect::<Parsed<_>>()?,
+            b'b' => self.bounds = (0..variables).map(|_| self.sides()).collect::<Parsed<_>>()?,
+            b'k' => (0..self.stream.natural()?).try_for_each(|_| self.stream.natural().map(drop))?,
+            b'x' | b'd' => {
+                let count = self.stream.natural()?;
+                self.skip_values(count, b'n')?;
+            }
+            b'S' => self.suffix(start)?,
+            b'F' => return Err(Fault::unsupported(start, "imported functions")),
+            b'L' => return Err(Fault::unsupported(start, "logical constraints")),
+            _ => return Err(Fault::at(start, "expected the letter of a segment")),
+        }
+        Ok(())
+    }
+
+    fn row_part(&mut self, letter: u8, index: usize) -> Parsed<()> {
+        let part = if letter == b'C' {
+            self.expression()?
+        } else {
+            let count = self.stream.natural()?;
+            self.row_terms = self.row_terms.saturating_add(count);
+            self.linear(count)?
+        };
+        let row = self.rows.entry(index).or_default();
+        *row = expand::sum(std::mem::take(row), part).map_err(Fault::whole_file)?;
+        Ok(())
+    }
+
+    fn objective_part(&mut self, letter: u8, index: usize) -> Parsed<()> {
+        let part = if letter == b'O' {
+            if self.stream.index(2, "senses")? == 1 && index == 0 {
+                self.sense = Sense::Maximize;
+            }
+            self.expression()?
+        } else {
+            let count = self.stream.natural()?;
+            self.objective_terms = self.objective_terms.saturating_add(count);
+            self.linear(count)?
+        };
+        if index == 0 {
+            self.objective =
+                expand::sum(std::mem::take(&mut self.objective), part).map_err(Fault::whole_file)?;
+        }
+        Ok(())
+    }
+
+    fn define(&mut self, index: usize) -> Parsed<()> {
+        let count = self.stream.natural()?;
+        let _used_by = self.stream.natural()?;
+        let mut value = expand::sum(self.linear(count)?, self.expression()?).map_err(Fault::whole_file)?;
+        value.normalize();
+        self.defined.insert(index, value);
+        Ok(())
+    }
+
+    fn linear(&mut self, count: usize) -> Parsed<Expr> {
+        (0..count).try_fold(Expr::new(), |sum, _| {
+            let start = self.stream.position();
+            let (index, coefficient) = (self.stream.natural()?, self.stream.real()?);
+            let term = self.resolve(index).and_then(|variable| self.product(variable, coefficient.into()));
+            term.and_then(|term| expand::sum(sum, term)).map_err(|cause| Fault::at(start, cause))
+        })
+    }
+
+    fn sides(&mut self) -> Parsed<Sides> {
+        let start = self.stream.position();
+        let (lower, upper) = match self.stream.letter()? {
+            b'0' => (self.stream.real()?, self.stream.real()?),
+            b'1' => (f64::NEG_INFINITY, self.stream.real()?),
+            b'2' => (self.stream.real()?, f64::INFINITY),
+            b'3' => (f64::NEG_INFINITY, f64::INFINITY),
+            b'4' => self.stream.real().map(|value| (value, value))?,
+            b'5' => return Err(Fault::unsupported(start, "complementarity constraints")),
+            _ => return Err(Fault::at(start, "expected a kind of bound from 0 to 4")),
+        };
+        Ok((lower, upper, start))
+    }
+
+    fn suffix(&mut self, start: usize) -> Parsed<()> {
+        const HOLDS_REALS: usize = 4;
+        let (kind, count, name) = (self.stream.natural()?, self.stream.natural()?, self.stream.name()?);
+        if SOS_SUFFIXES.contains(&name.as_str()) {
+            return Err(Fault::unsupported(start, format_args!("SOS constraints (the suffix `{name}`)")));
+        }
+        self.stream.source.warn(None, format_args!("the suffix {} is ignored", quote(&name)));
+        self.skip_values(count, if kind & HOLDS_REALS == 0 { b'l' } else { b'n' })
+    }
+
+    fn skip_values(&mut self, count: usize, letter: u8) -> Parsed<()> {
+        (0..count).try_for_each(|_| self.stream.natural().and_then(|_| self.stream.number(letter)).map(drop))
+    }
+
+    /// The format has no end marker, so a file that was cut between segments shows only in the counts.
+    fn check_complete(&self) -> Parsed<()> {
+        let header = &self.header;
+        let has_all = |letter, count| (0..count).all(|index| self.seen.contains(&(letter, index)));
+        // SCIP counts nonlinear variables among the rows' terms without listing them, and writes no `k`.
+        let lists_all_terms = self.seen.contains(&(b'k', 0)) || header.nonlinear_rows == 0;
+        let missing = [
+            (!has_all(b'C', header.rows), "a row's C segment"),
+            (!has_all(b'O', header.objectives), "an objective's O segment"),
+            (self.row_sides.len() < header.rows, "the r segment"),
+            (self.bounds.len() < header.variables, "the b segment"),
+            (lists_all_terms && self.row_terms < header.row_terms, "a J segment"),
+            (self.objective_terms < header.objective_terms, "a G segment"),
+        ];
+        match missing.iter().find(|(is_missing, _)| *is_missing) {
+            Some((_, what)) => Err(Fault::whole_file(format!("{what} is missing; is the file truncated?"))),
+            None => Ok(()),
+        }
+    }
+
+    fn finish(mut self, variable_names: &[String], row_names: &[String]) -> Parsed<Model> {
+        let mut model = Model::new();
+        for (index, (lower, upper, start)) in self.bounds.into_iter().enumerate() {
+            let name = variable_names.get(index).map_or("", String::as_str);
+            model
+                .add_variable(name, self.header.kind(index), lower, upper)
+                .map_err(|error| Fault::at(start, error))?;
+        }
+        for (index, (lower, upper, start)) in self.row_sides.into_iter().enumerate() {
+            let (name, expr) = (row_names.get(index).map_or("", String::as_str), self.rows.remove(&index));
+            model
+                .add_row(name, expr.unwrap_or_default(), lower, upper)
+                .map_err(|error| Fault::at(start, error))?;
+        }
+        model.set_objective(self.sense, self.objective).map_err(Fault::whole_file)?;
+        Ok(model)
+    }
+}
