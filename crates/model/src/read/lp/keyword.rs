@@ -84,9 +84,7 @@ impl<'a> Parser<'a> {
         let is_aligned = self.scanner.indent() == self.heading_indent;
         let is_heading = if is_phrase {
             true
-        } else if has_colon {
-            after.on_new_line() && is_aligned
-        } else if self.model.find_variable(first).is_some() {
+        } else if has_colon || self.model.find_variable(first).is_some() {
             after.on_new_line() && is_aligned
         } else {
             match after.peek() {
