@@ -119,15 +119,27 @@ impl Bounds {
         [self.x, self.y].iter().any(|&[low, high]| low < 0.0 && 0.0 < high)
     }
 
-    /// The sides of a tightened box, which are the units of depth. They are infinite where it is.
+    /// The sides of this tightened box, which are the units of depth. They are infinite where it is.
     ///
     /// A thin range of z does not make the hull small, so z's side is at least the smaller of its
-    /// magnitude and the range that the factors allow.
+    /// magnitude and the range that the factors allow. A variable fixed at zero has no scale of its own,
+    /// and takes one from the `raw` bounds.
     #[inline]
-    pub(crate) fn sides(&self) -> [f64; 3] {
-        let [low, high] = range(self.corner_products());
-        let height = max(min(high - low, magnitude(self.z)), self.z[1] - self.z[0]);
-        [side(self.x[1] - self.x[0], self.x), side(self.y[1] - self.y[0], self.y), side(height, self.z)]
+    pub(crate) fn sides(&self, raw: &Self) -> [f64; 3] {
+        let [dx, dy, reach] = self.spans();
+        let height = max(min(reach, magnitude(self.z)), self.z[1] - self.z[0]);
+        let sides = [side(dx, self.x), side(dy, self.y), side(height, self.z)];
+        if sides.iter().all(|&side| side > 0.0) {
+            return sides;
+        }
+        let spans = raw.spans();
+        [0, 1, 2].map(|i| [sides[i], spans[i]].into_iter().find(|&side| side > 0.0).unwrap_or(1.0))
+    }
+
+    /// The lengths of the factors' ranges, and of the range that they give the product.
+    #[inline]
+    fn spans(&self) -> [f64; 3] {
+        [self.x, self.y, range(self.corner_products())].map(|[low, high]| high - low)
     }
 }
 
@@ -141,9 +153,8 @@ pub(crate) fn magnitude([low, high]: [f64; 2]) -> f64 {
     max(-low, high)
 }
 
-/// `length` as a unit of depth along `interval`: never zero, and never lost in rounding.
+/// `length` as a unit of depth along `interval`, long enough not to be lost in rounding.
 #[inline]
 pub(crate) fn side(length: f64, interval: [f64; 2]) -> f64 {
-    let length = max(length, SHORTEST_SIDE * magnitude(interval));
-    if length > 0.0 { length } else { 1.0 }
+    max(length, SHORTEST_SIDE * magnitude(interval))
 }

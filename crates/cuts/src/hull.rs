@@ -65,7 +65,7 @@ impl Hull {
     #[inline]
     pub fn new(bounds: &Bounds) -> Self {
         let tight = bounds.tightened();
-        Self { tight, sides: tight.map_or([1.0; 3], |tight| tight.sides()) }
+        Self { tight, sides: tight.map_or([1.0; 3], |tight| tight.sides(bounds)) }
     }
 
     /// The tightest bounds on x, y and z, as [`Bounds::tightened`] gives them.

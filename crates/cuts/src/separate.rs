@@ -52,7 +52,7 @@ fn mccormick(bounds: &Bounds, point: [f64; 3]) -> Option<Separation> {
     let (over, under) = (min(left * above, right * below), min(left * below, right * above));
     let is_finite = (left + right) + (below + above) + excess.abs() < f64::INFINITY;
     let room = min(min(left, right), min(below, above));
-    if !(is_finite & (room >= 0.0) & (lz <= low) & (high <= uz)) {
+    if !(is_finite & (room >= 0.0) & (lz <= low) & (low < high) & (high <= uz)) {
         return None;
     }
     if (excess <= over) & (-excess <= under) {
