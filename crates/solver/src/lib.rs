@@ -1,1 +1,109 @@
 //! Convex relaxations with verified bounds.
+//!
+//! A [`Relaxation`] minimises a linear cost over column bounds, ranged rows and second-order cones.
+//! It is made to be edited and solved again many times. Two engines stand behind it, a warm-started
+//! simplex and Clarabel, and neither is trusted: bounds and infeasibility are proved from their
+//! multipliers, with rounding accounted for.
+//!
+//! ```
+//! use bihull_solver::{Engine, Limits, Relaxation, Status};
+//!
+//! // Minimise -x - y subject to x + 2y <= 2 on the unit square.
+//! let mut relaxation = Relaxation::new(2, Engine::Auto);
+//! for column in 0..2 {
+//!     relaxation.set_cost(column, -1.0);
+//!     relaxation.set_bounds(column, 0.0, 1.0);
+//! }
+//! relaxation.add_row(&[(0, 1.0), (1, 2.0)], f64::NEG_INFINITY, 2.0);
+//! assert_eq!(relaxation.solve(Limits::default()), Status::Optimal);
+//! assert_eq!(relaxation.primal(), [1.0, 0.5]);
+//! assert!((-1.5 - 1e-12..=-1.5).contains(&relaxation.bound()));
+//! ```
+
+mod answer;
+mod factor;
+#[cfg(feature = "faults")]
+mod faults;
+mod interior;
+mod program;
+mod proof;
+mod relaxation;
+mod repair;
+mod simplex;
+mod solve;
+mod sparse;
+mod tolerance;
+
+use std::time::Instant;
+
+pub use relaxation::Relaxation;
+
+/// Which method solves a [`Relaxation`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The simplex, and Clarabel whenever the simplex fails or its claim cannot be verified.
+    #[default]
+    Auto,
+    /// The interior-point method alone. It holds cones, and always starts cold.
+    Clarabel,
+    /// The simplex alone. It starts from the last basis, and ignores cones.
+    Simplex,
+}
+
+/// When a solve may stop early. The default is never.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// Stop once the bound is proved to be at least this.
+    pub cutoff: f64,
+    /// The most simplex pivots to make.
+    pub iterations: usize,
+    /// Stop at about this time.
+    pub deadline: Option<Instant>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { cutoff: f64::INFINITY, iterations: usize::MAX, deadline: None }
+    }
+}
+
+/// How a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// [`Relaxation::primal`] is a usable point. Only [`Relaxation::bound`] proves anything.
+    Optimal,
+    /// The verified bound is at least the cutoff.
+    Cutoff,
+    /// A verified ray shows that no point is feasible.
+    Infeasible,
+    /// The engine found no finite optimum. This is a hint, not a proof.
+    Unbounded,
+    /// The iteration limit or the deadline was reached. [`Relaxation::bound`] still holds.
+    Limit,
+    /// No engine gave a usable answer.
+    Failed,
+}
+
+/// Where a column or row stands in a basis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Position {
+    /// Not held at a side: a basic column or a slack row.
+    Basic,
+    /// Held at its lower side, or where it is if it has no side within reach.
+    Lower,
+    /// Held at its upper side.
+    Upper,
+}
+
+/// Names a row until it is removed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct RowId(u32);
+
+impl RowId {
+    /// A small dense number, which a later row may take over once this one is removed.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}

@@ -1,0 +1,255 @@
+//! The adapter for Clarabel, an interior-point method that holds cones and always starts cold.
+//!
+//! Clarabel minimises `q.t` subject to `Gt + s = h` with `s` in a product of cones, and has no
+//! bounds. Each column becomes `x = origin + unit t`, fixed ones drop out, and each row is divided
+//! by its largest coefficient.
+
+use std::time::Instant;
+
+use clarabel::algebra::CscMatrix;
+use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+
+use crate::answer::{Answer, Claim};
+use crate::program::Program;
+use crate::simplex::column_units;
+use crate::sparse::{Entry, Lists, NONE, dot, greater};
+use crate::tolerance::{FEASIBILITY, INTERIOR};
+use crate::{Limits, Position};
+
+/// A side farther off than this, scaled, is left out: it would only ruin the conditioning.
+const FARTHEST_SIDE: f64 = 1e10;
+
+/// How columns are measured.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Units {
+    /// As the simplex would, but no wider than the box.
+    Balanced,
+    /// By the width of the box, however large.
+    Box,
+}
+
+/// What a solve has cost, and its guess at a basis by constraint.
+#[derive(Default)]
+pub(crate) struct Report {
+    pub iterations: u64,
+    pub effort: u64,
+    pub positions: Vec<Position>,
+}
+
+/// The program in Clarabel's form.
+#[derive(Default)]
+struct Conic {
+    origins: Vec<f64>,
+    units: Vec<f64>,
+    variable_of: Vec<u32>,
+    variables: usize,
+    rows: Lists,
+    sides: Vec<f64>,
+    /// The constraint behind each linear row, and the factor from Clarabel's multiplier to ours.
+    sources: Vec<(usize, f64)>,
+    cone_factors: Vec<f64>,
+    cones: Vec<SupportedConeT<f64>>,
+}
+
+pub(crate) fn solve(
+    program: &Program,
+    units: Units,
+    limits: Limits,
+    answer: &mut Answer,
+    report: &mut Report,
+) -> Claim {
+    let conic = Conic::new(program, units);
+    let mut costs = vec![0.0; conic.variables];
+    for (column, &variable) in conic.variable_of.iter().enumerate().filter(|(_, variable)| **variable != NONE)
+    {
+        costs[variable as usize] = program.costs[column] * conic.units[column];
+    }
+    let cost_unit = positive_or_one(costs.iter().fold(0.0, |most, cost| greater(most, cost.abs())));
+    costs.iter_mut().for_each(|cost| *cost /= cost_unit);
+    let matrix = conic.matrix();
+    if !costs.iter().chain(&conic.sides).chain(&matrix.nzval).all(|value| value.is_finite()) {
+        return Claim::Failed;
+    }
+    let remaining = |deadline: Instant| deadline.saturating_duration_since(Instant::now()).as_secs_f64();
+    let settings = DefaultSettings {
+        verbose: false,
+        time_limit: limits.deadline.map_or(f64::INFINITY, remaining),
+        presolve_enable: false,
+        tol_gap_abs: INTERIOR / cost_unit.clamp(1.0, 1e3),
+        tol_gap_rel: INTERIOR,
+        tol_feas: INTERIOR,
+        ..DefaultSettings::default()
+    };
+    let quadratic = CscMatrix::zeros((conic.variables, conic.variables));
+    let Ok(mut solver) =
+        DefaultSolver::new(&quadratic, &costs, &matrix, &conic.sides, &conic.cones, settings)
+    else {
+        return Claim::Failed;
+    };
+    solver.solve();
+    let (solution, fill) = (&solver.solution, solver.info.linsolver.nnzL as u64);
+    let size = (conic.variables + conic.sides.len()) as u64;
+    report.iterations += u64::from(solution.iterations);
+    report.effort += u64::from(solution.iterations + 3) * (150 * size + fill * (25 + fill / size / 2));
+
+    let claim = match solution.status {
+        SolverStatus::Solved | SolverStatus::AlmostSolved => Claim::Optimal,
+        SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Claim::Infeasible,
+        SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => Claim::Unbounded,
+        SolverStatus::MaxTime => Claim::Limit,
+        _ => Claim::Failed,
+    };
+    let moves = (0..program.columns()).map(|column| match conic.variable_of[column] {
+        NONE => 0.0,
+        variable => solution.x[variable as usize] * conic.units[column],
+    });
+    answer.primal.copy_from_slice(&conic.origins);
+    match claim {
+        Claim::Unbounded => answer.ray.extend(moves),
+        Claim::Infeasible | Claim::Failed => {}
+        _ => {
+            for ((value, step), &(lower, upper)) in answer.primal.iter_mut().zip(moves).zip(&program.sides) {
+                *value = (*value + step).clamp(lower, upper);
+            }
+            answer.objective =
+                answer.primal.iter().zip(&program.costs).map(|(value, cost)| value * cost).sum();
+            report.positions = conic.positions(program, &solution.z, &solution.s);
+        }
+    }
+    conic.report_multipliers(program, &solution.z, cost_unit, answer);
+    claim
+}
+
+fn positive_or_one(value: f64) -> f64 {
+    if value > 0.0 { value } else { 1.0 }
+}
+
+impl Conic {
+    fn new(program: &Program, units: Units) -> Self {
+        let columns = program.columns();
+        let mut conic = Self { units: vec![1.0; columns], ..Self::default() };
+        column_units(program, &mut conic.units);
+        for (unit, &(lower, upper)) in conic.units.iter_mut().zip(&program.sides) {
+            let width = upper - lower;
+            if width < *unit || (units == Units::Box && width.is_finite()) {
+                *unit = width;
+            }
+            conic.origins.push(0.0f64.clamp(lower, upper));
+            conic.variable_of.push(if width > 0.0 { conic.variables as u32 } else { NONE });
+            conic.variables += usize::from(width > 0.0);
+        }
+        for (row, data) in program.live_rows() {
+            let (lower, upper) = program.sides[columns + row];
+            if lower == upper {
+                conic.add_side(columns + row, &data.entries, 1.0, upper, true);
+            }
+        }
+        conic.cones.push(SupportedConeT::ZeroConeT(conic.sides.len()));
+        let equalities = conic.sides.len();
+        for (index, &(lower, upper)) in
+            program.sides.iter().enumerate().filter(|(_, sides)| sides.0 < sides.1)
+        {
+            let bound = [(index as u32, 1.0)];
+            let entries = index.checked_sub(columns).map_or(&bound[..], |row| &program.rows[row].entries);
+            conic.add_side(index, entries, -1.0, lower, false);
+            conic.add_side(index, entries, 1.0, upper, false);
+        }
+        // Clarabel needs a variable and a row: these are idle.
+        conic.variables = conic.variables.max(1);
+        conic.push_row(&[], 0.0, 1.0);
+        conic.sources.push((usize::MAX, 0.0));
+        conic.cones.push(SupportedConeT::NonnegativeConeT(conic.sides.len() - equalities));
+        for cone in &program.cones {
+            let entries =
+                |row: &[f64]| cone.columns.iter().copied().zip(row.iter().copied()).collect::<Vec<_>>();
+            let rows: Vec<_> = cone.rows().map(|(row, constant)| (entries(row), constant)).collect();
+            let factor = 1.0
+                / positive_or_one(rows.iter().fold(0.0, |most, row| greater(most, conic.largest(&row.0))));
+            for (entries, constant) in &rows {
+                conic.push_row(entries, -factor, factor * (constant + dot(entries, &conic.origins)));
+                conic.cone_factors.push(factor);
+            }
+            conic.cones.push(SupportedConeT::SecondOrderConeT(rows.len()));
+        }
+        conic
+    }
+
+    fn largest(&self, entries: &[Entry]) -> f64 {
+        entries
+            .iter()
+            .fold(0.0, |most, &(column, value)| greater(most, (value * self.units[column as usize]).abs()))
+    }
+
+    /// Adds `sign * entries <= sign * side`, or the equation.
+    fn add_side(&mut self, constraint: usize, entries: &[Entry], sign: f64, side: f64, is_equation: bool) {
+        let room = sign * (side - dot(entries, &self.origins));
+        let largest = self.largest(entries);
+        let is_idle = if largest > 0.0 {
+            !is_equation && room > FARTHEST_SIDE * largest
+        } else {
+            (if is_equation { room.abs() } else { -room }) <= FEASIBILITY * greater(1.0, side.abs())
+        };
+        if side.is_finite() && !is_idle {
+            let factor = 1.0 / if largest > 0.0 { largest } else { room.abs() };
+            self.push_row(entries, sign * factor, room * factor);
+            self.sources.push((constraint, -sign * factor));
+        }
+    }
+
+    fn push_row(&mut self, entries: &[Entry], factor: f64, side: f64) {
+        for &(column, value) in entries {
+            let variable = self.variable_of[column as usize];
+            if variable != NONE && value != 0.0 {
+                self.rows.entries.push((variable, value * self.units[column as usize] * factor));
+            }
+        }
+        self.rows.close();
+        self.sides.push(side);
+    }
+
+    fn matrix(&self) -> CscMatrix<f64> {
+        let mut columns = Lists::default();
+        columns.transpose(&self.rows, self.variables);
+        let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::<f64>::new());
+        for variable in 0..self.variables {
+            // A cone may name a column twice, and Clarabel does not merge entries.
+            for same in columns.get(variable).chunk_by(|a, b| a.0 == b.0) {
+                rows.push(same[0].0 as usize);
+                values.push(same.iter().map(|entry| entry.1).sum());
+            }
+            starts.push(rows.len());
+        }
+        CscMatrix::new(self.sides.len(), self.variables, starts, rows, values)
+    }
+
+    fn report_multipliers(&self, program: &Program, duals: &[f64], cost_unit: f64, answer: &mut Answer) {
+        let mut by_row = vec![0.0; program.rows.len()];
+        for (&(constraint, factor), dual) in self.sources.iter().zip(duals) {
+            if let Some(total) = constraint.checked_sub(program.columns()).and_then(|row| by_row.get_mut(row))
+            {
+                *total += factor * dual * cost_unit;
+            }
+        }
+        for (row, multiplier) in by_row.into_iter().enumerate().filter(|(_, multiplier)| *multiplier != 0.0) {
+            answer.multipliers.set(row, multiplier);
+        }
+        let cones = self.cone_factors.iter().zip(&duals[self.sources.len()..]);
+        answer.multipliers.cones.extend(cones.map(|(factor, dual)| factor * dual * cost_unit));
+    }
+
+    /// A side counts as active where its multiplier exceeds its slack.
+    fn positions(&self, program: &Program, duals: &[f64], slacks: &[f64]) -> Vec<Position> {
+        let mut positions = vec![Position::Basic; program.sides.len()];
+        for (position, _) in
+            positions.iter_mut().zip(&self.variable_of).filter(|(_, variable)| **variable == NONE)
+        {
+            *position = Position::Lower;
+        }
+        for ((&(constraint, factor), dual), slack) in self.sources.iter().zip(duals).zip(slacks) {
+            if dual.abs() >= *slack && constraint < positions.len() {
+                positions[constraint] = if factor * dual > 0.0 { Position::Lower } else { Position::Upper };
+            }
+        }
+        positions
+    }
+}

@@ -1,0 +1,301 @@
+//! A bounded simplex method whose basis is a set of active constraints.
+//!
+//! A vertex is where `n` independent constraints (bounds or rows) are at a side, for `n` columns.
+//! With their normals as the columns of `M`, the point solves `M' x = sides` and the multipliers
+//! `M y = cost`. The size of `M` never changes, so a slack row comes, goes or changes without
+//! touching the factors, and a change to an active row is one update.
+//!
+//! Values and sides are unscaled. Normals, multipliers and weights are scaled by powers of two.
+//! Costs are shifted by editing multipliers, so recomputing those removes every shift.
+//! Nothing here is trusted: the caller verifies each claim.
+
+mod checkpoint;
+mod constraint;
+mod dual;
+mod edit;
+mod primal;
+mod ratio;
+mod scale;
+mod vertex;
+
+use std::time::Instant;
+
+use crate::answer::{Answer, Claim};
+use crate::factor::{Eliminator, Factor, Workspace};
+use crate::program::Program;
+use crate::sparse::{Entry, Scatter};
+use crate::tolerance::{LAST_RESORT_PIVOT, PIVOT, STUBBORN_VIOLATION};
+use crate::{Limits, Position};
+use checkpoint::Checkpoint;
+use constraint::{Constraint, Side};
+pub(crate) use scale::column_units;
+
+/// How often a solve may go back and forth between the dual and the primal method.
+const MAX_ROUNDS: usize = 30;
+/// Effort between two looks at the clock.
+const CLOCK_INTERVAL: u64 = 100_000;
+
+/// What is known about the state, apart from the constraints.
+#[derive(Clone, Copy, Default)]
+struct Condition {
+    /// The factors belong to the active set, but for rows marked as changed.
+    factored: bool,
+    /// The multipliers are those of the true costs.
+    priced: bool,
+    /// No multiplier has the wrong sign.
+    dual_feasible: bool,
+    /// The cost of the current point.
+    objective: f64,
+    /// The largest scaled cost, and the size that dual tolerances are relative to.
+    largest_cost: f64,
+    cost_unit: f64,
+    /// The unscaled distance moved, and the steps made, since the point was computed afresh.
+    travel: f64,
+    steps: u32,
+}
+
+/// Why a method stopped.
+#[derive(Clone, Copy, PartialEq)]
+enum Stop {
+    /// It has done its part, or needs the state to be set up again.
+    Continue,
+    Claim(Claim),
+}
+
+#[derive(Clone)]
+pub(crate) struct Simplex {
+    columns: usize,
+    constraints: Vec<Constraint>,
+    /// The unit in which each column is measured.
+    units: Vec<f64>,
+    condition: Condition,
+    /// Constraints edited since the last solve.
+    edited: Vec<u32>,
+    /// Includes every violated constraint; in the primal method, every wrong multiplier.
+    candidates: Vec<u32>,
+    factor: Factor,
+    eliminator: Eliminator,
+    workspace: Workspace,
+    checkpoint: Checkpoint,
+    /// A normal in terms of the active ones, by constraint.
+    combination: Vec<Entry>,
+    /// A scaled move by column, and its unscaled effect by constraint.
+    direction: Vec<Entry>,
+    rates: Scatter,
+    /// By column; all zero between uses.
+    dense: Vec<f64>,
+    point: Vec<f64>,
+    breakpoints: Vec<ratio::Breakpoint>,
+    blockers: Vec<Entry>,
+    flips: Vec<u32>,
+    random: fastrand::Rng,
+    least_pivot: f64,
+    /// The constraint behind the last claim of infeasibility.
+    culprit: usize,
+    limits: Limits,
+    rounds_left: usize,
+    last_iteration: u64,
+    next_clock: u64,
+    solves: u64,
+    next_scaling: u64,
+    pub iterations: u64,
+}
+
+impl Simplex {
+    pub fn new(columns: usize) -> Self {
+        Self {
+            columns,
+            constraints: vec![Constraint { side: Side::Free, ..Constraint::VACANT }; columns],
+            units: vec![1.0; columns],
+            condition: Condition::default(),
+            edited: Vec::new(),
+            candidates: Vec::new(),
+            factor: Factor::default(),
+            eliminator: Eliminator::default(),
+            workspace: Workspace::new(columns),
+            checkpoint: Checkpoint::default(),
+            combination: Vec::new(),
+            direction: Vec::new(),
+            rates: Scatter::default(),
+            dense: vec![0.0; columns],
+            point: vec![0.0; columns],
+            breakpoints: Vec::new(),
+            blockers: Vec::new(),
+            flips: Vec::new(),
+            random: fastrand::Rng::with_seed(0),
+            least_pivot: PIVOT,
+            culprit: 0,
+            limits: Limits::default(),
+            rounds_left: 0,
+            last_iteration: 0,
+            next_clock: 0,
+            solves: 0,
+            next_scaling: 0,
+            iterations: 0,
+        }
+    }
+
+    pub fn effort(&self) -> u64 {
+        self.workspace.effort
+    }
+
+    pub fn position(&self, constraint: usize) -> Position {
+        let constraint = &self.constraints[constraint];
+        match constraint.side {
+            Side::Inactive => Position::Basic,
+            Side::Upper => Position::Upper,
+            Side::Fixed if constraint.dual < 0.0 => Position::Upper,
+            Side::Lower | Side::Fixed | Side::Free => Position::Lower,
+        }
+    }
+
+    pub fn solve(&mut self, program: &Program, limits: Limits, answer: &mut Answer) -> Claim {
+        self.limits = limits;
+        let patience = 1000 + 10 * self.constraints.len();
+        self.last_iteration = self.iterations + limits.iterations.min(patience) as u64;
+        self.rates.grow(self.constraints.len());
+        self.rescale_if_due(program);
+        let mut claim = self.alternate(program);
+        if claim == Claim::Limit && self.iterations >= self.last_iteration && limits.iterations > patience {
+            claim = Claim::Failed;
+        }
+        self.least_pivot = PIVOT;
+        self.report(claim, answer);
+        claim
+    }
+
+    /// The dual method on shifted costs finds a feasible vertex, and the primal method an optimal one.
+    fn alternate(&mut self, program: &Program) -> Claim {
+        self.absorb_edits(program);
+        let mut may_flip = true;
+        self.rounds_left = MAX_ROUNDS;
+        while self.rounds_left > 0 {
+            self.rounds_left -= 1;
+            if !self.condition.factored {
+                self.refactor(program);
+            }
+            if !self.condition.priced {
+                // Rounding noise can pass for a wrong sign for ever, so late rounds ask for less.
+                self.price(program, if self.rounds_left + 6 >= MAX_ROUNDS { 1.0 } else { 1e3 });
+            }
+            let stop = if !self.condition.objective.is_finite() {
+                Stop::Claim(Claim::Failed)
+            } else if self.has_violation() {
+                self.make_dual_feasible(program, may_flip);
+                self.run_dual(program)
+            } else if !self.condition.dual_feasible {
+                self.run_primal(program)
+            } else if self.has_drifted() {
+                self.locate(program);
+                Stop::Continue
+            } else {
+                Stop::Claim(Claim::Optimal)
+            };
+            if let Stop::Claim(claim) = stop {
+                return claim;
+            }
+            may_flip = false;
+        }
+        Claim::Failed
+    }
+
+    fn is_out_of_budget(&mut self) -> bool {
+        if self.iterations >= self.last_iteration {
+            return true;
+        }
+        if self.effort() >= self.next_clock {
+            if self.limits.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return true;
+            }
+            self.next_clock = self.effort() + CLOCK_INTERVAL;
+        }
+        false
+    }
+
+    fn report(&mut self, claim: Claim, answer: &mut Answer) {
+        answer.objective = self.condition.objective;
+        for (value, constraint) in answer.primal.iter_mut().zip(&self.constraints) {
+            *value = constraint.value;
+        }
+        self.workspace.effort += 50 + self.columns as u64;
+        match claim {
+            Claim::Infeasible => self.report_ray(answer),
+            Claim::Unbounded => {
+                answer.ray.resize(self.columns, 0.0);
+                for &(column, rate) in &self.direction {
+                    answer.ray[column as usize] = rate * self.units[column as usize];
+                }
+            }
+            Claim::Failed => {}
+            Claim::Optimal | Claim::Cutoff | Claim::Limit => self.report_multipliers(answer),
+        }
+    }
+
+    fn report_multipliers(&mut self, answer: &mut Answer) {
+        answer.multipliers.clear();
+        for (row, constraint) in self.constraints[self.columns..].iter().enumerate() {
+            if constraint.dual != 0.0 {
+                answer.multipliers.set(row, constraint.dual * constraint.scale);
+            }
+        }
+        self.workspace.effort += (self.constraints.len() - self.columns) as u64 * 2;
+    }
+
+    /// The violated normal less its expression in the active ones is zero, but their sides disagree.
+    fn report_ray(&self, answer: &mut Answer) {
+        let sign = self.constraints[self.culprit].violated_sign();
+        for &(index, weight) in self.combination.iter().chain(&[(self.culprit as u32, -1.0)]) {
+            if let Some(row) = (index as usize).checked_sub(self.columns) {
+                answer.multipliers.set(row, -sign * weight * self.constraints[index as usize].scale);
+            }
+        }
+    }
+
+    /// Reports the multipliers of the true costs, refined. False if the basis has been edited.
+    pub fn report_refined(&mut self, program: &Program, answer: &mut Answer) -> bool {
+        if !self.is_current() {
+            return false;
+        }
+        if !self.condition.priced {
+            self.price(program, 1.0);
+        }
+        self.refine_multipliers(program);
+        self.report_multipliers(answer);
+        true
+    }
+
+    /// Prepares another attempt after a ray has failed its check.
+    pub fn doubt_infeasibility(&mut self, program: &Program) {
+        if self.factor.updates() > 0 || self.condition.steps > 0 {
+            self.refactor(program);
+        }
+        self.least_pivot = LAST_RESORT_PIVOT;
+        let culprit = &mut self.constraints[self.culprit];
+        let violation = culprit.violation();
+        if violation * culprit.scale <= STUBBORN_VIOLATION * (culprit.value * culprit.scale).abs().max(1.0) {
+            culprit.tolerance = culprit.tolerance.max(2.0 * violation);
+        }
+    }
+
+    /// Lists `y` such that `column - y'A` has no basic column.
+    pub fn tableau_row(
+        &mut self,
+        program: &Program,
+        column: usize,
+    ) -> Option<impl Iterator<Item = (usize, f64)>> {
+        if !self.is_current() || self.constraints[column].side != Side::Inactive {
+            return None;
+        }
+        self.express(program, column);
+        let (columns, constraints, unit) = (self.columns, &self.constraints, self.units[column]);
+        Some(self.combination.iter().filter_map(move |&(index, weight)| {
+            Some(((index as usize).checked_sub(columns)?, weight * constraints[index as usize].scale * unit))
+        }))
+    }
+
+    /// Whether the factors describe the active rows as they are now.
+    fn is_current(&self) -> bool {
+        self.condition.factored
+            && self.edited.iter().all(|&index| !self.constraints[index as usize].is_outdated())
+    }
+}

@@ -1,0 +1,205 @@
+//! The primal method: a constraint with a wrong multiplier is let go, and the point stays feasible.
+//!
+//! It follows a change of objective, and removes the dual method's shifts of the costs.
+
+use super::{Simplex, Stop};
+use crate::answer::Claim;
+use crate::program::Program;
+use crate::sparse::{greater, lesser};
+use crate::tolerance::{DROP, PERTURBATION};
+
+/// After this many steps of length zero in a row, sides are widened at random.
+const STALL: usize = 10;
+/// The share of a constraint's tolerance that the ratio test may use to find a larger pivot.
+const OVERSHOOT: f64 = 0.25;
+
+impl Simplex {
+    pub(super) fn run_primal(&mut self, program: &Program) -> Stop {
+        let tolerance = self.dual_tolerance();
+        for (index, constraint) in self.constraints.iter_mut().enumerate() {
+            if constraint.is_active() {
+                constraint.weight = 1.0;
+                if constraint.dual_violation() > tolerance {
+                    constraint.listed = true;
+                    self.candidates.push(index as u32);
+                }
+            }
+        }
+        self.workspace.effort += 2 * self.constraints.len() as u64;
+        let mut disturbed = Vec::new();
+        let stop = self.descend(program, &mut disturbed);
+        self.condition.priced = false;
+        for index in self.candidates.drain(..) {
+            self.constraints[index as usize].listed = false;
+        }
+        for &index in &disturbed {
+            let constraint = &mut self.constraints[index as usize];
+            (constraint.lower, constraint.upper) = program.sides[index as usize];
+            constraint.settle();
+            constraint.enlist_if_violated(index as usize, &mut self.candidates);
+        }
+        if stop == Stop::Claim(Claim::Unbounded) {
+            // `direction` holds the ray, so the next solve puts the point in order.
+            self.condition.factored &= disturbed.is_empty();
+        } else if self.condition.factored {
+            disturbed.sort_unstable();
+            disturbed.dedup();
+            self.move_to_sides(program, &disturbed);
+        }
+        stop
+    }
+
+    /// `disturbed` collects constraints that were widened, overrun, or made active off their side.
+    fn descend(&mut self, program: &Program, disturbed: &mut Vec<u32>) -> Stop {
+        let mut stalled = 0;
+        while let Some(leaving) = self.steepest_multiplier() {
+            if self.is_out_of_budget() {
+                return Stop::Claim(Claim::Limit);
+            }
+            if self.factor.is_worn(1.0) {
+                self.condition.factored = false;
+                self.rounds_left += 1;
+                return Stop::Continue;
+            }
+            let sign = -self.constraints[leaving].dual.signum();
+            self.factor.solve_leaving(
+                &mut self.workspace,
+                self.constraints[leaving].slot,
+                &mut self.direction,
+            );
+            let objective = self.condition.objective;
+            self.spread(program, sign);
+            let slope = std::mem::replace(&mut self.condition.objective, objective) - objective;
+            let Some((entering, rate, step)) = self.choose_blocker(leaving, stalled >= STALL, disturbed)
+            else {
+                self.direction.iter_mut().for_each(|entry| entry.1 *= sign);
+                return Stop::Claim(Claim::Unbounded);
+            };
+            stalled = if step > 0.0 { 0 } else { stalled + 1 };
+            if step > 0.0 {
+                self.condition.objective += step * slope;
+                self.walk(step, disturbed);
+            }
+            if entering == leaving {
+                self.constraints[leaving].activate(-sign);
+                self.iterations += 1;
+            } else if !self.primal_pivot(program, entering, leaving, rate, sign) {
+                if self.factor.updates() == 0 {
+                    return Stop::Claim(Claim::Failed);
+                }
+                self.condition.factored = false;
+                return Stop::Continue;
+            }
+            let constraint = &mut self.constraints[entering];
+            if (constraint.value - constraint.target()).abs() * constraint.scale > DROP {
+                disturbed.push(entering as u32);
+            } else {
+                constraint.value = constraint.target();
+            }
+        }
+        Stop::Continue
+    }
+
+    fn steepest_multiplier(&mut self) -> Option<usize> {
+        let tolerance = self.dual_tolerance();
+        let (mut best, mut best_merit) = (None, -1.0);
+        self.workspace.effort += 3 * self.candidates.len() as u64;
+        self.candidates.retain(|&index| {
+            let constraint = &mut self.constraints[index as usize];
+            constraint.listed = constraint.dual_violation() > tolerance;
+            let merit = constraint.dual * constraint.dual / constraint.weight;
+            if constraint.listed && merit > best_merit {
+                (best, best_merit) = (Some(index as usize), merit);
+            }
+            constraint.listed
+        });
+        best
+    }
+
+    /// Harris's ratio test. Returns the blocking constraint, its scaled rate and the step.
+    fn choose_blocker(
+        &mut self,
+        leaving: usize,
+        widen: bool,
+        disturbed: &mut Vec<u32>,
+    ) -> Option<(usize, f64, f64)> {
+        let mut reach = f64::INFINITY;
+        self.blockers.clear();
+        self.rates.view().drain(|index, rate| {
+            let constraint = &mut self.constraints[index];
+            let speed = (rate * constraint.scale).abs();
+            if speed <= DROP || (constraint.is_active() && index != leaving) {
+                return;
+            }
+            self.blockers.push((index as u32, rate));
+            let side = if rate > 0.0 { &mut constraint.upper } else { &mut constraint.lower };
+            if widen && (*side - constraint.value) * rate.signum() <= constraint.tolerance {
+                *side += rate.signum() * PERTURBATION * (1.0 + self.random.f64()) / constraint.scale;
+                disturbed.push(index as u32);
+            }
+            if speed > self.least_pivot {
+                let room = greater(0.0, (*side - constraint.value) * rate.signum());
+                reach = lesser(reach, (room + OVERSHOOT * constraint.tolerance) / rate.abs());
+            }
+        });
+        self.workspace.effort += 8 * self.blockers.len() as u64;
+        let (mut best, mut best_speed) = (None, self.least_pivot);
+        for &(index, rate) in &self.blockers {
+            let constraint = &self.constraints[index as usize];
+            let side = if rate > 0.0 { constraint.upper } else { constraint.lower };
+            let (step, speed) = ((side - constraint.value) / rate, (rate * constraint.scale).abs());
+            if step <= reach && speed > best_speed && side.is_finite() {
+                (best, best_speed) =
+                    (Some((index as usize, rate * constraint.scale, greater(0.0, step))), speed);
+            }
+        }
+        best
+    }
+
+    fn walk(&mut self, step: f64, disturbed: &mut Vec<u32>) {
+        let mut fastest = 0.0;
+        for &(index, rate) in &self.blockers {
+            let constraint = &mut self.constraints[index as usize];
+            constraint.value += step * rate;
+            fastest = greater(fastest, rate.abs());
+            if constraint.is_violated() {
+                disturbed.push(index);
+            }
+        }
+        self.note_step(step * fastest);
+    }
+
+    /// False if the factors have proved inaccurate.
+    fn primal_pivot(
+        &mut self,
+        program: &Program,
+        entering: usize,
+        leaving: usize,
+        rate: f64,
+        sign: f64,
+    ) -> bool {
+        let weight = self.express(program, entering);
+        let pivot =
+            self.combination.iter().find(|entry| entry.0 as usize == leaving).map_or(0.0, |entry| entry.1);
+        if !self.is_accurate(pivot, rate * sign) {
+            return false;
+        }
+        let tolerance = self.dual_tolerance();
+        let dual_step = self.constraints[leaving].dual / pivot;
+        let reference = self.constraints[leaving].weight / (pivot * pivot);
+        for &(index, share) in &self.combination {
+            let constraint = &mut self.constraints[index as usize];
+            constraint.dual -= dual_step * share;
+            constraint.weight = greater(constraint.weight, share * share * reference);
+            if constraint.dual_violation() > tolerance && !constraint.listed {
+                constraint.listed = true;
+                self.candidates.push(index);
+            }
+        }
+        self.exchange(entering, leaving, pivot, weight);
+        let constraint = &mut self.constraints[entering];
+        constraint.activate(-rate);
+        (constraint.dual, constraint.weight) = (dual_step, greater(1.0, reference));
+        true
+    }
+}

@@ -1,0 +1,83 @@
+//! Scaling by powers of two, which changes tolerances and pivot choices but no rounding.
+
+use super::Simplex;
+use crate::program::Program;
+use crate::sparse::{Entry, greater};
+
+const PASSES: usize = 4;
+/// No unit is beyond two to this power, either way.
+const MAX_EXPONENT: f64 = 40.0;
+/// An entry this many binary orders below its row's largest says nothing about its column.
+const NEGLIGIBLE_ORDERS: f64 = 20.0;
+/// A box wider than two to this power more likely stands for "no bound" than for the column's size.
+const WIDEST_BOX: f64 = 20.0;
+
+/// The exponent of a positive number.
+fn order(value: f64) -> f64 {
+    f64::from((value.to_bits() >> 52) as i32 - 1023)
+}
+
+/// The power of two that brings a row's largest entry into `[1, 2)`.
+#[inline]
+pub(super) fn row_scale(entries: &[Entry], units: &[f64]) -> f64 {
+    let largest = entries
+        .iter()
+        .fold(0.0, |most, &(column, value)| greater(most, value.abs() * units[column as usize]));
+    if largest.is_normal() { f64::from_bits((2046 - (largest.to_bits() >> 52)).max(1) << 52) } else { 1.0 }
+}
+
+/// A unit for each column: a compromise between the width of its box and the size that would make
+/// its entries the equals of their rows' others.
+pub(crate) fn column_units(program: &Program, units: &mut [f64]) {
+    let width = |&(lower, upper): &(f64, f64)| {
+        let size = greater(upper - lower, 1e-3 * greater(lower.abs(), upper.abs()));
+        (size.is_normal() && order(size) <= WIDEST_BOX).then(|| order(size).max(-10.0))
+    };
+    let widths: Vec<_> = program.sides[..units.len()].iter().map(width).collect();
+    let mut exponents: Vec<f64> = widths.iter().map(|width| width.unwrap_or(0.0)).collect();
+    let mut votes = vec![(0.0, 0.0); units.len()];
+    for _ in 0..PASSES {
+        for (_, row) in program.live_rows().filter(|(_, row)| row.entries.len() > 1) {
+            let sizes = row.entries.iter().filter(|entry| entry.1.is_normal());
+            let sizes = sizes
+                .map(|&(column, value)| (column as usize, order(value.abs()) + exponents[column as usize]));
+            let least = sizes.clone().fold(f64::MIN, |most, size| greater(most, size.1)) - NEGLIGIBLE_ORDERS;
+            let (sum, count) = sizes
+                .clone()
+                .fold((0.0, 0.0), |(sum, count), size| (sum + greater(least, size.1), count + 1.0));
+            for (column, size) in sizes {
+                votes[column].0 += sum / count - greater(least, size);
+                votes[column].1 += 1.0;
+            }
+        }
+        for ((exponent, vote), width) in exponents.iter_mut().zip(&mut votes).zip(&widths) {
+            let (sum, count) = std::mem::take(vote);
+            let balanced = *exponent + sum / greater(count, 1.0);
+            *exponent = width.map_or(balanced, |width| 0.5 * (width + balanced));
+        }
+    }
+    for (unit, exponent) in units.iter_mut().zip(exponents) {
+        *unit = exponent.clamp(-MAX_EXPONENT, MAX_EXPONENT).round().exp2();
+    }
+}
+
+impl Simplex {
+    /// Rows and bounds change as a search goes on, so the units are chosen again, ever more rarely.
+    pub(super) fn rescale_if_due(&mut self, program: &Program) {
+        self.solves += 1;
+        if self.solves <= self.next_scaling || (self.checkpoint.is_held() && self.next_scaling > 0) {
+            return;
+        }
+        self.next_scaling = 4 * self.solves;
+        column_units(program, &mut self.units);
+        for index in 0..self.constraints.len() {
+            if index < self.columns {
+                self.constraints[index].scale = 1.0 / self.units[index];
+            }
+            self.constraints[index].weight = 1.0;
+            self.note_row(index);
+        }
+        (self.condition.factored, self.condition.priced) = (false, false);
+        self.workspace.effort += (10 * PASSES * (program.nonzeros + self.columns)) as u64;
+    }
+}

@@ -1,0 +1,279 @@
+//! The vertex of the current basis: its factors, its point and its multipliers.
+
+use super::Simplex;
+use super::constraint::{FAR, Side};
+use crate::program::Program;
+use crate::sparse::{Entry, NONE, greater, lesser};
+use crate::tolerance::{ACTIVITY_NOISE, DROP, FEASIBILITY, MULTIPLIER_NOISE, OPTIMALITY, PIVOT_AGREEMENT};
+
+/// The point is computed afresh after this many steps, or after moves whose rounding could show.
+const MAX_STEPS: u32 = 200;
+const MAX_TRAVEL: f64 = FEASIBILITY / DROP;
+/// An active row is moved back to its side when it is off by this share of its tolerance.
+const RESIDUAL_SHARE: f64 = 0.05;
+
+fn scaled<'a>(entries: &'a [Entry], units: &'a [f64], scale: f64) -> impl Iterator<Item = Entry> + 'a {
+    entries.iter().map(move |&(column, value)| (column, value * units[column as usize] * scale))
+}
+
+impl Simplex {
+    /// Factors the active set, repairing it if it is not a basis, and finds its point.
+    pub(super) fn refactor(&mut self, program: &Program) {
+        self.checkpoint.shelter(&mut self.factor);
+        self.factor.begin(self.columns);
+        let mut offered = 0;
+        for (index, constraint) in self.constraints.iter_mut().enumerate().filter(|(_, c)| c.is_active()) {
+            constraint.slot = NONE;
+            offered += 1;
+            match index.checked_sub(self.columns) {
+                None => self.factor.push_bound(index as u32),
+                Some(row) => {
+                    let normal = scaled(&program.rows[row].entries, &self.units, constraint.scale);
+                    self.eliminator.offer(&self.factor, index as u32, normal);
+                }
+            }
+        }
+        self.eliminator.finish(&mut self.factor);
+        self.workspace.effort += self.factor.build_effort();
+        let mut kept = 0;
+        for (slot, &index) in self.factor.constraints.iter().enumerate() {
+            let constraint = &mut self.constraints[index as usize];
+            constraint.slot = slot as u32;
+            if constraint.is_active() {
+                kept += 1;
+            } else {
+                constraint.side = Side::Free;
+                constraint.settle();
+            }
+        }
+        if kept != offered || kept != self.columns {
+            for constraint in self.constraints.iter_mut().filter(|c| c.is_active() && c.slot == NONE) {
+                constraint.deactivate();
+                constraint.weight = 1.0;
+            }
+            (self.condition.priced, self.condition.dual_feasible) = (false, false);
+        }
+        self.condition.factored = true;
+        self.locate(program);
+    }
+
+    pub(super) fn has_drifted(&self) -> bool {
+        self.condition.steps > MAX_STEPS || self.condition.travel > MAX_TRAVEL
+    }
+
+    /// Computes the point and every row's value afresh.
+    pub(super) fn locate(&mut self, program: &Program) {
+        for (slot, &index) in self.factor.constraints.iter().enumerate() {
+            let constraint = &self.constraints[index as usize];
+            if constraint.slot == slot as u32 && constraint.target() != 0.0 {
+                self.workspace.load_slot(slot as u32, constraint.target() * constraint.scale);
+            }
+        }
+        self.factor.solve_transposed(&mut self.workspace, DROP * DROP, &mut self.direction);
+        self.point.fill(0.0);
+        for &(column, value) in &self.direction {
+            self.point[column as usize] = value * self.units[column as usize];
+        }
+        let (columns, rows) = self.constraints.split_at_mut(self.columns);
+        self.condition.objective = 0.0;
+        for (index, (constraint, value)) in columns.iter_mut().zip(&mut self.point).enumerate() {
+            *value = if constraint.is_active() { constraint.target() } else { *value };
+            constraint.value = *value;
+            constraint.enlist_if_violated(index, &mut self.candidates);
+            self.condition.objective += program.costs[index] * *value;
+        }
+        let mut astray = std::mem::take(&mut self.flips);
+        astray.clear();
+        for (index, (constraint, row)) in (self.columns..).zip(rows.iter_mut().zip(&program.rows)) {
+            let (mut value, mut noise) = (0.0, 0.0);
+            for &(column, coefficient) in &row.entries {
+                let term = coefficient * self.point[column as usize];
+                value += term;
+                noise += term.abs();
+            }
+            constraint.value = value;
+            constraint.set_sides(program.sides[index]);
+            constraint.tolerance = greater(constraint.tolerance, ACTIVITY_NOISE * noise);
+            constraint.enlist_if_violated(index, &mut self.candidates);
+            if (constraint.target() - value).abs() > RESIDUAL_SHARE * constraint.tolerance {
+                astray.push(index as u32);
+            }
+        }
+        self.workspace.effort += (program.nonzeros + 6 * self.constraints.len()) as u64;
+        self.move_to_sides(program, &astray);
+        self.flips = astray;
+        (self.condition.steps, self.condition.travel) = (0, 0.0);
+    }
+
+    /// Moves the point so that the active ones among `indices` stand at their sides.
+    pub(super) fn move_to_sides(&mut self, program: &Program, indices: &[u32]) {
+        let mut largest = 0.0;
+        for &index in indices {
+            let constraint = &self.constraints[index as usize];
+            let distance = (constraint.target() - constraint.value) * constraint.scale;
+            if constraint.is_active() && distance != 0.0 {
+                self.workspace.load_slot(constraint.slot, distance);
+                largest = greater(largest, distance.abs());
+            }
+        }
+        if largest == 0.0 {
+            return;
+        }
+        self.factor.solve_transposed(&mut self.workspace, DROP * lesser(largest, 1.0), &mut self.direction);
+        self.spread(program, 1.0);
+        let mut farthest = 0.0;
+        self.rates.view().drain(|index, change| {
+            let constraint = &mut self.constraints[index];
+            constraint.value += change;
+            farthest = greater(farthest, change.abs());
+            constraint.enlist_if_violated(index, &mut self.candidates);
+        });
+        for &index in indices {
+            let constraint = &mut self.constraints[index as usize];
+            constraint.value = constraint.target();
+        }
+        self.note_step(farthest);
+    }
+
+    /// Turns `length` times `direction` into its effect on each constraint, and adds its cost to the objective.
+    pub(super) fn spread(&mut self, program: &Program, length: f64) {
+        let mut rates = self.rates.view();
+        let (mut cost, mut effort) = (0.0, 0);
+        for &(column, rate) in &self.direction {
+            let column = column as usize;
+            let rate = rate * length * self.units[column];
+            cost += rate * program.costs[column];
+            rates.add(column, rate);
+            let occurrences = &program.occurrences[column];
+            for occurrence in occurrences {
+                rates.add(occurrence.constraint as usize, rate * occurrence.value);
+            }
+            effort += 8 + 3 * occurrences.len();
+        }
+        self.condition.objective += cost;
+        self.workspace.effort += (effort + self.constraints.len() / 64) as u64;
+    }
+
+    pub(super) fn note_step(&mut self, farthest: f64) {
+        self.condition.travel += farthest;
+        self.condition.steps += 1;
+    }
+
+    pub(super) fn load_normal(&mut self, program: &Program, index: usize) {
+        match index.checked_sub(self.columns) {
+            None => self.factor.load(&mut self.workspace, std::iter::once((index as u32, 1.0))),
+            Some(row) => {
+                let normal = scaled(&program.rows[row].entries, &self.units, self.constraints[index].scale);
+                self.factor.load(&mut self.workspace, normal);
+            }
+        }
+    }
+
+    /// Writes a constraint's normal as a `combination` of the active ones.
+    /// Returns its steepest-edge weight: the squared norm of the row multipliers in that identity.
+    pub(super) fn express(&mut self, program: &Program, index: usize) -> f64 {
+        self.load_normal(program, index);
+        self.factor.solve_entering(&mut self.workspace, &mut self.combination);
+        let columns = self.columns as u32;
+        let square = |&(other, weight): &Entry| if other >= columns { weight * weight } else { 0.0 };
+        self.combination.iter().map(square).sum::<f64>() + if index >= self.columns { 1.0 } else { DROP }
+    }
+
+    /// Whether `pivot`, from the entering normal, agrees with that normal's rate along `direction`.
+    pub(super) fn is_accurate(&self, pivot: f64, rate: f64) -> bool {
+        let allowed = if self.factor.updates() == 0 { PIVOT_AGREEMENT.sqrt() } else { PIVOT_AGREEMENT };
+        (pivot - rate).abs() <= allowed * pivot.abs()
+    }
+
+    /// Exchanges two constraints in the factors, once both have been solved for.
+    pub(super) fn exchange(&mut self, entering: usize, leaving: usize, pivot: f64, entering_weight: f64) {
+        let slot = self.constraints[leaving].slot;
+        self.constraints[entering].slot = self.factor.replace(&self.workspace, slot, entering as u32, pivot);
+        self.constraints[leaving].deactivate();
+        self.constraints[leaving].weight = entering_weight / (pivot * pivot);
+        self.iterations += 1;
+        self.workspace.effort += 100 + 6 * self.combination.len() as u64;
+    }
+
+    /// Computes the multipliers of the true costs. `leniency` widens the tolerance on their signs.
+    pub(super) fn price(&mut self, program: &Program, leniency: f64) {
+        let (mut largest, mut objective) = (0.0, 0.0);
+        let costs =
+            program.costs.iter().enumerate().filter(|(_, cost)| **cost != 0.0).map(|(column, cost)| {
+                objective += cost * self.constraints[column].value;
+                largest = greater(largest, (cost * self.units[column]).abs());
+                (column as u32, cost * self.units[column])
+            });
+        self.factor.load(&mut self.workspace, costs);
+        self.condition.objective = objective;
+        self.condition.largest_cost = largest;
+        let unit = greater(lesser(largest, greater(objective.abs(), 1.0)), largest * DROP / OPTIMALITY);
+        self.condition.cost_unit = leniency * if largest > 0.0 { unit } else { 1.0 };
+        self.factor.solve(&mut self.workspace, MULTIPLIER_NOISE * largest, &mut self.combination);
+        for &index in &self.factor.constraints {
+            if let Some(constraint) = self.constraints.get_mut(index as usize) {
+                constraint.dual = 0.0;
+            }
+        }
+        let mut worst = 0.0;
+        for &(index, dual) in &self.combination {
+            let constraint = &mut self.constraints[index as usize];
+            constraint.dual = dual;
+            worst = greater(worst, constraint.dual_violation());
+        }
+        self.workspace.effort += 2 * (self.columns + self.combination.len()) as u64;
+        self.condition.priced = true;
+        self.condition.dual_feasible = worst <= self.dual_tolerance();
+    }
+
+    pub(super) fn dual_tolerance(&self) -> f64 {
+        OPTIMALITY * self.condition.cost_unit
+    }
+
+    /// One step of iterative refinement.
+    pub(super) fn refine_multipliers(&mut self, program: &Program) {
+        for (column, residual) in self.dense.iter_mut().enumerate() {
+            *residual = program.costs[column] * self.units[column] - self.constraints[column].dual;
+        }
+        for (constraint, row) in self.constraints[self.columns..].iter().zip(&program.rows) {
+            if constraint.dual != 0.0 {
+                for (column, value) in scaled(&row.entries, &self.units, constraint.scale) {
+                    self.dense[column as usize] -= constraint.dual * value;
+                }
+            }
+        }
+        self.factor.load(&mut self.workspace, (0..).zip(self.dense.iter_mut().map(std::mem::take)));
+        self.factor.solve(&mut self.workspace, 0.0, &mut self.combination);
+        let noise = MULTIPLIER_NOISE * self.condition.largest_cost;
+        for &(index, correction) in &self.combination {
+            let dual = &mut self.constraints[index as usize].dual;
+            *dual = if (*dual + correction).abs() > noise { *dual + correction } else { 0.0 };
+        }
+        self.workspace.effort += (program.nonzeros + 4 * self.constraints.len()) as u64;
+    }
+
+    /// Rights each wrong multiplier, by moving to the other side if allowed or else by shifting the costs.
+    pub(super) fn make_dual_feasible(&mut self, program: &Program, may_flip: bool) {
+        if std::mem::replace(&mut self.condition.dual_feasible, true) {
+            return;
+        }
+        let tolerance = self.dual_tolerance();
+        let mut flips = std::mem::take(&mut self.flips);
+        flips.clear();
+        for (index, constraint) in self.constraints.iter_mut().enumerate() {
+            if constraint.dual_violation() <= tolerance {
+                continue;
+            }
+            if may_flip && constraint.range() < FAR {
+                constraint.activate(constraint.dual);
+                flips.push(index as u32);
+            } else {
+                constraint.dual = 0.0;
+                self.condition.priced = false;
+            }
+        }
+        self.workspace.effort += self.constraints.len() as u64;
+        self.move_to_sides(program, &flips);
+        self.flips = flips;
+    }
+}
