@@ -160,8 +160,10 @@ impl Relaxation {
             Claim::Limit => Some(Status::Limit),
             Claim::Cutoff => None,
             Claim::Unbounded => return Some(Status::Unbounded),
-            Claim::Infeasible => return self.proves_infeasibility().then_some(Status::Infeasible),
-            Claim::Failed => return None,
+            // Clarabel often diverges along a good ray without noticing.
+            Claim::Infeasible | Claim::Failed => {
+                return self.proves_infeasibility().then_some(Status::Infeasible);
+            }
         };
         if self.objective() >= cutoff && self.bound() >= cutoff { Some(Status::Cutoff) } else { status }
     }
