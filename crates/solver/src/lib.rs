@@ -20,6 +20,17 @@
 //! assert!((-1.5 - 1e-12..=-1.5).contains(&relaxation.bound()));
 //! ```
 
+/// Notes a call on the relaxation's tape, if one is running.
+macro_rules! note {
+    ($relaxation:expr, $($call:tt)+) => {
+        #[cfg(feature = "record")]
+        if $relaxation.tape.is_running() {
+            let call = crate::record::Call::$($call)+;
+            $relaxation.tape.push(call);
+        }
+    };
+}
+
 mod answer;
 mod factor;
 #[cfg(feature = "faults")]
@@ -27,6 +38,9 @@ mod faults;
 mod interior;
 mod program;
 mod proof;
+#[cfg(feature = "record")]
+#[doc(hidden)]
+pub mod record;
 mod relaxation;
 mod repair;
 mod simplex;

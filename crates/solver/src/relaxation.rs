@@ -40,6 +40,8 @@ pub struct Relaxation {
     pub(crate) interior_effort: u64,
     #[cfg(feature = "faults")]
     pub(crate) faults: crate::faults::Faults,
+    #[cfg(feature = "record")]
+    pub(crate) tape: crate::record::Tape,
 }
 
 impl Relaxation {
@@ -63,6 +65,8 @@ impl Relaxation {
             interior_effort: 0,
             #[cfg(feature = "faults")]
             faults: Default::default(),
+            #[cfg(feature = "record")]
+            tape: crate::record::Tape::new(columns),
         }
     }
 
@@ -75,6 +79,7 @@ impl Relaxation {
     #[inline]
     pub fn set_cost(&mut self, column: usize, cost: f64) {
         if self.program.costs[column] != cost {
+            note!(self, Cost(column, cost));
             self.program.set_cost(column, cost);
             self.simplex.note_cost();
         }
@@ -84,6 +89,7 @@ impl Relaxation {
     #[inline]
     pub fn set_bounds(&mut self, column: usize, lower: f64, upper: f64) {
         if self.program.sides[..self.program.columns()][column] != (lower, upper) {
+            note!(self, Bounds(column, lower, upper));
             self.program.set_sides(column, lower, upper);
             self.simplex.note_sides(column);
         }
@@ -91,6 +97,7 @@ impl Relaxation {
 
     /// Adds the row `lower <= entries . x <= upper`, as slack. Its columns must be distinct.
     pub fn add_row(&mut self, entries: &[(u32, f64)], lower: f64, upper: f64) -> RowId {
+        note!(self, Add(entries.to_vec(), lower, upper));
         let row = RowId(self.program.add_row(entries, lower, upper) as u32);
         self.simplex.note_row(self.constraint(row));
         row
@@ -98,6 +105,7 @@ impl Relaxation {
 
     /// Gives a row new coefficients and sides. It must keep its columns, in their order.
     pub fn update_row(&mut self, row: RowId, entries: &[(u32, f64)], lower: f64, upper: f64) {
+        note!(self, Update(row, entries.to_vec(), lower, upper));
         let constraint = self.constraint(row);
         let old = &self.program.rows[row.index()].entries;
         if old != entries {
@@ -116,7 +124,10 @@ impl Relaxation {
 
     /// Removes a row, which is cheapest if it is slack. It ends any checkpoint.
     pub fn remove_row(&mut self, row: RowId) {
-        self.release();
+        note!(self, Remove(row));
+        if self.program.is_journaling() {
+            self.release();
+        }
         self.simplex.note_removal(self.constraint(row));
         self.program.remove_row(row.index());
         self.outcome.answer.multipliers.scale(row.index(), 0.0);
@@ -201,10 +212,12 @@ impl Relaxation {
         for (slot, _) in self.program.live_rows() {
             self.simplex.set_position(columns + slot, row(RowId(slot as u32)));
         }
+        note!(self, Basis((0..self.program.sides.len()).map(|index| self.simplex.position(index)).collect()));
     }
 
     /// Remembers the present state for [`Relaxation::rollback`], in place of any earlier one.
     pub fn checkpoint(&mut self) {
+        note!(self, Checkpoint);
         self.program.set_journaling(true);
         self.simplex.checkpoint(&self.program);
         self.saved.copy_from(&self.outcome);
@@ -213,6 +226,7 @@ impl Relaxation {
     /// Returns to the checkpoint, which stays in force: costs, bounds, rows, basis and results.
     /// Cones are not restored. Without a checkpoint it does nothing.
     pub fn rollback(&mut self) {
+        note!(self, Rollback);
         if self.program.is_journaling() {
             self.program.undo();
             self.simplex.rollback();
@@ -222,6 +236,7 @@ impl Relaxation {
 
     /// Ends the checkpoint and keeps the present state.
     pub fn release(&mut self) {
+        note!(self, Release);
         self.program.set_journaling(false);
         self.simplex.release();
     }
