@@ -1,0 +1,147 @@
+//! Branching: what to split, and where.
+
+mod candidates;
+mod fallback;
+mod pseudocost;
+mod reliability;
+mod violation;
+
+pub(crate) use fallback::obstacle;
+pub(crate) use pseudocost::Observation;
+use reliability::Reliability;
+
+use crate::domain::Range;
+use crate::node::{Node, Relaxed};
+use crate::outcome::Statistic;
+use crate::search::{Plugins, Step};
+use crate::technique::Technique;
+
+/// The name under which strong branching is switched off.
+pub(crate) const STRONG: &str = "strong-branching";
+
+/// A split of one column's range in two.
+#[derive(Clone, Copy, Debug)]
+pub struct Branch {
+    column: usize,
+    at: f64,
+}
+
+impl Branch {
+    /// The children `column <= at` and `column >= at`; for an integer column, `<= floor(at)` and `>= floor(at) + 1`.
+    pub fn new(column: usize, at: f64) -> Self {
+        Self { column, at }
+    }
+
+    /// The lower child's range and the upper child's.
+    fn ranges(self, node: &Node<'_>) -> [Range; 2] {
+        let (below, above) = if node.problem.integer[self.column] {
+            (self.at.floor(), self.at.floor() + 1.0)
+        } else {
+            (self.at, self.at)
+        };
+        [Range::at_most(self.column, below), Range::at_least(self.column, above)]
+    }
+
+    /// Whether both children are smaller than the node, and neither is empty.
+    fn splits(self, node: &Node<'_>) -> bool {
+        self.column < node.point.len() && {
+            let ([lower, upper], [below, above]) = (node.domain.bounds(self.column), self.ranges(node));
+            lower <= below.upper && below.upper < upper && lower < above.lower && above.lower <= upper
+        }
+    }
+}
+
+/// Chooses how to split a node.
+pub trait BranchingRule: Send {
+    /// The split of `node`, or `None` to leave the choice to the next rule.
+    ///
+    /// A split that does not make both children smaller is ignored. A rule that never returns `None` is itself
+    /// responsible for the search ending.
+    fn branch(&mut self, node: &Node<'_>) -> Option<Branch>;
+}
+
+pub(crate) struct Split {
+    branch: Branch,
+    upper_first: bool,
+    /// What each child's gain is to be measured against, if it is to be learnt from.
+    measures: Option<[f64; 2]>,
+    /// No violation points at this split.
+    is_blind: bool,
+}
+
+impl Split {
+    fn new(branch: Branch, node: &Node<'_>) -> Self {
+        Self { branch, upper_first: node.point[branch.column] > branch.at, measures: None, is_blind: false }
+    }
+
+    /// The steps to the children, the preferred one first. `blind` counts the blind splits that led to `node`.
+    pub fn steps(&self, node: &Node<'_>, blind: u8) -> [Step; 2] {
+        let (column, ranges) = (self.branch.column, self.branch.ranges(node));
+        let known = node.run.known.as_ref().filter(|_| node.holds_known);
+        let known_side =
+            known.map(|known| usize::from(known.point[column] > ranges[0].upper.midpoint(ranges[1].lower)));
+        [self.upper_first, !self.upper_first].map(usize::from).map(|side| Step {
+            range: ranges[side],
+            observation: self.measures.map(|measures| Observation::new(column, side, measures[side])),
+            blind: if self.is_blind { blind + 1 } else { 0 },
+            holds_known: known_side == Some(side),
+        })
+    }
+}
+
+pub(crate) enum Decision {
+    Split(Split),
+    /// Looking ahead closed one side of some splits, so the node is better narrowed and solved again.
+    Narrow(Vec<Range>),
+    GiveUp,
+}
+
+/// Asks the caller's rules, then reliability branching, then the fallback.
+pub(crate) struct Brancher<'a> {
+    rules: Vec<Technique<dyn BranchingRule + 'a>>,
+    reliability: Technique<Reliability>,
+}
+
+impl<'a> Brancher<'a> {
+    pub fn new(node: &Node<'_>, plugins: &Plugins<'a>) -> Self {
+        Self {
+            rules: plugins.rules.iter().map(|make| Technique::new("own-branching", make())).collect(),
+            reliability: Technique::new("branching", Box::new(Reliability::new(node.run))),
+        }
+    }
+
+    pub fn share_history(&mut self, other: &Self) {
+        self.reliability.method.history = other.reliability.method.history.clone();
+    }
+
+    /// Learns what a child gained over its parent.
+    pub fn observe(&self, observation: Observation, gain: f64) {
+        self.reliability.method.history.record(observation, gain);
+    }
+
+    /// `pass` counts the times that the node has come this far.
+    pub fn decide(&mut self, node: &mut Node<'_>, blind: u8, pass: u32) -> Decision {
+        let mut decision = None;
+        for rule in self.rules.iter_mut().filter(|_| node.relaxed != Relaxed::Failed) {
+            rule.call(|rule| {
+                let branch = rule.branch(node).filter(|branch| branch.splits(node));
+                decision = branch.map(|branch| Decision::Split(Split::new(branch, node)));
+                Some(decision.is_some())
+            });
+            if let Some(decision) = decision {
+                return decision;
+            }
+        }
+        self.reliability.call(|reliability| {
+            decision =
+                fallback::outward(node).map(Decision::Split).or_else(|| reliability.decide(node, pass));
+            Some(decision.is_some())
+        });
+        decision.or_else(|| fallback::blind(node, blind).map(Decision::Split)).unwrap_or(Decision::GiveUp)
+    }
+
+    pub fn statistics(&self) -> impl Iterator<Item = &Statistic> {
+        let built_in = [&self.reliability.statistic, &self.reliability.method.look_aheads];
+        self.rules.iter().map(|rule| &rule.statistic).chain(built_in)
+    }
+}

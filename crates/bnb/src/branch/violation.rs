@@ -1,0 +1,80 @@
+//! Which products keep the relaxation's point from being a solution of its own value, and how much each matters.
+//!
+//! Put xy in place of each z. A product is to blame if that breaks z's bounds, raises the objective, or pushes a row
+//! that ends up violated further out. Any other may stay violated: splitting it would be wasted.
+
+use crate::node::{Node, Relaxed};
+use crate::problem::dot;
+use crate::tolerance::{VIOLATION, scale};
+
+pub(super) struct Violation {
+    pub product: usize,
+    /// |z - xy| over z's width at the root.
+    pub size: f64,
+    /// |z - xy| times the duals' price of z: to first order, what the violation is worth in the objective.
+    pub worth: f64,
+    /// z < x², which tangents can mend without a split.
+    pub is_convex: bool,
+}
+
+pub(super) struct Violations {
+    /// For each row, how far it is above its upper side (or, negative, below its lower) with the true products.
+    overshoot: Vec<Option<f64>>,
+    true_point: Vec<f64>,
+    pub found: Vec<Violation>,
+}
+
+impl Violations {
+    pub fn new() -> Self {
+        Self { overshoot: Vec::new(), true_point: Vec::new(), found: Vec::new() }
+    }
+
+    pub fn measure(&mut self, node: &Node<'_>) {
+        let (problem, point) = (node.problem, &node.point);
+        self.found.clear();
+        self.overshoot.clear();
+        self.overshoot.resize(problem.rows.len(), None);
+        self.true_point.clone_from(point);
+        for product in &problem.products {
+            self.true_point[product.z] = point[product.x] * point[product.y];
+        }
+        for (index, product) in problem.products.iter().enumerate().filter(|(_, product)| !product.implied) {
+            let (z, truth) = (product.z, self.true_point[product.z]);
+            let shift = truth - point[z];
+            if shift.abs() <= VIOLATION * scale(truth) {
+                continue;
+            }
+            let mut price = problem.cost[z].abs();
+            let mut is_to_blame = problem.cost[z] * shift > 0.0
+                || problem.is_factor(z)
+                || !(problem.lower[z]..=problem.upper[z]).contains(&truth);
+            for &(index, a) in &problem.rows_of[z] {
+                let (index, row) = (index as usize, &problem.rows[index as usize]);
+                if node.relaxed == Relaxed::Optimal {
+                    price += (a * node.lp.engine.dual(node.lp.rows[index])).abs();
+                }
+                is_to_blame = is_to_blame || {
+                    let overshoot = *self.overshoot[index].get_or_insert_with(|| {
+                        let value = dot(&row.entries, &self.true_point);
+                        let overshoot = value - value.max(row.lower).min(row.upper);
+                        if row.implied || overshoot.abs() <= VIOLATION * scale(value) {
+                            0.0
+                        } else {
+                            overshoot
+                        }
+                    });
+                    overshoot * a * shift > 0.0
+                };
+            }
+            if is_to_blame {
+                let (size, worth) = (shift.abs() / node.root_width[z], shift.abs() * price);
+                self.found.push(Violation {
+                    product: index,
+                    size,
+                    worth,
+                    is_convex: product.is_square() && shift > 0.0,
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Cuts, and the arithmetic that keeps a computed cut valid despite rounding.
+
+use crate::domain::Domain;
+use crate::problem::{Entries, dot};
+use crate::tolerance::{CUT_COEFFICIENT, CUT_VIOLATION, rounding};
+
+/// A linear inequality on columns that every solution in a node's box meets.
+#[derive(Clone, Debug)]
+pub struct Cut {
+    pub(crate) entries: Entries,
+    pub(crate) lower: f64,
+}
+
+impl Cut {
+    /// The inequality `sum of coefficient * column >= lower`. Repeated columns are added up.
+    ///
+    /// The search ignores a cut with an unknown column or a number that is not finite.
+    pub fn at_least(terms: impl IntoIterator<Item = (usize, f64)>, lower: f64) -> Self {
+        let narrow = |(column, a): (usize, f64)| (u32::try_from(column).unwrap_or(u32::MAX), a);
+        let mut entries: Entries = terms.into_iter().map(narrow).collect();
+        entries.sort_unstable_by_key(|&(column, _)| column);
+        entries.dedup_by(|next, kept| (next.0 == kept.0).then(|| kept.1 += next.1).is_some());
+        entries.retain(|&(_, a)| a != 0.0);
+        Self { entries, lower }
+    }
+
+    pub(crate) fn is_well_formed(&self, columns: usize) -> bool {
+        self.lower.is_finite() && self.entries.iter().all(|&(j, a)| (j as usize) < columns && a.is_finite())
+    }
+
+    pub(crate) fn violation(&self, point: &[f64]) -> f64 {
+        self.lower - dot(&self.entries, point)
+    }
+
+    /// The distance from `point` to the cut's plane, positive if the point is cut off.
+    pub(crate) fn depth(&self, point: &[f64]) -> f64 {
+        self.violation(point) / self.entries.iter().map(|&(_, a)| a * a).sum::<f64>().sqrt()
+    }
+
+    /// Whether an engine, with its own tolerance, would notice that `point` fails the cut.
+    pub(crate) fn cuts_off(&self, point: &[f64]) -> bool {
+        let largest = self.entries.iter().fold(0.0, |most: f64, &(_, a)| most.max(a.abs()));
+        self.violation(point) > CUT_VIOLATION * largest.max(0.1 * self.lower.abs())
+    }
+}
+
+/// A sum of terms, `coefficients · x + constant`, that remembers how large its rounding errors can be.
+#[derive(Clone, Debug)]
+pub(crate) struct Combination {
+    /// For each column, the coefficient and the sum of the magnitudes that went into it.
+    sums: Vec<[f64; 2]>,
+    touched: Vec<u32>,
+    constant: [f64; 2],
+    operations: usize,
+}
+
+impl Combination {
+    pub fn new(columns: usize) -> Self {
+        Self { sums: vec![[0.0; 2]; columns], touched: Vec::new(), constant: [0.0; 2], operations: 0 }
+    }
+
+    pub fn clear(&mut self) {
+        for column in self.touched.drain(..) {
+            self.sums[column as usize] = [0.0; 2];
+        }
+        (self.constant, self.operations) = ([0.0; 2], 0);
+    }
+
+    /// Adds a term whose coefficient is exact but for a few roundings of its own.
+    pub fn add(&mut self, column: usize, coefficient: f64) {
+        let [sum, size] = &mut self.sums[column];
+        if *size == 0.0 && coefficient != 0.0 {
+            self.touched.push(column as u32);
+        }
+        *sum += coefficient;
+        *size += coefficient.abs();
+        self.operations += 1;
+    }
+
+    pub fn add_constant(&mut self, value: f64) {
+        self.constant = [self.constant[0] + value, self.constant[1] + value.abs()];
+        self.operations += 1;
+    }
+
+    pub fn add_row(&mut self, entries: &[(u32, f64)], multiplier: f64) {
+        for &(column, coefficient) in entries {
+            self.add(column as usize, multiplier * coefficient);
+        }
+    }
+
+    /// Each column with its coefficient and a bound on that coefficient's error.
+    pub fn terms(&self) -> impl Iterator<Item = (usize, f64, f64)> + '_ {
+        self.touched.iter().map(|&column| {
+            let [sum, size] = self.sums[column as usize];
+            (column as usize, sum, rounding(self.operations, size))
+        })
+    }
+
+    /// The constant and a bound on its error.
+    pub fn constant(&self) -> (f64, f64) {
+        (self.constant[0], rounding(self.operations, self.constant[1]))
+    }
+
+    /// Given that the exact sum is nonnegative on the solutions in the box, a cut that is too. Clears the sum.
+    ///
+    /// Writing a for an exact coefficient and k for the one kept, `a x <= k x + max (a - k) x` over x's bounds.
+    /// Where x has one bound only, k moves to the side on which that maximum is finite.
+    pub fn take_cut(&mut self, domain: &Domain<'_>) -> Option<Cut> {
+        let negligible = CUT_COEFFICIENT * self.terms().fold(0.0, |most: f64, (_, a, _)| most.max(a.abs()));
+        let (constant, error) = self.constant();
+        let (mut lower, mut size) = (-constant - error, constant.abs());
+        let mut entries = Entries::with_capacity(self.touched.len());
+        for (column, a, error) in self.terms() {
+            let [low, high] = domain.bounds(column);
+            let mut kept = if a.abs() <= negligible || low == high { 0.0 } else { a };
+            if high.is_infinite() && kept < a + error {
+                kept = if kept == 0.0 { negligible.max(a + 2.0 * error) } else { a + 2.0 * error };
+            } else if low.is_infinite() && kept > a - error {
+                kept = if kept == 0.0 { (-negligible).min(a - 2.0 * error) } else { a - 2.0 * error };
+            }
+            let worst = |d: f64| if d == 0.0 { 0.0 } else { (d * low).max(d * high) };
+            let loss = worst(a - kept - error).max(worst(a - kept + error));
+            lower -= loss;
+            size += loss.abs();
+            if kept != 0.0 {
+                entries.push((column as u32, kept));
+            }
+        }
+        lower -= rounding(self.touched.len(), size);
+        self.clear();
+        (lower.is_finite() && !entries.is_empty()).then_some(Cut { entries, lower })
+    }
+}

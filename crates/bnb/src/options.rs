@@ -1,0 +1,123 @@
+//! What the caller can choose.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use bihull_model::Model;
+
+use crate::{Engine, Error};
+
+/// How products are relaxed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cuts {
+    /// The convex hull of z = xy under the bounds on x, y and z.
+    #[default]
+    Hull,
+    /// McCormick's four inequalities, which ignore the bounds on z.
+    McCormick,
+}
+
+/// What the search splits, besides integers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Branching {
+    /// Products, at their volume-minimising point, compete with factors.
+    #[default]
+    Auto,
+    /// Products, for as long as that removes volume, and then factors.
+    Product,
+    /// Factors only.
+    Factors,
+}
+
+/// Limits and choices of a search. Start from `Options::default()` and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Wall-clock time after which the search stops.
+    pub time_limit: Option<Duration>,
+    /// Nodes after which the search stops.
+    pub node_limit: Option<u64>,
+    /// Bytes that the tree may hold. Near the limit the search goes depth first; at it, it stops.
+    pub memory_limit: Option<u64>,
+    /// The search stops when `|objective - bound| <= gap * max(|objective|, |bound|)`. Default 1e-4.
+    pub gap: f64,
+    /// The search also stops when `|objective - bound| <= absolute_gap`. Default 1e-6.
+    pub absolute_gap: f64,
+    /// Worker threads; 0, the default, is one for each core. One thread gives the same result on every run.
+    pub threads: usize,
+    /// How products are relaxed.
+    pub cuts: Cuts,
+    /// What the search splits.
+    pub branching: Branching,
+    /// What solves the relaxations.
+    pub engine: Engine,
+    /// Techniques to switch off, by their names in [`techniques`](crate::techniques).
+    pub disabled: Vec<String>,
+    /// A first solution, a value for each variable. An infeasible one is ignored with a warning.
+    pub start: Option<Vec<f64>>,
+    /// A known optimal solution. The step that cuts it off ends the search with [`Error::SolutionCutOff`].
+    pub debug_solution: Option<Vec<f64>>,
+    /// Setting this flag, from any thread or a signal handler, stops the search.
+    pub interrupt: Option<Arc<AtomicBool>>,
+    /// The seed and rate of faults to inject into the engines, for tests.
+    #[cfg(feature = "faults")]
+    #[doc(hidden)]
+    pub faults: Option<(u64, f64)>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            time_limit: None,
+            node_limit: None,
+            memory_limit: None,
+            gap: 1e-4,
+            absolute_gap: 1e-6,
+            threads: 0,
+            cuts: Cuts::default(),
+            branching: Branching::default(),
+            engine: Engine::default(),
+            disabled: Vec::new(),
+            start: None,
+            debug_solution: None,
+            interrupt: None,
+            #[cfg(feature = "faults")]
+            faults: None,
+        }
+    }
+}
+
+impl Options {
+    /// More threads than this are a slip of the keyboard.
+    const MOST_THREADS: usize = 1024;
+
+    pub(crate) fn uses(&self, technique: &str) -> bool {
+        !self.disabled.iter().any(|name| name == technique)
+    }
+
+    pub(crate) fn validate(&self, model: &Model) -> Result<(), Error> {
+        let invalid = |message: String| Err(Error::InvalidOption(message));
+        for (name, gap) in [("gap", self.gap), ("absolute gap", self.absolute_gap)] {
+            if !(gap >= 0.0 && gap.is_finite()) {
+                return invalid(format!("the {name} must be a finite number, zero or more, not {gap}"));
+            }
+        }
+        if self.threads > Self::MOST_THREADS {
+            return invalid(format!("at most {} threads are supported", Self::MOST_THREADS));
+        }
+        let known = crate::techniques();
+        if let Some(name) = self.disabled.iter().find(|name| !known.contains(&name.as_str())) {
+            return invalid(format!("no technique is called `{name}`; there are {}", known.join(", ")));
+        }
+        let variables = model.variables().len();
+        for (name, point) in [("start", &self.start), ("debug solution", &self.debug_solution)] {
+            if point.as_ref().is_some_and(|p| p.len() != variables || p.iter().any(|v| !v.is_finite())) {
+                return invalid(format!("the {name} needs a finite value for each of {variables} variables"));
+            }
+        }
+        Ok(())
+    }
+}

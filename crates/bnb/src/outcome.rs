@@ -1,0 +1,142 @@
+//! What a search reports, while it runs and when it ends.
+
+use std::fmt;
+
+/// Why a search could not run, or was abandoned.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An option has a value that makes no sense.
+    #[error("{0}")]
+    InvalidOption(String),
+    /// A step removed [`Options::debug_solution`](crate::Options::debug_solution) from the search.
+    #[error("`{step}` cut off the known solution: {detail}")]
+    #[non_exhaustive]
+    SolutionCutOff {
+        /// The name of the step.
+        step: String,
+        /// The bound or row that the solution fails.
+        detail: String,
+    },
+}
+
+/// How a search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The solution is within the gap of the proved bound.
+    Optimal,
+    /// No point meets the rows and bounds.
+    Infeasible,
+    /// The objective improves without limit along a ray of feasible points.
+    Unbounded,
+    /// The time limit was reached.
+    TimeLimit,
+    /// The node limit was reached.
+    NodeLimit,
+    /// The memory limit was reached.
+    MemoryLimit,
+    /// The interrupt flag or the callback stopped the search.
+    Interrupted,
+    /// Part of the domain could be neither solved nor split; [`Outcome::message`] says why.
+    Unknown,
+}
+
+impl Status {
+    /// The status in snake case, as the program prints it.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::Infeasible => "infeasible",
+            Self::Unbounded => "unbounded",
+            Self::TimeLimit => "time_limit",
+            Self::NodeLimit => "node_limit",
+            Self::MemoryLimit => "memory_limit",
+            Self::Interrupted => "interrupted",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.as_str())
+    }
+}
+
+/// The result of a search. Values are in the model's own sense.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// How the search ended.
+    pub status: Status,
+    /// The value of the best solution.
+    pub objective: Option<f64>,
+    /// No solution is better than this. It may be infinite.
+    pub bound: f64,
+    /// `|objective - bound| / max(|objective|, |bound|)`, where both are finite.
+    pub gap: Option<f64>,
+    /// Nodes processed.
+    pub nodes: u64,
+    /// Wall-clock time taken.
+    pub seconds: f64,
+    /// The best solution, a value for each variable in the model's order.
+    pub solution: Option<Vec<f64>>,
+    /// Why the status is [`Status::Unknown`].
+    pub message: Option<String>,
+    /// What each technique cost and gave, summed over the threads.
+    pub statistics: Vec<Statistic>,
+}
+
+/// What one technique cost and gave.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Statistic {
+    /// The technique's name.
+    pub name: &'static str,
+    /// How often it ran.
+    pub calls: u64,
+    /// How often it found a cut, a bound, a better solution or a branch.
+    pub successes: u64,
+    /// The time it took.
+    pub seconds: f64,
+}
+
+/// The state of a running search. Values are in the model's own sense.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Wall-clock time so far.
+    pub seconds: f64,
+    /// Nodes processed.
+    pub nodes: u64,
+    /// Nodes waiting.
+    pub open_nodes: u64,
+    /// The value of the best solution.
+    pub objective: Option<f64>,
+    /// No solution is better than this. It may be infinite.
+    pub bound: f64,
+    /// The relative gap, as in [`Outcome::gap`].
+    pub gap: Option<f64>,
+}
+
+/// What a callback hears.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// Sent several times a second.
+    Progress(Progress),
+    /// A better solution was found.
+    #[non_exhaustive]
+    Solution {
+        /// The state of the search, with the new objective.
+        progress: Progress,
+        /// A value for each variable in the model's order.
+        values: &'a [f64],
+    },
+}
+
+pub(crate) fn relative_gap(objective: Option<f64>, bound: f64) -> Option<f64> {
+    let objective = objective.filter(|_| bound.is_finite())?;
+    Some(if objective == bound { 0.0 } else { (objective - bound).abs() / objective.abs().max(bound.abs()) })
+}

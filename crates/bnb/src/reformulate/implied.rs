@@ -1,0 +1,109 @@
+//! Products of a variable and a sum, which tie the products of the sum's terms together.
+//!
+//! - An equality `a · y = b` times x gives the linear row `a · (xy) = b x` (the reformulation-linearisation technique).
+//! - A sum `s = a · y` gives `a · (xy) = xs`. Rows often bound s, or xs itself, more tightly than the terms' bounds
+//!   do, and the hull of the one product xs then cuts off points that the terms' hulls all admit.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::program::merge_terms;
+use crate::domain::Domain;
+use crate::problem::{Entries, Problem, Row};
+
+pub(super) fn add(problem: &mut Problem) {
+    let stated = problem.clone();
+    let mut room = knob!("ROOM", 1.0) * (stated.products.len() as f64 + 20.0);
+    for (row, x, missing) in multipliers(&stated) {
+        if stated.rows[row].is_equality() && missing as f64 <= room.min(knob!("MISSING", 1.0)) {
+            room -= missing as f64;
+            multiply_equality(problem, &stated.rows[row], x);
+        }
+    }
+    if knob!("SUMS", 1.0) > 0.0 {
+        group_terms(problem, &stated);
+    }
+}
+
+/// Pairs of a row and a factor that multiplies most of its columns, with how many it does not; the fewest first.
+pub(crate) fn multipliers(problem: &Problem) -> Vec<(usize, usize, usize)> {
+    let mut pairs = Vec::new();
+    let (mut count, mut partners) = (vec![0; problem.columns()], Vec::new());
+    for (index, row) in problem.rows.iter().enumerate().filter(|(_, row)| !row.implied) {
+        for &(y, _) in &row.entries {
+            for product in problem.products_of[y as usize].iter().map(|&p| &problem.products[p as usize]) {
+                let x = product.partner(y as usize);
+                partners.extend((count[x] == 0).then_some(x));
+                count[x] += 1;
+            }
+        }
+        for x in partners.drain(..) {
+            let present = std::mem::take(&mut count[x]);
+            let is_cubic = |&(y, _): &(u32, f64)| {
+                y as usize >= problem.variables() && problem.product_at[y as usize].is_some()
+            };
+            if 2 * present >= row.entries.len()
+                && (present >= 2 || row.entries.len() <= knob!("PAIRS", 0.0) as usize)
+                && !row.entries.iter().any(is_cubic)
+            {
+                pairs.push((index, x, row.entries.len() - present));
+            }
+        }
+    }
+    pairs.sort_by_key(|&(.., missing)| missing);
+    pairs
+}
+
+fn multiply_equality(problem: &mut Problem, row: &Row, x: usize) {
+    let mut entries = vec![(x as u32, -row.lower)];
+    for &(y, a) in &row.entries {
+        entries.push((problem.product_column(x, y as usize, true) as u32, a));
+    }
+    add_implied_row(problem, entries);
+}
+
+fn add_implied_row(problem: &mut Problem, mut entries: Entries) {
+    merge_terms(&mut entries);
+    for product in entries.iter().filter_map(|&(z, _)| problem.product_at[z as usize]) {
+        let product = &mut problem.products[product as usize];
+        (product.pushed_down, product.pushed_up) = (true, true);
+    }
+    problem.rows.push(Row { entries, lower: 0.0, upper: 0.0, implied: true });
+}
+
+/// In each row, gathers the products that share a factor x into xs, where the row leaves xs less room than the terms.
+fn group_terms(problem: &mut Problem, stated: &Problem) {
+    let (domain, mut seen) = (Domain::new(stated), HashSet::new());
+    for row in stated.rows.iter().filter(|row| row.entries.len() <= 200) {
+        // For each factor, the row's products with it: their other factors, and their own columns.
+        let mut groups: BTreeMap<usize, [Entries; 2]> = BTreeMap::new();
+        for &(z, a) in &row.entries {
+            let Some(product) = stated.product_at[z as usize].map(|p| &stated.products[p as usize]) else {
+                continue;
+            };
+            for x in [product.x, product.y].into_iter().filter(|_| !product.is_square()) {
+                let [others, columns] = groups.entry(x).or_default();
+                others.push((product.partner(x) as u32, a));
+                columns.push((z, a));
+            }
+        }
+        for (x, [mut others, mut columns]) in groups.into_iter().filter(|(_, [others, _])| others.len() >= 2)
+        {
+            let rest: Entries =
+                row.entries.iter().filter(|entry| !columns.contains(entry)).copied().collect();
+            let ([least, most], [rest_least, rest_most]) =
+                (domain.range_of(&columns), domain.range_of(&rest));
+            let width = most.min(row.upper - rest_least) - least.max(row.lower - rest_most);
+            let first = others[0].1;
+            let key: Vec<_> = columns.iter().map(|&(z, a)| (z, (a / first).to_bits())).collect();
+            if width < knob!("SUMGAIN", 0.8) * (most - least) && seen.insert(key) {
+                merge_terms(&mut others);
+                let sum = problem.add_sum(others, true);
+                columns.push((problem.product_column(x, sum, true) as u32, -1.0));
+                add_implied_row(problem, columns.clone());
+                let z = columns[columns.len() - 1].0 as usize;
+                problem.lower[z] = (row.lower - rest_most).next_down();
+                problem.upper[z] = (row.upper - rest_least).next_up();
+            }
+        }
+    }
+}

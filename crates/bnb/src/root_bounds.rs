@@ -1,0 +1,99 @@
+//! The root bound under McCormick, the global cones and the full hull, from one set of bounds.
+
+use std::time::{Duration, Instant};
+
+use bihull_model::Model;
+
+use crate::domain::Empty;
+use crate::lp::Lp;
+use crate::node::{Node, Relaxed};
+use crate::options::{Cuts, Options};
+use crate::reformulate::{self, Reformulation};
+use crate::search::{Run, Scope};
+use crate::{Engine, separate, tighten};
+
+/// Rounds of cuts stop here if they have not converged; the bound is valid all the same.
+const MOST_ROUNDS: usize = 200;
+
+/// Proved bounds on a model's objective, in its own sense. Each is at least as tight as the one before.
+///
+/// Integrality is dropped, and no cuts are used but those of single products. A bound is infinite if the relaxation
+/// is unbounded, or has proved the model infeasible.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct RootBounds {
+    /// With McCormick's inequalities and the bounds on z.
+    pub mccormick: f64,
+    /// With the globally valid cones as well.
+    pub cones: f64,
+    /// With the exact hull of each product.
+    pub hull: f64,
+    /// The distinct products of two different variables.
+    pub products: usize,
+    /// How many of them have bounds that make their hull smaller than McCormick's.
+    pub bounded_products: usize,
+    /// False if the time limit came first, so that the bounds may understate their relaxations.
+    pub is_complete: bool,
+}
+
+/// Measures the three relaxations on the propagated bounds, after tightening by optimisation if `tighten` is set.
+pub fn root_bounds(model: &Model, tighten: bool, time_limit: Option<Duration>) -> RootBounds {
+    let (started, disabled) = (Instant::now(), reformulate::names().map(str::to_owned).collect());
+    let options = Options { time_limit, disabled, threads: 1, ..Options::default() };
+    let reformulation = Reformulation::new(model, &options, &[], false, started);
+    let run = Run::new(model, &options, &reformulation, None, &Scope::default(), started);
+    let products = run.problem().products.iter().filter(|product| !product.is_square());
+    let (mut bounds, mut bounded_products) = ([f64::INFINITY; 3], 0);
+    let mut node = Node::root(&run);
+    if !reformulation.is_infeasible && prepare(&mut node, tighten).is_ok() {
+        let boxes = products.clone().filter_map(|product| node.domain.product_bounds(product));
+        bounded_products = boxes.filter(|bounds| bounds.product_bounds_matter()).count();
+        let mccormick = converge(&mut node, Cuts::McCormick);
+        let mut conic = node.clone();
+        conic.lp = Lp::new(node.problem, &Options { engine: Engine::Clarabel, ..Options::default() });
+        let cones = if bounded_products == 0 {
+            mccormick
+        } else {
+            conic.relax().map_or(f64::INFINITY, |()| conic.bound)
+        };
+        bounds = [mccormick, cones, converge(&mut node, Cuts::Hull).max(cones)];
+    }
+    let [mccormick, cones, hull] = bounds.map(|bound| reformulation.sign * bound);
+    RootBounds {
+        mccormick,
+        cones,
+        hull,
+        products: products.count(),
+        bounded_products,
+        is_complete: !run.is_stopped(),
+    }
+}
+
+fn prepare(node: &mut Node<'_>, tighten: bool) -> Result<(), Empty> {
+    node.propagate()?;
+    if tighten {
+        node.relax()?;
+        for range in tighten::by_optimisation(node, u64::MAX)? {
+            node.domain.restrict(range)?;
+        }
+        node.propagate()?;
+    }
+    Ok(())
+}
+
+fn converge(node: &mut Node<'_>, relaxation: Cuts) -> f64 {
+    let (mut separators, mut cuts) = (separate::essential(relaxation), Vec::new());
+    for _ in 0..MOST_ROUNDS {
+        if node.relax().is_err() || node.relaxed != Relaxed::Optimal || node.run.is_stopped() {
+            break;
+        }
+        separators.iter_mut().for_each(|separator| separator.method.separate(node, &mut cuts));
+        cuts.retain(|cut| cut.cuts_off(&node.point));
+        if cuts.is_empty() {
+            break;
+        }
+        node.lp.age_cuts(3, |_| {});
+        cuts.drain(..).for_each(|cut| _ = node.lp.add_cut(cut.into()));
+    }
+    node.bound
+}

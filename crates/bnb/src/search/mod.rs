@@ -1,0 +1,126 @@
+//! One search from start to end: reformulate, process the root, then share the tree among the workers.
+
+mod incumbent;
+mod known;
+mod open;
+mod ray;
+mod rounds;
+mod run;
+mod tree;
+mod worker;
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use bihull_model::Model;
+use rayon::prelude::*;
+
+pub(crate) use open::Step;
+pub(crate) use run::{Run, lock};
+use worker::Worker;
+
+use crate::branch::BranchingRule;
+use crate::node::Node;
+use crate::options::Options;
+use crate::outcome::{Error, Event, Outcome, Statistic};
+use crate::reformulate::Reformulation;
+use crate::separate::Separator;
+
+pub(crate) type Callback<'a> = &'a (dyn Fn(&Event<'_>) -> ControlFlow<()> + Sync);
+type Factory<'a, T> = Box<dyn Fn() -> Box<T> + Send + Sync + 'a>;
+
+/// The caller's own techniques, as makers of an instance for each worker.
+#[derive(Default)]
+pub(crate) struct Plugins<'a> {
+    pub separators: Vec<Factory<'a, dyn Separator + 'a>>,
+    pub rules: Vec<Factory<'a, dyn BranchingRule + 'a>>,
+}
+
+/// The part of a model that a search covers. By default, all of it.
+pub(crate) struct Scope {
+    /// Narrower bounds for some of the model's variables.
+    pub bounds: Vec<(usize, [f64; 2])>,
+    /// Only solutions below this value of the minimised objective count.
+    pub cutoff: f64,
+    /// The effort after which the search stops. A search that has one is a heuristic inside another.
+    pub work_limit: Option<u64>,
+}
+
+impl Default for Scope {
+    fn default() -> Self {
+        Self { bounds: Vec::new(), cutoff: f64::INFINITY, work_limit: None }
+    }
+}
+
+/// Returns the outcome and the effort that the first worker spent.
+pub(crate) fn solve(
+    model: &Model,
+    options: &Options,
+    plugins: &Plugins<'_>,
+    callback: Option<Callback<'_>>,
+    scope: Scope,
+) -> Result<(Outcome, u64), Error> {
+    let started = Instant::now();
+    let may_remove_variables = plugins.separators.is_empty() && plugins.rules.is_empty();
+    let reformulation = Reformulation::new(model, options, &scope.bounds, may_remove_variables, started);
+    let mut statistics = vec![Statistic { name: "reformulation", ..Statistic::default() }];
+    statistics[0].record(started, true);
+
+    let run = Run::new(model, options, &reformulation, callback, &scope, started);
+    let mut work = reformulation.work;
+    if !reformulation.is_infeasible {
+        let mut workers = vec![Worker::new(Node::root(&run), plugins)];
+        workers[0].process_root();
+        // Most small models end within a few nodes, sooner than threads start.
+        workers[0].explore(Some(NODES_BEFORE_THREADS));
+        if let Some(pool) = run.tree.has_open_nodes().then(|| run.pool()).flatten() {
+            for index in 1..pool.current_num_threads() {
+                workers.push(workers[0].fork(plugins, index));
+            }
+            pool.install(|| workers.par_iter_mut().with_max_len(1).for_each(|worker| worker.explore(None)));
+        } else {
+            workers[0].explore(None);
+        }
+        work += workers[0].work();
+        workers.iter().flat_map(Worker::statistics).for_each(|statistic| merge(&mut statistics, statistic));
+    }
+    Ok((run.outcome(statistics)?, work))
+}
+
+const NODES_BEFORE_THREADS: u64 = 8;
+
+fn merge(statistics: &mut Vec<Statistic>, more: &Statistic) {
+    match statistics.iter_mut().find(|statistic| statistic.name == more.name) {
+        Some(sum) => {
+            sum.calls += more.calls;
+            sum.successes += more.successes;
+            sum.seconds += more.seconds;
+        }
+        None => statistics.push(more.clone()),
+    }
+}
+
+impl Node<'_> {
+    /// Searches the box `bounds` of the problem's variables for a better solution, with about `work_limit` effort.
+    /// Says whether it found one. The box is presolved afresh, so fixing many variables makes it cheap.
+    pub(crate) fn search_within(&mut self, bounds: impl Fn(usize) -> [f64; 2], work_limit: u64) -> bool {
+        let run = self.run;
+        let kept = run.reformulation.kept.iter().enumerate();
+        let bounds = kept.map(|(column, &variable)| (variable, bounds(column))).collect();
+        let scope = Scope { bounds, cutoff: run.cutoff(), work_limit: Some(work_limit) };
+        let time_limit = run.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        let options = Options {
+            time_limit,
+            node_limit: None,
+            threads: 1,
+            start: None,
+            debug_solution: None,
+            ..run.options.clone()
+        };
+        let Ok((outcome, work)) = solve(run.model, &options, &Plugins::default(), None, scope) else {
+            return false;
+        };
+        self.other_work += work;
+        outcome.solution.is_some_and(|values| run.offer_values(values))
+    }
+}

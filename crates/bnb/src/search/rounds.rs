@@ -1,0 +1,149 @@
+//! Rounds of cuts at a node: which separators run, and when another round is not worth its solve.
+
+use std::sync::Arc;
+
+use bihull_solver::RowId;
+
+use super::Plugins;
+use crate::cut::Cut;
+use crate::node::{Node, Relaxed};
+use crate::outcome::Statistic;
+use crate::separate::{self, Separator};
+use crate::technique::{Backoff, Technique};
+
+struct Source<'a> {
+    technique: Technique<dyn Separator + 'a>,
+    /// `None` for a separator that runs at every node.
+    backoff: Option<Backoff>,
+    /// Whether it runs at this node, and whether its cuts have paid there.
+    is_running: bool,
+    has_paid: bool,
+}
+
+pub(super) struct Rounds<'a> {
+    sources: Vec<Source<'a>>,
+    /// Cuts of the root that left the relaxation. They hold everywhere, and return when violated.
+    pub pool: Vec<Arc<Cut>>,
+    pool_backoff: Backoff,
+    /// The last round's cuts: the source, the row and by how much the point missed it.
+    added: Vec<(usize, RowId, f64)>,
+    round: u32,
+    stalls: u32,
+    /// The bound before this node's first round, and before its last.
+    first_bound: f64,
+    last_bound: f64,
+    found: Vec<Cut>,
+}
+
+impl<'a> Rounds<'a> {
+    pub fn new(node: &Node<'_>, plugins: &Plugins<'a>) -> Self {
+        let source = |technique, backoff| Source { technique, backoff, is_running: false, has_paid: false };
+        let own = plugins.separators.iter().map(|make| Technique::new("own-separator", make()));
+        let essential =
+            separate::essential(node.run.options.cuts).into_iter().chain(own).map(|t| source(t, None));
+        let optional = Technique::all(separate::ALL, node.run).into_iter();
+        Self {
+            sources: essential
+                .chain(optional.map(|t| source(t.shortened(), Some(Backoff::default()))))
+                .collect(),
+            pool: Vec::new(),
+            pool_backoff: Backoff::default(),
+            added: Vec::new(),
+            round: 0,
+            stalls: 0,
+            first_bound: 0.0,
+            last_bound: 0.0,
+            found: Vec::new(),
+        }
+    }
+
+    pub fn statistics(&self) -> impl Iterator<Item = &Statistic> {
+        self.sources.iter().map(|source| &source.technique.statistic)
+    }
+
+    /// Starts the rounds of a node, and tells each backoff how its separator did at the last one.
+    pub fn begin(&mut self, node: &Node<'_>) {
+        // Cuts that were not judged closed their node.
+        self.added.drain(..).for_each(|(source, ..)| self.sources[source].has_paid = true);
+        for source in &mut self.sources {
+            if let Some(backoff) = source.backoff.as_mut().filter(|_| source.is_running && node.depth > 0) {
+                backoff.record(source.has_paid);
+            }
+            (source.is_running, source.has_paid) = (false, false);
+        }
+        (self.round, self.stalls) = (0, 0);
+    }
+
+    /// Runs a round if one is worthwhile, and says whether it added cuts.
+    pub fn separate(&mut self, node: &mut Node<'_>) -> bool {
+        if node.relaxed != Relaxed::Optimal || !self.judge_last_round(node) {
+            return false;
+        }
+        if node.depth == 0 {
+            node.lp.age_cuts(2, |cut| self.pool.push(Arc::clone(cut)));
+        }
+        let held = node.lp.cuts().len();
+        if !self.pool.is_empty() && (node.depth == 0 || self.round == 0 && self.pool_backoff.is_due()) {
+            self.return_from_pool(node);
+        }
+        for (index, source) in self.sources.iter_mut().enumerate() {
+            if self.round == 0 {
+                source.is_running = node.depth == 0 || source.backoff.as_mut().is_none_or(Backoff::is_due);
+            }
+            let has_turn = self.round == 0 || node.depth == 0 || source.has_paid || source.backoff.is_none();
+            if !(source.is_running && has_turn) || node.run.is_stopped() {
+                continue;
+            }
+            source.technique.call(|separator| {
+                separator.separate(node, &mut self.found);
+                self.found.retain(|cut| cut.is_well_formed(node.point.len()) && cut.cuts_off(&node.point));
+                Some(!self.found.is_empty())
+            });
+            for cut in self.found.drain(..) {
+                if node.holds_known {
+                    node.run.blame(source.technique.statistic.name, |known| known.missed_by_cut(&cut));
+                }
+                let violation = cut.violation(&node.point);
+                self.added.push((index, node.lp.add_cut(Arc::new(cut)), violation));
+            }
+        }
+        self.round += 1;
+        node.lp.cuts().len() > held
+    }
+
+    fn return_from_pool(&mut self, node: &mut Node<'_>) {
+        let held = node.lp.cuts().len();
+        node.other_work += self.pool.iter().map(|cut| 5 + cut.entries.len() as u64).sum::<u64>();
+        self.pool.retain(|cut| {
+            let is_violated = cut.cuts_off(&node.point);
+            if is_violated {
+                node.lp.add_cut(Arc::clone(cut));
+            }
+            !is_violated || node.depth > 0
+        });
+        self.pool_backoff.record(node.lp.cuts().len() > held);
+    }
+
+    /// Shares the last round's gain among the separators, by dual times violation, and says whether to go on.
+    fn judge_last_round(&mut self, node: &Node<'_>) -> bool {
+        let gain = node.bound - std::mem::replace(&mut self.last_bound, node.bound);
+        if self.round == 0 {
+            self.first_bound = node.bound;
+            return true;
+        }
+        let mut credit = vec![0.0; self.sources.len()];
+        for (source, row, violation) in self.added.drain(..) {
+            credit[source] += node.lp.engine.dual(row).abs() * violation;
+        }
+        let total: f64 = credit.iter().sum();
+        for (source, credit) in self.sources.iter_mut().zip(credit) {
+            source.has_paid |= gain * credit / total > knob!("PAID", 0.05) * (node.gap() + gain);
+        }
+        if node.depth > 0 {
+            return self.round < knob!("ROUNDS", 8.0) as u32 && gain > knob!("GO", 0.15) * node.gap();
+        }
+        let scale = node.gap().min(knob!("ROOTSCALE", 3.0) * (node.bound - self.first_bound));
+        self.stalls = if gain > knob!("ROOTGO", 0.01) * scale { 0 } else { self.stalls + 1 };
+        self.round < 100 && self.stalls < knob!("STALLS", 2.0) as u32
+    }
+}

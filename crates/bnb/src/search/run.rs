@@ -1,0 +1,220 @@
+//! What the workers of one search share: limits, the best solution, the tree and the caller's callback.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use bihull_model::Model;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::incumbent::{Incumbent, ObjectiveGrid};
+use super::known::KnownSolution;
+use super::tree::Tree;
+use super::{Callback, Scope};
+use crate::options::Options;
+use crate::outcome::{Error, Event, Outcome, Progress, Statistic, Status, relative_gap};
+use crate::problem::Problem;
+use crate::reformulate::Reformulation;
+
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+
+/// A lock whose holder panicked is still good to read: the panic itself ends the search.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A number that threads can only lower.
+pub(super) struct Minimum(AtomicU64);
+
+impl Minimum {
+    fn new(value: f64) -> Self {
+        Self(AtomicU64::new(value.to_bits()))
+    }
+
+    pub fn get(&self) -> f64 {
+        f64::from_bits(self.0.load(Relaxed))
+    }
+
+    pub fn lower(&self, value: f64) {
+        let _ = self
+            .0
+            .fetch_update(Relaxed, Relaxed, |old| (value < f64::from_bits(old)).then(|| value.to_bits()));
+    }
+}
+
+pub(crate) struct Run<'a> {
+    pub model: &'a Model,
+    pub options: &'a Options,
+    pub reformulation: &'a Reformulation,
+    pub deadline: Option<Instant>,
+    /// Set in a search that is a heuristic inside another.
+    pub work_limit: Option<u64>,
+    pub known: Option<KnownSolution>,
+    pub tree: Tree,
+    pub(super) incumbent: Mutex<Incumbent>,
+    pub(super) grid: Option<ObjectiveGrid>,
+    pub(super) cutoff: Minimum,
+    /// Some bound was tightened on the assumption that the objective is below the cutoff.
+    cutoff_spent: AtomicBool,
+    /// The least bound among the regions that left the tree.
+    dropped: Minimum,
+    /// Why a region was given up.
+    given_up: OnceLock<String>,
+    stop: OnceLock<Result<Status, Error>>,
+    started: Instant,
+    callback: Option<Callback<'a>>,
+    /// When the callback is next to hear of progress, in whole intervals since the start.
+    next_progress: AtomicU64,
+    pool: OnceLock<Option<ThreadPool>>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(
+        model: &'a Model,
+        options: &'a Options,
+        reformulation: &'a Reformulation,
+        callback: Option<Callback<'a>>,
+        scope: &Scope,
+        started: Instant,
+    ) -> Self {
+        let run = Self {
+            model,
+            options,
+            reformulation,
+            deadline: options.time_limit.and_then(|limit| started.checked_add(limit)),
+            work_limit: scope.work_limit,
+            known: options
+                .debug_solution
+                .as_ref()
+                .map(|values| KnownSolution::new(model, reformulation, values)),
+            tree: Tree::new(reformulation.is_infeasible),
+            incumbent: Mutex::default(),
+            grid: ObjectiveGrid::new(&reformulation.problem),
+            cutoff: Minimum::new(scope.cutoff),
+            cutoff_spent: AtomicBool::new(false),
+            dropped: Minimum::new(f64::INFINITY),
+            given_up: OnceLock::new(),
+            stop: OnceLock::new(),
+            started,
+            callback,
+            next_progress: AtomicU64::new(1),
+            pool: OnceLock::new(),
+        };
+        run.blame("reformulation", |known| known.missed_by_problem(reformulation));
+        if options.start.clone().is_some_and(|values| !run.offer_values(values)) {
+            log::warn!("the start is not feasible, and is ignored");
+        }
+        run
+    }
+
+    pub fn problem(&self) -> &'a Problem {
+        &self.reformulation.problem
+    }
+
+    /// The threads, unless there is to be only one.
+    pub fn pool(&self) -> Option<&ThreadPool> {
+        let build = || {
+            let builder = (self.options.threads != 1)
+                .then(|| ThreadPoolBuilder::new().num_threads(self.options.threads))?;
+            builder.build().inspect_err(|error| log::warn!("searching on one thread: {error}")).ok()
+        };
+        self.pool.get_or_init(build).as_ref().filter(|pool| pool.current_num_threads() > 1)
+    }
+
+    /// Regions whose bound reaches this cannot improve on the best solution by more than the gap.
+    pub fn cutoff(&self) -> f64 {
+        self.cutoff.get()
+    }
+
+    /// The cutoff, for a step that removes points beyond it. The final bound then cannot exceed it.
+    pub fn spend_cutoff(&self) -> f64 {
+        let cutoff = self.cutoff();
+        if cutoff.is_finite() && !self.cutoff_spent.load(Relaxed) {
+            self.cutoff_spent.store(true, Relaxed);
+        }
+        cutoff
+    }
+
+    /// Accounts for a region that leaves the tree with this bound.
+    pub fn drop_region(&self, bound: f64) {
+        self.dropped.lower(bound);
+    }
+
+    /// Drops a region that can be neither closed nor split. Its bound stays in the result.
+    pub fn give_up(&self, bound: f64, reason: impl FnOnce() -> String) {
+        self.drop_region(bound);
+        self.given_up.get_or_init(reason);
+    }
+
+    pub fn stop(&self, status: Status) {
+        self.stop.get_or_init(|| Ok(status));
+    }
+
+    /// In the debug mode, ends the search if `check` finds that `step` cut off the known solution.
+    pub fn blame(&self, step: &str, check: impl FnOnce(&KnownSolution) -> Option<String>) {
+        if let Some(detail) =
+            self.known.as_ref().filter(|known| known.is_sought(self.cutoff())).and_then(check)
+        {
+            self.stop.get_or_init(|| Err(Error::SolutionCutOff { step: step.to_owned(), detail }));
+        }
+    }
+
+    /// Whether the search must end. Every long loop asks, which also keeps the callback informed.
+    pub fn is_stopped(&self) -> bool {
+        let now = Instant::now();
+        if self.options.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+            self.stop(Status::Interrupted);
+        } else if self.deadline.is_some_and(|deadline| now >= deadline) {
+            self.stop(Status::TimeLimit);
+        }
+        let interval = (now - self.started).div_duration_f32(PROGRESS_INTERVAL) as u64;
+        let is_due = |next: u64| (interval >= next).then_some(interval + 1);
+        if self.callback.is_some() && self.next_progress.fetch_update(Relaxed, Relaxed, is_due).is_ok() {
+            self.notify(self.best_value(), Event::Progress);
+        }
+        self.stop.get().is_some()
+    }
+
+    pub(super) fn notify<'e>(&self, best: Option<f64>, event: impl FnOnce(Progress) -> Event<'e>) {
+        if self.callback.is_some_and(|callback| callback(&event(self.progress(best))).is_break()) {
+            self.stop(Status::Interrupted);
+        }
+    }
+
+    /// The proved bound on the minimised objective, given the best solution's value.
+    fn bound(&self, best: Option<f64>) -> f64 {
+        // The tree is read first: a region that leaves it meanwhile is in `dropped` by then.
+        let open = self.tree.least_bound();
+        let assumed = if self.cutoff_spent.load(Relaxed) { self.cutoff() } else { f64::INFINITY };
+        let bound = open.min(self.dropped.get()).min(assumed);
+        self.grid.as_ref().map_or(bound, |grid| grid.round_up(bound)).min(best.unwrap_or(f64::INFINITY))
+    }
+
+    fn progress(&self, best: Option<f64>) -> Progress {
+        let sign = self.reformulation.sign;
+        let (objective, bound) = (best.map(|value| sign * value + 0.0), sign * self.bound(best) + 0.0);
+        let (nodes, open_nodes) = self.tree.counts();
+        let seconds = self.started.elapsed().as_secs_f64();
+        Progress { seconds, nodes, open_nodes, objective, bound, gap: relative_gap(objective, bound) }
+    }
+
+    pub fn outcome(&self, statistics: Vec<Statistic>) -> Result<Outcome, Error> {
+        let stop = self.stop.get().cloned().transpose()?;
+        let best = self.best_value();
+        let proved = self.bound(best);
+        let mut progress = self.progress(best);
+        let status = match (stop, best) {
+            (Some(Status::Unbounded), _) => Status::Unbounded,
+            (_, Some(_)) if proved >= self.cutoff() => Status::Optimal,
+            (_, None) if proved == f64::INFINITY => Status::Infeasible,
+            _ => stop.unwrap_or(Status::Unknown),
+        };
+        if status == Status::Unbounded {
+            (progress.bound, progress.gap) = (-self.reformulation.sign * f64::INFINITY, None);
+        }
+        let Progress { seconds, nodes, objective, bound, gap, .. } = progress;
+        let message = self.given_up.get().filter(|_| status == Status::Unknown).cloned();
+        let solution = lock(&self.incumbent).best.as_ref().map(|best| best.values.clone());
+        Ok(Outcome { status, objective, bound, gap, nodes, seconds, solution, message, statistics })
+    }
+}

@@ -1,0 +1,36 @@
+//! Supporting planes of the hull of z = xy under the node's bounds on x, y and z, from the oracle.
+
+use bihull_cuts::{Separation, separate};
+
+use super::Separator;
+use crate::cut::Cut;
+use crate::domain::Domain;
+use crate::node::Node;
+use crate::problem::Product;
+use crate::tolerance::{CUT_VIOLATION, scale};
+
+pub(super) struct HullCuts;
+
+impl Separator for HullCuts {
+    fn separate(&mut self, node: &mut Node<'_>, cuts: &mut Vec<Cut>) {
+        node.other_work += 10 * node.problem.products.len() as u64;
+        cuts.extend(
+            node.problem.products.iter().filter_map(|product| hull_cut(product, &node.domain, &node.point)),
+        );
+    }
+}
+
+pub(crate) fn hull_cut(product: &Product, domain: &Domain<'_>, point: &[f64]) -> Option<Cut> {
+    let excess = product.excess(point);
+    let matters = if excess > 0.0 { product.pushed_up } else { product.pushed_down };
+    if product.is_square() || !matters || excess.abs() <= CUT_VIOLATION * scale(point[product.z]) {
+        return None;
+    }
+    let bounds = domain.product_bounds(product).filter(|bounds| bounds.product_bounds_matter())?;
+    match separate(&bounds, product.columns().map(|column| point[column])) {
+        Ok(Separation::Cut(cut)) if cut.depth() > knob!("DEPTH", 1e-5) => {
+            Some(Cut::at_least(product.columns().into_iter().zip(cut.coefficients()), cut.rhs()))
+        }
+        _ => None,
+    }
+}

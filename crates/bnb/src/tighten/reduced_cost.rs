@@ -1,0 +1,39 @@
+//! Reduced-cost tightening of integers, factors and products.
+//!
+//! The relaxation proves `objective >= bound + r (x - l)` for a column with reduced cost r > 0 and lower bound l.
+//! Below the cutoff, then, `x <= l + (cutoff - bound) / r`; and likewise from the upper bound when r < 0.
+
+use super::{Proposal, Tightener};
+use crate::domain::Range;
+use crate::node::{Node, Relaxed};
+use crate::tolerance::rounding;
+
+pub(super) struct ReducedCost;
+
+impl Tightener for ReducedCost {
+    fn tighten(&mut self, node: &mut Node<'_>, pass: u32) -> Option<Proposal> {
+        let most_passes = if node.depth == 0 { 30 } else { knob!("RCPASS", 1.0) as u32 };
+        if node.relaxed != Relaxed::Optimal || pass > most_passes || node.run.cutoff().is_infinite() {
+            return None;
+        }
+        node.run.spend_cutoff();
+        let slack = (node.limits().cutoff - node.lp.engine.bound()).max(0.0).next_up();
+        let (problem, domain) = (node.problem, &node.domain);
+        let narrowed = node.lp.engine.reduced_costs().iter().enumerate().filter_map(|(column, &cost)| {
+            let ([lower, upper], reach) = (domain.bounds(column), slack / cost.abs());
+            let worthwhile = if problem.integer[column] { 0.999 } else { knob!("RCGAIN", 0.8) };
+            let matters = problem.integer[column]
+                || problem.is_factor(column)
+                || problem.product_at[column].is_some()
+                || node.depth == 0;
+            (matters && reach < worthwhile * (upper - lower)).then(|| {
+                if cost > 0.0 {
+                    Range::at_most(column, lower + reach + rounding(0, lower.abs() + reach))
+                } else {
+                    Range::at_least(column, upper - reach - rounding(0, upper.abs() + reach))
+                }
+            })
+        });
+        Some(Ok(narrowed.collect()))
+    }
+}

@@ -1,0 +1,47 @@
+//! Every numerical tolerance of the search. The feasibility of a solution is the model's own affair.
+
+/// A value this close to an integer counts as one.
+pub(crate) const INTEGRALITY: f64 = 1e-6;
+
+/// Bounds must contradict a row or a product by this much, relative to `max(1, |side|)`, to close a node.
+/// It keeps a model that holds in decimals, but not in binary, from being called infeasible.
+pub(crate) const CONTRADICTION: f64 = 1e-9;
+
+/// A product, row or envelope is violated beyond this, relative to `max(1, |value|)`.
+pub(crate) const VIOLATION: f64 = 1e-9;
+
+/// A point this close to feasible, relative to `max(1, |value|)`, is worth showing to the model's own check.
+pub(crate) const NEARLY_FEASIBLE: f64 = 1e-5;
+
+/// A cut must miss the point by this much, relative to its largest term, to be worth a row.
+pub(crate) const CUT_VIOLATION: f64 = 1e-7;
+
+/// A cut drops a coefficient this small beside its largest one, paying for it on the right-hand side.
+pub(crate) const CUT_COEFFICIENT: f64 = 1e-9;
+
+/// A range this narrow, relative to `max(1, |bound|)`, is not branched on.
+pub(crate) const NARROWEST_BRANCH: f64 = 1e-10;
+
+/// A difference this small, relative to the terms that made it, is rounding noise.
+pub(crate) const NOISE: f64 = 1e-13;
+
+/// A derived bound beyond this magnitude is ignored, and branching outward stops here.
+pub(crate) const HUGE: f64 = 1e15;
+
+/// The known solution of the debug mode may miss a bound or a cut by this, relative to `max(1, |value|)`.
+pub(crate) const KNOWN_SOLUTION: f64 = 1e-5;
+
+/// The scale against which the relative tolerances are taken.
+pub(crate) fn scale(value: f64) -> f64 {
+    value.abs().max(1.0)
+}
+
+/// A bound on the rounding error of `operations` sums and products whose terms' magnitudes add up to `size`.
+pub(crate) fn rounding(operations: usize, size: f64) -> f64 {
+    (operations + 4) as f64 * f64::EPSILON * size
+}
+
+/// Whether `value` is further from an integer than [`INTEGRALITY`].
+pub(crate) fn is_fractional(value: f64) -> bool {
+    (value - value.round()).abs() > INTEGRALITY
+}
