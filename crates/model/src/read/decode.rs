@@ -83,6 +83,8 @@ pub(super) fn text(file: &str, bytes: Vec<u8>) -> Parsed<String> {
     text.truncate(text.trim_end_matches(['\u{1a}', '\0', '\n']).len());
     if text.contains('\0') {
         return Err(Fault::whole_file("this is not a text file: it holds NUL bytes"));
+    } else if text.contains('\u{1b}') {
+        return Err(Fault::whole_file("the text holds a terminal's colour codes (ESC characters)"));
     }
     Ok(text)
 }

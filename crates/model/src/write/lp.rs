@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 
-use super::Number;
 use super::names::Namer;
+use super::{Number, doubled};
 use crate::{Expr, Kind, Model, Sense};
 
 /// Gurobi takes a bare number in the objective for a name, so a variable fixed at 1 carries it.
@@ -36,14 +36,14 @@ struct Writer<'a, W: Write> {
 /// # Errors
 /// If writing fails.
 pub fn write_lp(model: &Model, output: impl Write) -> io::Result<()> {
-    let mut namer = Namer::new(is_legal);
-    let names = namer.all("variables", model.variables().iter().map(|variable| variable.name()));
-    let constant_name = (model.objective().constant() != 0.0).then(|| namer.fresh(CONSTANT_NAME));
+    let names =
+        Namer::new(is_legal).all("variables", model.variables().iter().map(|variable| variable.name()));
+    let constant_name = (model.objective().constant() != 0.0).then_some(CONSTANT_NAME);
     let mut namer = Namer::new(is_legal);
     let row_names = namer.all("rows", model.rows().iter().map(|row| row.name()));
 
     let mut writer = Writer { output: BufWriter::new(output), names, line: Vec::new() };
-    writer.objective(model, &namer.fresh("obj"), constant_name.as_deref())?;
+    writer.objective(model, &namer.fresh("obj"), constant_name)?;
     writeln!(writer.output, "Subject To")?;
     for (row, name) in model.rows().iter().zip(row_names) {
         write!(writer.line, " {name}:")?;
@@ -59,7 +59,7 @@ pub fn write_lp(model: &Model, output: impl Write) -> io::Result<()> {
             }
         }
     }
-    writer.bounds(model, constant_name.as_deref())?;
+    writer.bounds(model, constant_name)?;
     writer.list(model, Kind::Integer, "Generals")?;
     writer.list(model, Kind::Binary, "Binaries")?;
     writeln!(writer.output, "End")?;
@@ -69,6 +69,7 @@ pub fn write_lp(model: &Model, output: impl Write) -> io::Result<()> {
 fn is_legal(name: &str) -> bool {
     name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
         && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_.(),#$%&@{}~'!?|".contains(&byte))
+        && name != CONSTANT_NAME
         && crate::read::lp::is_safe_name(name)
 }
 
@@ -87,7 +88,7 @@ impl<W: Write> Writer<'_, W> {
             self.coefficient(model.objective().constant())?;
             write!(self.line, " {name}")?;
         }
-        self.bracket(model.objective(), 2.0, " ] / 2")?;
+        self.bracket(model.objective(), true)?;
         self.end_line()
     }
 
@@ -99,18 +100,18 @@ impl<W: Write> Writer<'_, W> {
         if let Some(any) = self.names.first().filter(|_| expr.term_count() == 0) {
             write!(self.line, " 0 {any}")?;
         }
-        self.bracket(expr, 1.0, " ]")?;
+        self.bracket(expr, false)?;
         write!(self.line, " {relation} {}", Number(side))?;
         self.end_line()
     }
 
-    fn bracket(&mut self, expr: &Expr, factor: f64, close: &str) -> io::Result<()> {
+    fn bracket(&mut self, expr: &Expr, is_halved: bool) -> io::Result<()> {
         if expr.quadratic().is_empty() {
             return Ok(());
         }
         write!(self.line, " + [")?;
         for &(first, second, coefficient) in expr.quadratic() {
-            self.coefficient(factor * coefficient)?;
+            self.coefficient(if is_halved { doubled(coefficient)? } else { coefficient })?;
             write!(self.line, " {}", self.names[first.index()])?;
             if first == second {
                 write!(self.line, " ^2")?;
@@ -118,7 +119,7 @@ impl<W: Write> Writer<'_, W> {
                 write!(self.line, " * {}", self.names[second.index()])?;
             }
         }
-        write!(self.line, "{close}")
+        write!(self.line, " ]{}", if is_halved { " / 2" } else { "" })
     }
 
     fn bounds(&mut self, model: &Model, constant_name: Option<&str>) -> io::Result<()> {

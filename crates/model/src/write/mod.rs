@@ -27,6 +27,13 @@ pub fn write_solution(model: &Model, point: &[f64], output: impl Write) -> io::R
     output.flush()
 }
 
+/// A term's coefficient in x'Qx / 2.
+fn doubled(coefficient: f64) -> io::Result<f64> {
+    let too_large =
+        || io::Error::new(io::ErrorKind::InvalidInput, "a quadratic coefficient is too large to double");
+    Some(2.0 * coefficient).filter(|doubled| doubled.is_finite()).ok_or_else(too_large)
+}
+
 /// Prints infinity as 1e30, which every reader takes.
 struct Number(f64);
 

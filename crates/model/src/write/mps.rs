@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 
-use super::Number;
 use super::names::Namer;
+use super::{Number, doubled};
 use crate::model::INFINITE_BOUND;
 use crate::{Expr, Kind, Model, Sense};
 
@@ -151,7 +151,7 @@ fn matrix(output: &mut impl Write, row: &Row, names: &[Cow<str>]) -> io::Result<
     for &(first, second, coefficient) in row.expr.quadratic() {
         let (one, other) = (&names[first.index()], &names[second.index()]);
         match (is_objective, first == second) {
-            (true, true) => entry(output, "", one, other, 2.0 * coefficient)?,
+            (true, true) => entry(output, "", one, other, doubled(coefficient)?)?,
             (true, false) | (false, true) => entry(output, "", one, other, coefficient)?,
             (false, false) => {
                 entry(output, "", one, other, coefficient / 2.0)?;

@@ -144,10 +144,10 @@ pub(super) fn name_fault(name: &str) -> Option<String> {
         Some("the lp_solve dialect, with semicolons, is not supported".into())
     } else if name.ends_with(',') {
         Some("names are separated by spaces, not commas".into())
+    } else if let Some((function, _)) = name.split_once('(').filter(|(head, _)| FUNCTIONS.contains(head)) {
+        Some(format!("functions such as {function} are not supported, only polynomials"))
     } else if name.matches('(').count() != name.matches(')').count() {
-        let is_call = name.split('(').next().is_some_and(|head| FUNCTIONS.contains(&head));
-        let what = if is_call { "functions are not supported" } else { "the LP format has no parentheses" };
-        Some(format!("{} is not a name: {what}", quote(name)))
+        Some(format!("{} is not a name, and the LP format has no parentheses", quote(name)))
     } else {
         typographic_fault(name)
     }

@@ -104,7 +104,9 @@ pub(super) fn split<'a>(line: &'a str, layout: Layout, fields: &mut Vec<&'a str>
     }
 }
 
+/// Whatever follows a blank after the last field is a remark, or a card's sequence number.
 fn fits_fixed_columns(line: &str) -> bool {
     let is_in_field = |column| FIXED_FIELDS.iter().any(|field| field.contains(&column));
-    line.chars().enumerate().all(|(column, letter)| letter == ' ' || letter != '\t' && is_in_field(column))
+    let mut letters = line.chars().enumerate().take(FIXED_FIELDS[5].end + 1);
+    letters.all(|(column, letter)| letter == ' ' || letter != '\t' && is_in_field(column))
 }

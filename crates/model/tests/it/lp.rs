@@ -1,0 +1,106 @@
+use bihull_model::Format::Lp;
+use bihull_model::Kind;
+
+use crate::support::*;
+
+#[test]
+fn other_spellings_give_the_same_model() {
+    for (old, new) in [
+        ("Maximize\n gain:", "MAXIMISE:"),
+        ("Maximize\n gain:", "max\nmax:\n"),
+        ("2 x - y", "2x+-y"),
+        ("2 x - y", ".2e1 * x - 1. y"),
+        ("[ 2 x^2 - 6 x * y ] / 2", "x ** 2 - 3 y * x"),
+        ("+ [ 2 x^2 - 6 x * y ] / 2", "- [-2 x*x+3 x*y\n+3 y*x]/2"),
+        ("+ 5\nSubject To", "+ 5\ns.t."),
+        ("+ 5\nSubject To\n", "+ 5 + 0 x such  that "),
+        ("Subject To", "subject to:"),
+        ("<= 7.5", "- 0.5 =< 7"),
+        ("7.5\n band", "7.5 band"),
+        ("1 <= x + b + 2 n <= 4", "4 >= x + b + 2 n >= 1"),
+        ("1 <= x + b + 2 n <= 4", "x + b + 2 n < 4\n x + b + 2 n => 1"),
+        ("tie: x - y = 3", "tie : 3 == x - y \\ remark"),
+        (" tie:", "Lazy Constraints\n tie:"),
+        ("x <= 4", "4 >= x b free"),
+        ("-inf <= y <= 2", "y free\n y <= 2"),
+        ("-inf <= y", "- 1e30 <= y"),
+        ("Binaries\n b\nGenerals\n n", "bin b gen n b"),
+        ("End", "semi-continuous\nSOS\nEnd"),
+    ] {
+        assert_eq!(parse(Lp, edited(Lp, old, new)), sample(true), "{new}");
+    }
+}
+
+#[test]
+fn names_may_have_subscripts_or_spell_headings() {
+    for name in ["x[1,-2]", "f[a[0]].b", "x(1_2)", "流量", "e1", "bin", "end", "bound", "st", "max", "free"]
+    {
+        let text = format!(
+            "Minimize\n {name} + [{name}^2]/2\nSubject To\n {name} >= 1\n - 2\n {name} <= 3\n\
+             Bounds\n {name} free\nGenerals\n {name}\nEnd"
+        );
+        let model = parse(Lp, text);
+        assert_eq!((model.variables().len(), model.rows().len()), (1, 2), "{name}");
+        assert_eq!(bounds(&model, name), (Kind::Integer, -INF, INF));
+        assert_eq!(model.objective().value(&[4.0]), 12.0);
+    }
+}
+
+#[test]
+fn doubtful_forms_get_the_common_reading_and_a_warning() {
+    let read = |old, new, warning| parse_with_warning(Lp, &edited(Lp, old, new), warning);
+    let crossed = read("x <= 4", "x <= -4", "file:9: `x` keeps its lower bound 0");
+    assert_eq!(bounds(&crossed, "x"), (Kind::Continuous, 0.0, -4.0));
+    let integer = read(" -2 <= n <= 6", "Integers n", "CPLEX and Xpress would give it 1");
+    assert_eq!(bounds(&integer, "n"), (Kind::Integer, 0.0, INF));
+    assert_eq!(read("End", "", "no `End`"), sample(true));
+    assert_eq!(read("End", "End\nnotes", "after `End`"), sample(true));
+    read("x <= 4", "X <= 4", "`X` is in neither");
+    read("x - y = 3", "x/2 - y = 3", "not as a division");
+}
+
+#[test]
+fn a_binary_keeps_tighter_bounds() {
+    assert_eq!(bounds(&parse(Lp, edited(Lp, "x <= 4", "b >= 1")), "b"), (Kind::Binary, 1.0, 1.0));
+}
+
+#[test]
+fn what_could_be_misread_is_refused_with_its_line() {
+    for (old, new, line, cause) in [
+        ("] / 2", "]", 3, "needs `/ 2`"),
+        ("Maximize", "Maximize multi-objectives", 2, "multiple objectives"),
+        ("+ 5", "+ 5 x;", 3, "lp_solve"),
+        ("2 y^2", "2 y^3", 5, "degree above two"),
+        ("2 y^2", "2 y * x * y", 5, "degree above two"),
+        ("2 y^2", "2 y^0.5", 5, "powers other than 2"),
+        ("2 y^2", "2 y", 5, "only products"),
+        ("2 y^2", "2 y²", 5, "plain ASCII"),
+        ("7.5", "7,5", 5, "comma"),
+        ("7.5", "NaN", 5, "NaN"),
+        ("7.5", "-inf", 5, "cannot have the bounds"),
+        ("2 n <= 4", "2 n >= 4", 6, "a range needs"),
+        ("x - y =", "x−y =", 7, "plain ASCII"),
+        ("x - y =", "x - 1e999 y =", 7, "infinite"),
+        ("x - y =", "x - nan y =", 7, "NaN"),
+        ("x - y =", "2 (x - y) =", 7, "parentheses"),
+        ("x - y =", "x - exp(y) =", 7, "functions"),
+        ("x - y =", "x y =", 7, "expected `+`"),
+        ("y = 3", "y = n", 7, "variables belong on the left"),
+        ("y = 3", "y = 3 n\n - x <= 1", 7, "one number"),
+        ("tie: x", "tie: b = 1 -> x", 7, "indicator"),
+        ("Binaries\n b", "Binaries\n b, x", 13, "commas"),
+        ("End", "Semi-Continuous\n x\nEnd", 16, "semi-continuous"),
+        ("End", "SOS\n s: S1:: x:1 y:2\nEnd", 16, "SOS"),
+        ("End", "General Constraints\n g: x = MAX ( y , n )\nEnd", 16, "general constraints"),
+    ] {
+        assert_eq!(assert_refused(Lp, edited(Lp, old, new), cause).line(), Some(line), "{new}");
+    }
+}
+
+#[test]
+fn an_error_marks_its_place() {
+    let error = try_parse(Lp, "min\n\tdébit + * x\nend").unwrap_err();
+    let expected =
+        "file:2:10: expected a number or a variable, found `*`\n 2 |  débit + * x\n   |          ^";
+    assert_eq!(error.to_string(), expected);
+}

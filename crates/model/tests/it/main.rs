@@ -1,0 +1,10 @@
+//! The model crate through its public interface.
+
+mod builder;
+mod encodings;
+mod lp;
+mod mps;
+mod nl;
+mod qplib;
+mod round_trip;
+mod support;

@@ -1,0 +1,90 @@
+use bihull_model::Format::Mps;
+use bihull_model::Kind;
+
+use crate::support::*;
+
+const OBJECTIVE: &str = "QUADOBJ\n    x         x                    2\n    x         y                   -3";
+const CURVE: &str = "QCMATRIX      curve\n    x         y                  0.5\n    y         x                  0.5\n    \
+                     y         y                    2";
+const LOWER_N: &str = " LO bnd       n                   -2";
+const UPPER_N: &str = " UP bnd       n                    6";
+
+#[test]
+fn other_spellings_give_the_same_model() {
+    for (old, new) in [
+        ("OBJSENSE\n    MAX", "OBJSENSE MAXIMIZE\nOBJNAME gain"),
+        (OBJECTIVE, "QMATRIX\n x x 2\n x y -3\n y x -3"),
+        (OBJECTIVE, "QSECTION gain\n y x -3\n x x 2"),
+        (CURVE, "QSECTION curve\n x y 1\n y y 4"),
+        (CURVE, "QCMATRIX curve\n y y 1\n y x .5\n x y .5\n y y 1"),
+        (" G  band", " E  band"),
+        ("rng       band                 3", "band -3D0 $ no set is named"),
+        (" MI bnd       y", " LO y -1e30"),
+        (" MI bnd       y", " FR y\n BV bnd b 1"),
+    ] {
+        assert_eq!(parse(Mps, edited(Mps, old, new)), sample(true), "{new}");
+    }
+}
+
+#[test]
+fn ranges_follow_the_row_type_and_the_sign() {
+    for (letter, range, sides) in
+        [("E", "3", (1.0, 4.0)), ("E", "-3", (-2.0, 1.0)), ("L", "3", (-2.0, 1.0)), ("G", "1e30", (1.0, INF))]
+    {
+        let text = edited(Mps, " G  band", &format!(" {letter} band"));
+        let model = parse(Mps, text.replace("band                 3", &format!("band {range}")));
+        assert_eq!((model.rows()[1].lower(), model.rows()[1].upper()), sides);
+    }
+}
+
+#[test]
+fn default_bounds_depend_on_those_given() {
+    assert_eq!(bounds(&parse(Mps, edited(Mps, UPPER_N, "")), "n"), (Kind::Integer, -2.0, INF));
+    assert_eq!(bounds(&parse(Mps, edited(Mps, LOWER_N, "")), "n"), (Kind::Integer, 0.0, 6.0));
+    assert_eq!(
+        bounds(&parse(Mps, edited(Mps, "UP bnd       x", "UI bnd x")), "x"),
+        (Kind::Integer, 0.0, 4.0)
+    );
+    let negative =
+        parse_with_warning(Mps, &edited(Mps, "x                    4", "x -4"), "negative upper bound");
+    assert_eq!(bounds(&negative, "x"), (Kind::Continuous, -INF, -4.0));
+}
+
+#[test]
+fn fixed_columns_allow_spaces_in_names() {
+    let model =
+        parse(Mps, edited(Mps, "7.5", "7.5   CARD 19").replace(" x  ", " x 1").replace("curve", "a row"));
+    assert_eq!((model.variables()[0].name(), model.rows()[0].name()), ("x 1", "a row"));
+    assert_eq!(model.rows()[0].expr(), sample(true).rows()[0].expr());
+    assert_eq!(model.objective(), sample(true).objective());
+}
+
+#[test]
+fn a_later_free_row_is_dropped_with_a_warning() {
+    let text = edited(Mps, " E  tie", " E  tie\n N  note").replace("COLUMNS", "COLUMNS\n x note 9");
+    assert_eq!(parse_with_warning(Mps, &text, "`note` is not the objective"), sample(true));
+}
+
+#[test]
+fn what_could_be_misread_is_refused() {
+    for (old, new, cause) in [
+        (OBJECTIVE, "QMATRIX\n x x 2\n x y -3", "no equal mirror"),
+        (CURVE, "QCMATRIX curve\n x y 1", "no equal mirror"),
+        (OBJECTIVE, "QUADOBJ\n x y -3\n y x -3", "in both"),
+        (CURVE, "QMATRIX\n x x 1", "already has a quadratic section"),
+        (CURVE, "QCMATRIX curve\n z z 1", "no column `z`"),
+        (UPPER_N, " SC bnd n 6", "semi-continuous"),
+        (UPPER_N, " UP other n 6", "second set"),
+        (UPPER_N, " UP bnd n nan", "NaN"),
+        (UPPER_N, " UP bnd n", "expected a number"),
+        ("rng       band", "rng       bend", "no row `bend`"),
+        (" E  tie", " E  tie\n L  tie", "already a row"),
+        (" N  gain", " N gain 2 1 0 0", "multiple objectives"),
+        ("ENDATA", "SOS\n S1 s\nENDATA", "SOS"),
+        ("ENDATA", "INDICATORS\n IF tie b 1\nENDATA", "indicator"),
+        ("RANGES", "RANGE", "neither a section"),
+        ("QUADOBJ", "ENDATA\nQUADOBJ", "after ENDATA"),
+    ] {
+        assert!(assert_refused(Mps, edited(Mps, old, new), cause).line().is_some());
+    }
+}
