@@ -1,9 +1,14 @@
 //! The `bihull` program as a function, so that the Python package can install it too.
 
+mod ampl;
 mod check;
 mod convert;
 mod failure;
 mod hull;
+mod input;
+mod logging;
+mod number;
+mod output;
 mod separate;
 mod solve;
 mod strength;
@@ -11,14 +16,23 @@ mod strength;
 use std::ffi::OsString;
 use std::io::Write;
 
-use clap::{Parser, Subcommand};
+use clap::{ArgAction, Parser, Subcommand};
+
+use failure::Failure;
 
 /// A global solver for bilinear and quadratic programs, built on the exact hull of z = xy.
 #[derive(Parser)]
-#[command(name = "bihull", version)]
+#[command(name = "bihull", bin_name = "bihull", version, args_override_self = true)]
+#[command(after_help = "As an AMPL or Pyomo solver: bihull STUB.nl -AMPL [key=value]...")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Log more detail; twice for all of it
+    #[arg(short, long, global = true, action = ArgAction::Count, display_order = 900)]
+    verbose: u8,
+    /// Log only warnings; twice for none
+    #[arg(short, long, global = true, action = ArgAction::Count, display_order = 900)]
+    quiet: u8,
 }
 
 #[derive(Subcommand)]
@@ -38,14 +52,21 @@ enum Command {
 }
 
 /// Runs the program on `arguments`, the program's name first, and returns its exit code.
+///
+/// It installs a logger if there is none. Solving also takes over SIGINT and SIGTERM for the process.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let result = match Cli::parse_from(arguments).command {
-        Command::Solve(args) => solve::run(&args),
-        Command::Separate(args) => separate::run(&args),
-        Command::Hull(args) => hull::run(&args),
-        Command::Strength(args) => strength::run(&args),
-        Command::Convert(args) => convert::run(&args),
-        Command::Check(args) => check::run(&args),
+    let arguments: Vec<OsString> = arguments.into_iter().collect();
+    let result = match arguments.get(1..).unwrap_or_default() {
+        // Pyomo asks for the version in this way.
+        [flag] if flag == "-v" => output::print(|out| writeln!(out, "bihull {}", env!("CARGO_PKG_VERSION"))),
+        [stub, flag, options @ ..] if flag == "-AMPL" => ampl::run(stub, options),
+        _ => match Cli::try_parse_from(&arguments) {
+            Ok(cli) => dispatch(&cli),
+            Err(usage) => {
+                let _ = usage.print();
+                return if usage.use_stderr() { 2 } else { 0 };
+            }
+        },
     };
     result.map_or_else(
         |failure| {
@@ -54,4 +75,16 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         },
         |()| 0,
     )
+}
+
+fn dispatch(cli: &Cli) -> Result<(), Failure> {
+    logging::start(i16::from(cli.verbose) - i16::from(cli.quiet));
+    match &cli.command {
+        Command::Solve(args) => solve::run(args),
+        Command::Separate(args) => separate::run(args),
+        Command::Hull(args) => hull::run(args),
+        Command::Strength(args) => strength::run(args),
+        Command::Convert(args) => convert::run(args),
+        Command::Check(args) => check::run(args),
+    }
 }

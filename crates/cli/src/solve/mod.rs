@@ -1,0 +1,65 @@
+//! `bihull solve`.
+
+mod progress;
+mod report;
+mod search;
+mod settings;
+
+use std::path::PathBuf;
+
+pub(crate) use report::Report;
+pub(crate) use search::search;
+pub(crate) use settings::Settings;
+
+use crate::failure::Failure;
+use crate::input::ModelFile;
+use crate::output::{self, OutputFile};
+
+/// The text result lists the solution of a model with at most this many variables.
+const LISTED_VARIABLES: usize = 30;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    model: ModelFile,
+    /// Write the best solution to this file, as lines of `name value`
+    #[arg(long, value_name = "OUT")]
+    solution: Option<PathBuf>,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Also report each technique's calls, successes and time
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+pub(crate) fn run(args: &Args) -> Result<(), Failure> {
+    let file =
+        args.solution.as_deref().map(|path| OutputFile::prepare(path, args.model.path())).transpose()?;
+    let report = search(&args.model, &args.settings)?;
+
+    // Each output is attempted whatever becomes of the other, so that one failure loses nothing.
+    let saved = file.as_ref().map_or(Ok(()), |file| save(&report, file));
+    let lists_values = saved.is_err() || report.model.variables().len() <= LISTED_VARIABLES;
+    let printed = output::print(|out| {
+        if args.json {
+            report.write_json(out, args.stats)
+        } else {
+            report.write_text(out, lists_values, args.stats)
+        }
+    });
+    if report.solution.is_some() && !lists_values && !args.json && file.is_none() {
+        log::info!("For the variables' values, use --solution FILE or --json.");
+    }
+    saved.and(printed)
+}
+
+fn save(report: &Report, file: &OutputFile) -> Result<(), Failure> {
+    let Some(point) = &report.solution else {
+        log::warn!("there is no solution, so {} was not written", file.path().display());
+        return Ok(());
+    };
+    file.write(|out| bihull_model::write_solution(&report.model, point, out))
+}

@@ -1,0 +1,93 @@
+//! The model's summary and the progress table, both in the log.
+
+use std::time::Instant;
+
+use bihull_bnb::{Event, Progress};
+use bihull_model::{Model, Sense};
+
+use crate::number::{counted, rounded};
+
+/// Routine lines come after a tenth of the time so far, but within these bounds in seconds.
+const SHORTEST_PAUSE: f64 = 1.0;
+const LONGEST_PAUSE: f64 = 30.0;
+/// The heading returns after this many lines.
+const PAGE_LINES: usize = 25;
+
+pub(super) fn summarize(name: &str, model: &Model) {
+    if !log::log_enabled!(log::Level::Info) {
+        return;
+    }
+    let exprs = || model.rows().iter().map(|row| row.expr());
+    let mut pairs: Vec<_> = exprs()
+        .chain([model.objective()])
+        .flat_map(|expr| expr.quadratic())
+        .map(|term| (term.0, term.1))
+        .collect();
+    pairs.sort_unstable();
+    pairs.dedup();
+    let squares = pairs.iter().filter(|(first, second)| first == second).count();
+    log::info!(
+        "{name}: {} over {} ({} integer) and {} ({} quadratic), with {} and {}",
+        if model.sense() == Sense::Minimize { "minimize" } else { "maximize" },
+        counted(model.variables().len(), "variable"),
+        model.variables().iter().filter(|variable| variable.is_integer()).count(),
+        counted(model.rows().len(), "row"),
+        exprs().filter(|expr| !expr.quadratic().is_empty()).count(),
+        counted(pairs.len() - squares, "product"),
+        counted(squares, "square"),
+    );
+}
+
+pub(super) fn percent(gap: Option<f64>) -> String {
+    gap.map_or("-".into(), |gap| format!("{:.3}%", 100.0 * gap))
+}
+
+pub(super) struct Table {
+    started: Instant,
+    lines: usize,
+    next_due: f64,
+}
+
+impl Table {
+    pub(super) fn new(started: Instant) -> Self {
+        Self { started, lines: 0, next_due: 0.0 }
+    }
+
+    /// A better solution always gets a line, marked with a star.
+    pub(super) fn show(&mut self, event: &Event) {
+        let seconds = self.started.elapsed().as_secs_f64();
+        match event {
+            Event::Solution { progress, .. } => self.line('*', seconds, progress),
+            Event::Progress(progress) if seconds >= self.next_due => self.line(' ', seconds, progress),
+            _ => {}
+        }
+    }
+
+    pub(super) fn finish(self) {
+        log::info!("");
+    }
+
+    fn line(&mut self, mark: char, seconds: f64, progress: &Progress) {
+        if self.lines.is_multiple_of(PAGE_LINES) {
+            log::info!(
+                "\n{:>9} {:>10} {:>9} {:>16} {:>16} {:>9}",
+                "time",
+                "nodes",
+                "open",
+                "objective",
+                "bound",
+                "gap"
+            );
+        }
+        log::info!(
+            "{mark}{seconds:7.2}s {:>10} {:>9} {:>16} {:>16} {:>9}",
+            progress.nodes,
+            progress.open_nodes,
+            progress.objective.map_or("-".into(), |objective| rounded(objective, 9)),
+            rounded(progress.bound, 9),
+            percent(progress.gap),
+        );
+        self.lines += 1;
+        self.next_due = seconds + (seconds / 10.0).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+    }
+}
