@@ -32,11 +32,6 @@ impl Cut {
         self.lower - dot(&self.entries, point)
     }
 
-    /// The distance from `point` to the cut's plane, positive if the point is cut off.
-    pub(crate) fn depth(&self, point: &[f64]) -> f64 {
-        self.violation(point) / self.entries.iter().map(|&(_, a)| a * a).sum::<f64>().sqrt()
-    }
-
     /// Whether an engine, with its own tolerance, would notice that `point` fails the cut.
     pub(crate) fn cuts_off(&self, point: &[f64]) -> bool {
         let largest = self.entries.iter().fold(0.0, |most: f64, &(_, a)| most.max(a.abs()));

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::problem::Problem;
-use crate::tolerance::{CONTRADICTION, HUGE, INTEGRALITY, scale};
+use crate::tolerance::{CONTRADICTION, HUGE, INTEGRALITY, clear_of_underflow, scale};
 
 /// The box holds no solution better than the cutoff.
 #[derive(Clone, Copy, Debug)]
@@ -88,7 +88,8 @@ impl<'a> Domain<'a> {
             range.lower = (range.lower - INTEGRALITY).ceil();
             range.upper = (range.upper + INTEGRALITY).floor();
         }
-        let (new_lower, new_upper) = (range.lower.max(lower), range.upper.min(upper));
+        let [new_lower, new_upper] = clear_of_underflow([range.lower, range.upper]);
+        let (new_lower, new_upper) = (new_lower.max(lower), new_upper.min(upper));
         if new_lower - new_upper > CONTRADICTION * scale(new_upper).min(scale(new_lower)) {
             return Err(Empty);
         }

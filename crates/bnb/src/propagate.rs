@@ -4,7 +4,7 @@ use bihull_cuts::Bounds;
 
 use crate::domain::{Domain, Empty, Range};
 use crate::problem::Product;
-use crate::tolerance::{CONTRADICTION, rounding, scale};
+use crate::tolerance::{CONTRADICTION, clear_of_underflow, rounding, scale};
 
 /// The share of its scale that a bound must gain for propagation to go on from it.
 fn least_gain() -> f64 {
@@ -143,12 +143,12 @@ impl Domain<'_> {
     pub fn product_range(&self, product: &Product) -> [f64; 2] {
         let ([lx, ux], [ly, uy]) = (self.bounds(product.x), self.bounds(product.y));
         if lx >= 0.0 && ly >= 0.0 {
-            return [enclose_product(lx, ly)[0].max(0.0), enclose_product(ux, uy)[1]];
+            return clear_of_underflow([enclose_product(lx, ly)[0].max(0.0), enclose_product(ux, uy)[1]]);
         }
         let corners = [(lx, ly), (ux, uy), (lx, uy), (ux, ly)].map(|(x, y)| enclose_product(x, y));
         let least = corners.iter().fold(f64::INFINITY, |least, corner| least.min(corner[0]));
         let most = corners.iter().fold(f64::NEG_INFINITY, |most, corner| most.max(corner[1]));
-        [if product.is_square() { least.max(0.0) } else { least }, most]
+        clear_of_underflow([if product.is_square() { least.max(0.0) } else { least }, most])
     }
 
     /// Bounds z by its factors without waking anything, and says whether z's own bounds are tighter than that.

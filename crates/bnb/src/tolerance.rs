@@ -28,6 +28,9 @@ pub(crate) const NOISE: f64 = 1e-13;
 /// A derived bound beyond this magnitude is ignored, and branching outward stops here.
 pub(crate) const HUGE: f64 = 1e15;
 
+/// A derived bound nearer to zero than this moves outward, to zero or to this. Products of bounds then never underflow.
+const TINY: f64 = 1e-14;
+
 /// The known solution of the debug mode may miss a bound or a cut by this, relative to `max(1, |value|)`.
 pub(crate) const KNOWN_SOLUTION: f64 = 1e-5;
 
@@ -39,6 +42,12 @@ pub(crate) fn scale(value: f64) -> f64 {
 /// A bound on the rounding error of `operations` sums and products whose terms' magnitudes add up to `size`.
 pub(crate) fn rounding(operations: usize, size: f64) -> f64 {
     (operations + 4) as f64 * f64::EPSILON * size
+}
+
+/// Derived bounds, moved outward where they are nearer to zero than [`TINY`].
+pub(crate) fn clear_of_underflow([lower, upper]: [f64; 2]) -> [f64; 2] {
+    let lowered = |bound: f64| if bound.abs() >= TINY { bound } else if bound >= 0.0 { 0.0 } else { -TINY };
+    [lowered(lower), 0.0 - lowered(-upper)]
 }
 
 /// Whether `value` is further from an integer than [`INTEGRALITY`].

@@ -9,11 +9,12 @@ use std::collections::{BTreeMap, HashSet};
 use super::program::merge_terms;
 use crate::domain::Domain;
 use crate::problem::{Entries, Problem, Row};
+use crate::tolerance::rounding;
 
 pub(super) fn add(problem: &mut Problem) {
     let stated = problem.clone();
     let mut room = knob!("ROOM", 1.0) * (stated.products.len() as f64 + 20.0);
-    for (row, x, missing) in multipliers(&stated) {
+    for (row, x, missing) in multipliers(&stated, 0.5) {
         if stated.rows[row].is_equality() && missing as f64 <= room.min(knob!("MISSING", 1.0)) {
             room -= missing as f64;
             multiply_equality(problem, &stated.rows[row], x);
@@ -24,8 +25,8 @@ pub(super) fn add(problem: &mut Problem) {
     }
 }
 
-/// Pairs of a row and a factor that multiplies most of its columns, with how many it does not; the fewest first.
-pub(crate) fn multipliers(problem: &Problem) -> Vec<(usize, usize, usize)> {
+/// Pairs of a row and a factor that multiplies `least_share` of its columns, with how many it does not; the fewest first.
+pub(crate) fn multipliers(problem: &Problem, least_share: f64) -> Vec<(usize, usize, usize)> {
     let mut pairs = Vec::new();
     let (mut count, mut partners) = (vec![0; problem.columns()], Vec::new());
     for (index, row) in problem.rows.iter().enumerate().filter(|(_, row)| !row.implied) {
@@ -41,7 +42,7 @@ pub(crate) fn multipliers(problem: &Problem) -> Vec<(usize, usize, usize)> {
             let is_cubic = |&(y, _): &(u32, f64)| {
                 y as usize >= problem.variables() && problem.product_at[y as usize].is_some()
             };
-            if 2 * present >= row.entries.len()
+            if present as f64 >= least_share * row.entries.len() as f64
                 && (present >= 2 || row.entries.len() <= knob!("PAIRS", 0.0) as usize)
                 && !row.entries.iter().any(is_cubic)
             {
@@ -101,8 +102,9 @@ fn group_terms(problem: &mut Problem, stated: &Problem) {
                 columns.push((problem.product_column(x, sum, true) as u32, -1.0));
                 add_implied_row(problem, columns.clone());
                 let z = columns[columns.len() - 1].0 as usize;
-                problem.lower[z] = (row.lower - rest_most).next_down();
-                problem.upper[z] = (row.upper - rest_least).next_up();
+                let outward = |side: f64, rest: f64| rounding(0, side.abs() + rest.abs());
+                problem.lower[z] = row.lower - rest_most - outward(row.lower, rest_most);
+                problem.upper[z] = row.upper - rest_least + outward(row.upper, rest_least);
             }
         }
     }

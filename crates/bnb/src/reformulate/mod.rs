@@ -12,6 +12,7 @@ use std::time::Instant;
 
 use bihull_model::{Model, Sense};
 
+pub(crate) use self::implied::multipliers;
 use self::program::{Form, Program};
 use crate::domain::Empty;
 use crate::options::Options;

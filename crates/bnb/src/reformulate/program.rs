@@ -168,7 +168,7 @@ impl Program {
 
     /// Whether a range is a single value but for rounding.
     pub fn is_fixed([lower, upper]: [f64; 2]) -> bool {
-        upper - lower <= NOISE * scale(lower).min(scale(upper))
+        (upper - lower).is_finite() && upper - lower <= NOISE * scale(lower)
     }
 
     /// Takes over the values to which propagation in `problem` fixed variables, and says whether there were any.

@@ -23,6 +23,6 @@ pub(crate) trait Tightener: Send {
 /// In order of cost.
 pub(crate) const ALL: &[Entry<dyn Tightener>] = &[
     ("reduced-cost", |_| Some(Box::new(reduced_cost::ReducedCost))),
-    ("probing", probing::Probing::new),
-    ("optimisation", optimisation::Optimisation::new),
+    ("probing", probing::Probing::create),
+    ("optimisation", optimisation::Optimisation::create),
 ];

@@ -34,7 +34,7 @@ pub(super) struct Optimisation {
 }
 
 impl Optimisation {
-    pub fn new(run: &Run<'_>) -> Option<Box<dyn Tightener>> {
+    pub fn create(run: &Run<'_>) -> Option<Box<dyn Tightener>> {
         run.problem().products.first()?;
         Some(Box::new(Self {
             budget: Budget::default(),

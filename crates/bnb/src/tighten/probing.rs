@@ -13,7 +13,7 @@ pub(super) struct Probing {
 }
 
 impl Probing {
-    pub fn new(run: &Run<'_>) -> Option<Box<dyn Tightener>> {
+    pub fn create(run: &Run<'_>) -> Option<Box<dyn Tightener>> {
         run.problem().integers().next()?;
         Some(Box::new(Self { budget: Budget::default(), cutoff: None }))
     }

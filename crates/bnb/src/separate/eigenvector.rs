@@ -1,0 +1,81 @@
+//! Eigenvector cuts on sets of factors that have all their products and squares.
+//!
+//! `(v · x - c)² >= 0` is linear in the products. With c the point's own `v · x`, it is violated by v'(Z - xx')v, so an
+//! eigenvector of Z - xx' with a negative eigenvalue gives a cut. On two factors this is the cut of a minor.
+
+use faer::{Mat, Side};
+
+use super::Separator;
+use crate::cut::{Combination, Cut};
+use crate::node::Node;
+use crate::problem::Problem;
+use crate::search::Run;
+
+/// An eigenvalue, with factors scaled to unit width, must be below this.
+const HIGHEST_EIGENVALUE: f64 = -1e-4;
+
+pub(super) struct Eigenvectors {
+    cliques: Vec<Vec<usize>>,
+    sum: Combination,
+}
+
+/// The column of xy. A binary is its own square.
+fn product_column(problem: &Problem, x: usize, y: usize) -> Option<usize> {
+    let is_binary = problem.integer[x] && problem.lower[x] >= 0.0 && problem.upper[x] <= 1.0;
+    if x == y && is_binary { Some(x) } else { problem.find_product(x, y).map(|product| product.z) }
+}
+
+impl Eigenvectors {
+    /// Covers the products between factors that have squares by cliques, grown greedily.
+    pub fn create(run: &Run<'_>) -> Option<Box<dyn Separator>> {
+        let problem = run.problem();
+        let joins = |x: usize, y: usize| product_column(problem, x, y).is_some();
+        let (mut cliques, mut is_covered) = (Vec::new(), vec![false; problem.columns()]);
+        for product in problem.products.iter().take(20_000) {
+            if product.is_square() || is_covered[product.z] || !joins(product.x, product.x) || !joins(product.y, product.y) {
+                continue;
+            }
+            let mut clique = vec![product.x, product.y];
+            for other in problem.products_of[product.x].iter().map(|&p| problem.products[p as usize].partner(product.x)) {
+                if clique.len() < knob!("CLIQUE", 12.0) as usize && !clique.contains(&other) && joins(other, other) && clique.iter().all(|&x| joins(x, other)) {
+                    clique.push(other);
+                }
+            }
+            for (&x, &y) in clique.iter().flat_map(|x| clique.iter().map(move |y| (x, y))) {
+                is_covered[product_column(problem, x, y)?] = true;
+            }
+            cliques.push(clique);
+        }
+        (!cliques.is_empty()).then(|| Box::new(Self { cliques, sum: Combination::new(problem.columns()) }) as _)
+    }
+}
+
+impl Separator for Eigenvectors {
+    fn separate(&mut self, node: &mut Node<'_>, cuts: &mut Vec<Cut>) {
+        for clique in &self.cliques {
+            let point = &node.point;
+            let is_inside = |&x: &usize| node.lower()[x] < point[x] && point[x] < node.upper()[x];
+            let factors: Vec<usize> = clique.iter().copied().filter(is_inside).collect();
+            let size = factors.len();
+            if size < 2 {
+                continue;
+            }
+            let width = |i: usize| Some(node.domain.width(factors[i])).filter(|w| w.is_finite()).unwrap_or(1.0);
+            let column = |i: usize, j: usize| product_column(node.problem, factors[i], factors[j]).unwrap_or(0);
+            let excess = |i: usize, j: usize| (point[column(i, j)] - point[factors[i]] * point[factors[j]]) / (width(i) * width(j));
+            let Ok(eigen) = Mat::from_fn(size, size, excess).self_adjoint_eigen(Side::Lower) else { continue };
+            for k in (0..size.min(knob!("EIGS", 3.0) as usize)).filter(|&k| eigen.S()[k] < HIGHEST_EIGENVALUE) {
+                let v: Vec<f64> = (0..size).map(|i| eigen.U()[(i, k)] / width(i)).collect();
+                let centre: f64 = v.iter().zip(&factors).map(|(v, &x)| v * point[x]).sum();
+                self.sum.add_constant(centre * centre);
+                for i in 0..size {
+                    self.sum.add(factors[i], -2.0 * centre * v[i]);
+                    (0..=i).for_each(|j| self.sum.add(column(i, j), if i == j { 1.0 } else { 2.0 } * v[i] * v[j]));
+                }
+                cuts.extend(self.sum.take_cut(&node.domain));
+            }
+            node.other_work += (1000 + 200 * size * size) as u64;
+        }
+        super::select(cuts, knob!("EIGMOST", 20.0) as usize, node);
+    }
+}
