@@ -1,16 +1,30 @@
 //! Heuristics: ways to find feasible points.
 
+mod coordinate;
+mod dive;
+mod local;
+mod neighbourhood;
+mod pace;
+mod slp;
+mod smooth;
+
 use crate::node::Node;
 use crate::technique::Entry;
 
 /// Looks for solutions and proposes them through [`Run::offer`](crate::search::Run::offer).
 ///
 /// It is called after the root's first solve, after each of the root's series of cuts, and once at every other node
-/// that stays open. It keeps to a [`Budget`](crate::technique::Budget) of its own, and leaves the node's box and
-/// relaxation as it found them.
+/// that stays open. It keeps to a [`Pace`](pace::Pace) of its own, and leaves the node's box and relaxation as it
+/// found them.
 pub(crate) trait Heuristic: Send {
     /// Says whether it found a better solution, or `None` if it passed its turn.
     fn search(&mut self, node: &mut Node<'_>) -> Option<bool>;
 }
 
-pub(crate) const ALL: &[Entry<dyn Heuristic>] = &[];
+pub(crate) const ALL: &[Entry<dyn Heuristic>] = &[
+    ("coordinate-search", coordinate::Coordinate::create),
+    ("local-search", local::FromNode::create),
+    ("diving", dive::Dive::create),
+    ("multistart", local::Multistart::create),
+    ("neighbourhoods", neighbourhood::Neighbourhoods::create),
+];
