@@ -1,0 +1,7 @@
+//! The search, through its public interface.
+
+mod answers;
+mod limits;
+mod plugins;
+mod random;
+mod support;
