@@ -1,6 +1,6 @@
 //! The root bound under McCormick, the global cones and the full hull, from one set of bounds.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bihull_model::Model;
 
@@ -38,10 +38,10 @@ pub struct RootBounds {
 
 /// Measures the three relaxations on the propagated bounds, after tightening by optimisation if `tighten` is set.
 pub fn root_bounds(model: &Model, tighten: bool, time_limit: Option<Duration>) -> RootBounds {
-    let (started, disabled) = (Instant::now(), reformulate::names().map(str::to_owned).collect());
+    let (scope, disabled) = (Scope::default(), reformulate::names().map(str::to_owned).collect());
     let options = Options { time_limit, disabled, threads: 1, ..Options::default() };
-    let reformulation = Reformulation::new(model, &options, &[], false, started);
-    let run = Run::new(model, &options, &reformulation, None, &Scope::default(), started);
+    let reformulation = Reformulation::new(model, &options, &scope, false);
+    let run = Run::new(model, &options, &reformulation, None, &scope);
     let products = run.problem().products.iter().filter(|product| !product.is_square());
     let (mut bounds, mut bounded_products) = ([f64::INFINITY; 3], 0);
     let mut node = Node::root(&run);

@@ -8,7 +8,7 @@ use bihull_model::Model;
 use crate::branch::BranchingRule;
 use crate::options::Options;
 use crate::outcome::{Error, Event, Outcome};
-use crate::search::{self, Callback, Plugins, Scope, lock};
+use crate::search::{self, Callback, Plugins, lock};
 use crate::separate::Separator;
 
 /// Solves `model` to global optimality, or until a limit in `options` is reached.
@@ -78,8 +78,6 @@ impl<'a> Solver<'a> {
         self.options.validate(self.model)?;
         let callback = self.callback.map(|callback| move |event: &Event<'_>| lock(&callback)(event));
         let callback = callback.as_ref().map(|callback| callback as Callback<'_>);
-        let (outcome, _) =
-            search::solve(self.model, &self.options, &self.plugins, callback, Scope::default())?;
-        Ok(outcome)
+        search::solve(self.model, &self.options, &self.plugins, callback)
     }
 }

@@ -7,6 +7,10 @@ pub(crate) const INTEGRALITY: f64 = 1e-6;
 /// It keeps a model that holds in decimals, but not in binary, from being called infeasible.
 pub(crate) const CONTRADICTION: f64 = 1e-9;
 
+/// Before a model is called infeasible, it is searched again with each row's sides moved out by this much, relative to
+/// `max(1, |side|)`. That is within what a solution may miss them by.
+pub(crate) const LENIENCE: f64 = 3e-7;
+
 /// A product, row or envelope is violated beyond this, relative to `max(1, |value|)`.
 pub(crate) const VIOLATION: f64 = 1e-9;
 
@@ -46,7 +50,15 @@ pub(crate) fn rounding(operations: usize, size: f64) -> f64 {
 
 /// Derived bounds, moved outward where they are nearer to zero than [`TINY`].
 pub(crate) fn clear_of_underflow([lower, upper]: [f64; 2]) -> [f64; 2] {
-    let lowered = |bound: f64| if bound.abs() >= TINY { bound } else if bound >= 0.0 { 0.0 } else { -TINY };
+    let lowered = |bound: f64| {
+        if bound.abs() >= TINY {
+            bound
+        } else if bound >= 0.0 {
+            0.0
+        } else {
+            -TINY
+        }
+    };
     [lowered(lower), 0.0 - lowered(-upper)]
 }
 

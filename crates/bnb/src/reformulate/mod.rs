@@ -8,8 +8,6 @@ mod program;
 mod reduce;
 mod squares;
 
-use std::time::Instant;
-
 use bihull_model::{Model, Sense};
 
 pub(crate) use self::implied::multipliers;
@@ -17,6 +15,7 @@ use self::program::{Form, Program};
 use crate::domain::Empty;
 use crate::options::Options;
 use crate::problem::Problem;
+use crate::search::Scope;
 
 const PRESOLVE: &str = "presolve";
 const AT_BOUND: &str = "at-bound";
@@ -49,22 +48,15 @@ pub(crate) struct Reformulation {
 }
 
 impl Reformulation {
-    /// `bounds` narrows some of the model's variables.
-    pub fn new(
-        model: &Model,
-        options: &Options,
-        bounds: &[(usize, [f64; 2])],
-        may_remove_variables: bool,
-        started: Instant,
-    ) -> Self {
+    pub fn new(model: &Model, options: &Options, scope: &Scope, may_remove_variables: bool) -> Self {
         let sign = if model.sense() == Sense::Maximize { -1.0 } else { 1.0 };
-        let has_time = || options.time_limit.is_none_or(|limit| started.elapsed() < limit);
+        let has_time = || options.time_limit.is_none_or(|limit| scope.started.elapsed() < limit);
         let uses = |step: &str| {
             options.uses(step)
                 && has_time()
                 && (may_remove_variables || ![PRESOLVE, AT_BOUND].contains(&step))
         };
-        let built = Program::new(model, sign, bounds).and_then(|program| Self::build(program, &uses));
+        let built = Program::new(model, sign, scope).and_then(|program| Self::build(program, &uses));
         Self { sign, ..built.unwrap_or_else(|Empty| Self { is_infeasible: true, ..Self::default() }) }
     }
 

@@ -4,6 +4,7 @@ use bihull_model::{Expr, Model};
 
 use crate::domain::Empty;
 use crate::problem::{Entries, Problem, dot};
+use crate::search::Scope;
 use crate::tolerance::{CONTRADICTION, INTEGRALITY, NOISE, rounding, scale};
 
 /// `constant + linear + quadratic`, with terms sorted and each pair of factors in order.
@@ -119,11 +120,12 @@ pub(super) fn divide(sides: [f64; 2], a: f64) -> [f64; 2] {
 }
 
 impl Program {
-    pub fn new(model: &Model, sign: f64, narrower: &[(usize, [f64; 2])]) -> Result<Self, Empty> {
+    pub fn new(model: &Model, sign: f64, scope: &Scope) -> Result<Self, Empty> {
         let variables = model.variables();
         let constraint = |row: &bihull_model::Row| {
-            let [lower, upper] =
-                intersect([f64::NEG_INFINITY, f64::INFINITY], [row.lower(), row.upper()], false)?;
+            let margin = |side: f64| if side.is_finite() { scope.lenience * scale(side) } else { 0.0 };
+            let sides = [row.lower() - margin(row.lower()), row.upper() + margin(row.upper())];
+            let [lower, upper] = intersect([f64::NEG_INFINITY, f64::INFINITY], sides, false)?;
             Ok(Constraint { form: Form::of(row.expr()), lower, upper, error: 0.0 })
         };
         let mut program = Self {
@@ -136,7 +138,7 @@ impl Program {
             eliminated: Vec::new(),
         };
         let stated = variables.iter().map(|variable| [variable.lower(), variable.upper()]).enumerate();
-        for (variable, bounds) in stated.chain(narrower.iter().copied()) {
+        for (variable, bounds) in stated.chain(scope.bounds.iter().copied()) {
             program.restrict(variable, bounds)?;
         }
         Ok(program)

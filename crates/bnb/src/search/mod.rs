@@ -22,9 +22,10 @@ use worker::Worker;
 use crate::branch::BranchingRule;
 use crate::node::Node;
 use crate::options::Options;
-use crate::outcome::{Error, Event, Outcome, Statistic};
+use crate::outcome::{Error, Event, Outcome, Statistic, Status};
 use crate::reformulate::Reformulation;
 use crate::separate::Separator;
+use crate::tolerance::LENIENCE;
 
 pub(crate) type Callback<'a> = &'a (dyn Fn(&Event<'_>) -> ControlFlow<()> + Sync);
 type Factory<'a, T> = Box<dyn Fn() -> Box<T> + Send + Sync + 'a>;
@@ -44,29 +45,75 @@ pub(crate) struct Scope {
     pub cutoff: f64,
     /// The effort after which the search stops. A search that has one is a heuristic inside another.
     pub work_limit: Option<u64>,
+    /// How far each row's sides are moved out, relative to `max(1, |side|)`.
+    pub lenience: f64,
+    /// The time limit counts from here.
+    pub started: Instant,
 }
 
 impl Default for Scope {
     fn default() -> Self {
-        Self { bounds: Vec::new(), cutoff: f64::INFINITY, work_limit: None }
+        Self {
+            bounds: Vec::new(),
+            cutoff: f64::INFINITY,
+            work_limit: None,
+            lenience: 0.0,
+            started: Instant::now(),
+        }
     }
 }
 
-/// Returns the outcome and the effort that the first worker spent.
+/// Searches the whole model.
+///
+/// Rounded data, such as thirds written with ten digits, can leave a model with no exact solution and yet with ones
+/// that pass every check. So infeasibility must survive a second search with lenient rows.
 pub(crate) fn solve(
     model: &Model,
     options: &Options,
     plugins: &Plugins<'_>,
     callback: Option<Callback<'_>>,
-    scope: Scope,
+) -> Result<Outcome, Error> {
+    let scope = Scope::default();
+    let (exact, _) = search(model, options, plugins, callback, &scope)?;
+    if exact.status != Status::Infeasible {
+        return Ok(exact);
+    }
+    log::debug!("no exact solution; searching within the tolerance");
+    let options = Options {
+        node_limit: options.node_limit.map(|limit| limit - exact.nodes),
+        start: None,
+        ..options.clone()
+    };
+    let (mut outcome, _) =
+        search(model, &options, plugins, callback, &Scope { lenience: LENIENCE, ..scope })?;
+    if outcome.status == Status::Unknown && outcome.solution.is_none() {
+        outcome = Outcome {
+            nodes: outcome.nodes,
+            seconds: outcome.seconds,
+            statistics: outcome.statistics,
+            ..exact.clone()
+        };
+    }
+    outcome.nodes += exact.nodes;
+    exact.statistics.iter().for_each(|statistic| merge(&mut outcome.statistics, statistic));
+    Ok(outcome)
+}
+
+/// Returns the outcome and the effort that the first worker spent.
+fn search(
+    model: &Model,
+    options: &Options,
+    plugins: &Plugins<'_>,
+    callback: Option<Callback<'_>>,
+    scope: &Scope,
 ) -> Result<(Outcome, u64), Error> {
     let started = Instant::now();
     let may_remove_variables = plugins.separators.is_empty() && plugins.rules.is_empty();
-    let reformulation = Reformulation::new(model, options, &scope.bounds, may_remove_variables, started);
+    let reformulation = Reformulation::new(model, options, scope, may_remove_variables);
     let mut statistics = vec![Statistic { name: "reformulation", ..Statistic::default() }];
     statistics[0].record(started, true);
 
-    let run = Run::new(model, options, &reformulation, callback, &scope, started);
+    let run = Run::new(model, options, &reformulation, callback, scope);
     let mut work = reformulation.work;
     if !reformulation.is_infeasible {
         let mut workers = vec![Worker::new(Node::root(&run), plugins)];
@@ -107,17 +154,15 @@ impl Node<'_> {
         let run = self.run;
         let kept = run.reformulation.kept.iter().enumerate();
         let bounds = kept.map(|(column, &variable)| (variable, bounds(column))).collect();
-        let scope = Scope { bounds, cutoff: run.cutoff(), work_limit: Some(work_limit) };
-        let time_limit = run.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        let scope = Scope { bounds, cutoff: run.cutoff(), work_limit: Some(work_limit), ..*run.scope };
         let options = Options {
-            time_limit,
             node_limit: None,
             threads: 1,
             start: None,
             debug_solution: None,
             ..run.options.clone()
         };
-        let Ok((outcome, work)) = solve(run.model, &options, &Plugins::default(), None, scope) else {
+        let Ok((outcome, work)) = search(run.model, &options, &Plugins::default(), None, &scope) else {
             return false;
         };
         self.other_work += work;

@@ -61,7 +61,7 @@ pub(crate) struct Run<'a> {
     /// Why a region was given up.
     given_up: OnceLock<String>,
     stop: OnceLock<Result<Status, Error>>,
-    started: Instant,
+    pub(super) scope: &'a Scope,
     callback: Option<Callback<'a>>,
     /// When the callback is next to hear of progress, in whole intervals since the start.
     next_progress: AtomicU64,
@@ -74,14 +74,13 @@ impl<'a> Run<'a> {
         options: &'a Options,
         reformulation: &'a Reformulation,
         callback: Option<Callback<'a>>,
-        scope: &Scope,
-        started: Instant,
+        scope: &'a Scope,
     ) -> Self {
         let run = Self {
             model,
             options,
             reformulation,
-            deadline: options.time_limit.and_then(|limit| started.checked_add(limit)),
+            deadline: options.time_limit.and_then(|limit| scope.started.checked_add(limit)),
             work_limit: scope.work_limit,
             known: options
                 .debug_solution
@@ -95,7 +94,7 @@ impl<'a> Run<'a> {
             dropped: Minimum::new(f64::INFINITY),
             given_up: OnceLock::new(),
             stop: OnceLock::new(),
-            started,
+            scope,
             callback,
             next_progress: AtomicU64::new(1),
             pool: OnceLock::new(),
@@ -167,7 +166,7 @@ impl<'a> Run<'a> {
         } else if self.deadline.is_some_and(|deadline| now >= deadline) {
             self.stop(Status::TimeLimit);
         }
-        let interval = (now - self.started).div_duration_f32(PROGRESS_INTERVAL) as u64;
+        let interval = (now - self.scope.started).div_duration_f32(PROGRESS_INTERVAL) as u64;
         let is_due = |next: u64| (interval >= next).then_some(interval + 1);
         if self.callback.is_some() && self.next_progress.fetch_update(Relaxed, Relaxed, is_due).is_ok() {
             self.notify(self.best_value(), Event::Progress);
@@ -194,7 +193,7 @@ impl<'a> Run<'a> {
         let sign = self.reformulation.sign;
         let (objective, bound) = (best.map(|value| sign * value + 0.0), sign * self.bound(best) + 0.0);
         let (nodes, open_nodes) = self.tree.counts();
-        let seconds = self.started.elapsed().as_secs_f64();
+        let seconds = self.scope.started.elapsed().as_secs_f64();
         Progress { seconds, nodes, open_nodes, objective, bound, gap: relative_gap(objective, bound) }
     }
 

@@ -42,7 +42,9 @@ impl OddCycles {
         let factors = (0..columns).filter(|&column| problem.is_factor(column)).count();
         let edges = problem.products.iter().filter(|product| !product.is_square()).count();
         let reached = vec![(LONGEST, 0, 0); 2 * columns];
-        (edges >= factors.max(3)).then(|| Box::new(Self { arcs: vec![Vec::new(); columns], reached, sum: Combination::new(columns) }) as _)
+        (edges >= factors.max(3)).then(|| {
+            Box::new(Self { arcs: vec![Vec::new(); columns], reached, sum: Combination::new(columns) }) as _
+        })
     }
 
     fn build_graph(&mut self, node: &Node<'_>) {
@@ -55,7 +57,8 @@ impl OddCycles {
         };
         for (index, product) in node.problem.products.iter().enumerate().filter(|(_, p)| !p.is_square()) {
             let (Some(s), Some(t)) = (scaled(product.x), scaled(product.y)) else { continue };
-            let both = s * t + product.excess(&node.point) / (node.domain.width(product.x) * node.domain.width(product.y));
+            let both = s * t
+                + product.excess(&node.point) / (node.domain.width(product.x) * node.domain.width(product.y));
             let differ = (s + t - 2.0 * both).clamp(0.0, 1.0) as f32;
             for (from, to) in [(product.x, product.y), (product.y, product.x)] {
                 self.arcs[from].push(Arc { to: to as u32, product: index as u32, differ });
@@ -78,7 +81,8 @@ impl OddCycles {
             *work += 30 + 5 * arcs.len() as u64;
             for arc in arcs {
                 for (flip, length) in [(0, arc.differ), (1, 1.0 - arc.differ)] {
-                    let (next, distance) = (2 * arc.to + ((vertex & 1) ^ flip), distance + length + EDGE_TOLL);
+                    let (next, distance) =
+                        (2 * arc.to + ((vertex & 1) ^ flip), distance + length + EDGE_TOLL);
                     if distance < self.reached[next as usize].0 {
                         self.reached[next as usize] = (distance, vertex, arc.product);
                         heap.push(Reverse((distance.to_bits(), next)));
@@ -133,9 +137,14 @@ impl Separator for OddCycles {
                 continue;
             }
             let settled = self.search_from(source, &mut node.other_work);
-            for &vertex in settled.iter().filter(|&&vertex| vertex % 2 == 0 && vertex as usize != 2 * source) {
+            for &vertex in settled.iter().filter(|&&vertex| vertex % 2 == 0 && vertex as usize != 2 * source)
+            {
                 let length = self.reached[vertex as usize].0 + self.reached[vertex as usize + 1].0;
-                cycles.extend((length < LONGEST).then(|| Some((length, self.cycle_through(source, vertex / 2)?))).flatten());
+                cycles.extend(
+                    (length < LONGEST)
+                        .then(|| Some((length, self.cycle_through(source, vertex / 2)?)))
+                        .flatten(),
+                );
             }
             settled.iter().for_each(|&vertex| self.reached[vertex as usize].0 = LONGEST);
             sources += 1;
@@ -148,14 +157,20 @@ impl Separator for OddCycles {
             if cuts.len() >= knob!("CYCMOST", 5.0) as usize * sources {
                 break;
             }
-            if edges.iter().any(|&edge| uses[edge as usize / 2] >= knob!("CYCUSE", 2.0) as u32) || !seen.insert(edges.clone()) {
+            if edges.iter().any(|&edge| uses[edge as usize / 2] >= knob!("CYCUSE", 2.0) as u32)
+                || !seen.insert(edges.clone())
+            {
                 continue;
             }
             self.sum.add_constant(-1.0);
             for edge in edges {
                 uses[edge as usize / 2] += 1;
                 self.sum.add_constant(f64::from(edge & 1));
-                self.add_edge(&node.problem.products[edge as usize / 2], if edge & 1 == 1 { -1.0 } else { 1.0 }, node);
+                self.add_edge(
+                    &node.problem.products[edge as usize / 2],
+                    if edge & 1 == 1 { -1.0 } else { 1.0 },
+                    node,
+                );
             }
             cuts.extend(self.sum.take_cut(&node.domain));
         }

@@ -32,12 +32,23 @@ impl Eigenvectors {
         let joins = |x: usize, y: usize| product_column(problem, x, y).is_some();
         let (mut cliques, mut is_covered) = (Vec::new(), vec![false; problem.columns()]);
         for product in problem.products.iter().take(20_000) {
-            if product.is_square() || is_covered[product.z] || !joins(product.x, product.x) || !joins(product.y, product.y) {
+            if product.is_square()
+                || is_covered[product.z]
+                || !joins(product.x, product.x)
+                || !joins(product.y, product.y)
+            {
                 continue;
             }
             let mut clique = vec![product.x, product.y];
-            for other in problem.products_of[product.x].iter().map(|&p| problem.products[p as usize].partner(product.x)) {
-                if clique.len() < knob!("CLIQUE", 12.0) as usize && !clique.contains(&other) && joins(other, other) && clique.iter().all(|&x| joins(x, other)) {
+            for other in problem.products_of[product.x]
+                .iter()
+                .map(|&p| problem.products[p as usize].partner(product.x))
+            {
+                if clique.len() < knob!("CLIQUE", 12.0) as usize
+                    && !clique.contains(&other)
+                    && joins(other, other)
+                    && clique.iter().all(|&x| joins(x, other))
+                {
                     clique.push(other);
                 }
             }
@@ -46,7 +57,8 @@ impl Eigenvectors {
             }
             cliques.push(clique);
         }
-        (!cliques.is_empty()).then(|| Box::new(Self { cliques, sum: Combination::new(problem.columns()) }) as _)
+        (!cliques.is_empty())
+            .then(|| Box::new(Self { cliques, sum: Combination::new(problem.columns()) }) as _)
     }
 }
 
@@ -60,17 +72,26 @@ impl Separator for Eigenvectors {
             if size < 2 {
                 continue;
             }
-            let width = |i: usize| Some(node.domain.width(factors[i])).filter(|w| w.is_finite()).unwrap_or(1.0);
-            let column = |i: usize, j: usize| product_column(node.problem, factors[i], factors[j]).unwrap_or(0);
-            let excess = |i: usize, j: usize| (point[column(i, j)] - point[factors[i]] * point[factors[j]]) / (width(i) * width(j));
-            let Ok(eigen) = Mat::from_fn(size, size, excess).self_adjoint_eigen(Side::Lower) else { continue };
-            for k in (0..size.min(knob!("EIGS", 3.0) as usize)).filter(|&k| eigen.S()[k] < HIGHEST_EIGENVALUE) {
+            let width =
+                |i: usize| Some(node.domain.width(factors[i])).filter(|w| w.is_finite()).unwrap_or(1.0);
+            let column =
+                |i: usize, j: usize| product_column(node.problem, factors[i], factors[j]).unwrap_or(0);
+            let excess = |i: usize, j: usize| {
+                (point[column(i, j)] - point[factors[i]] * point[factors[j]]) / (width(i) * width(j))
+            };
+            let Ok(eigen) = Mat::from_fn(size, size, excess).self_adjoint_eigen(Side::Lower) else {
+                continue;
+            };
+            for k in (0..size.min(knob!("EIGS", 3.0) as usize)).filter(|&k| eigen.S()[k] < HIGHEST_EIGENVALUE)
+            {
                 let v: Vec<f64> = (0..size).map(|i| eigen.U()[(i, k)] / width(i)).collect();
                 let centre: f64 = v.iter().zip(&factors).map(|(v, &x)| v * point[x]).sum();
                 self.sum.add_constant(centre * centre);
                 for i in 0..size {
                     self.sum.add(factors[i], -2.0 * centre * v[i]);
-                    (0..=i).for_each(|j| self.sum.add(column(i, j), if i == j { 1.0 } else { 2.0 } * v[i] * v[j]));
+                    (0..=i).for_each(|j| {
+                        self.sum.add(column(i, j), if i == j { 1.0 } else { 2.0 } * v[i] * v[j])
+                    });
                 }
                 cuts.extend(self.sum.take_cut(&node.domain));
             }

@@ -23,7 +23,8 @@ impl Separator for Gomory {
             return;
         }
         let distance = |column: usize| (node.point[column] - node.point[column].round()).abs();
-        let mut columns: Vec<usize> = node.problem.integers().filter(|&column| distance(column) > 0.02).collect();
+        let mut columns: Vec<usize> =
+            node.problem.integers().filter(|&column| distance(column) > 0.02).collect();
         columns.sort_by(|&a, &b| distance(b).total_cmp(&distance(a)));
         let mut rows = Vec::new();
         for column in columns.into_iter().take(MOST_ROWS) {

@@ -26,21 +26,37 @@ impl Mir {
     pub fn create(run: &Run<'_>) -> Option<Box<dyn Separator>> {
         let columns = run.problem().columns();
         run.problem().integers().next()?;
-        Some(Box::new(Self { rounding: Rounding::new(columns), sum: Combination::new(columns), slack: Vec::new() }))
+        Some(Box::new(Self {
+            rounding: Rounding::new(columns),
+            sum: Combination::new(columns),
+            slack: Vec::new(),
+        }))
     }
 
     /// The row to eliminate a continuous column with, if it is nearer than the column's own bounds.
     /// Of rows with two entries only, if `short` is set.
-    fn eliminator(&self, column: usize, short: bool, used: &[(RowId, f64)], node: &Node<'_>) -> Option<(usize, f64)> {
+    fn eliminator(
+        &self,
+        column: usize,
+        short: bool,
+        used: &[(RowId, f64)],
+        node: &Node<'_>,
+    ) -> Option<(usize, f64)> {
         let (problem, value) = (node.problem, node.point[column]);
         let room = (value - node.lower()[column]).min(node.upper()[column] - value);
         let rows = problem.rows_of[column].iter().map(|&(row, a)| (row as usize, a)).filter(|&(row, a)| {
             let entries = &problem.rows[row].entries;
-            let is_short = entries.len() == 2 && entries.iter().any(|&(other, _)| problem.integer[other as usize]);
-            is_short == short && self.slack[row] <= a.abs() * if short { room + 1e-9 } else { 0.1 * room } && used.iter().all(|&(id, _)| id != node.lp.rows[row])
+            let is_short =
+                entries.len() == 2 && entries.iter().any(|&(other, _)| problem.integer[other as usize]);
+            is_short == short
+                && self.slack[row] <= a.abs() * if short { room + 1e-9 } else { 0.1 * room }
+                && used.iter().all(|&(id, _)| id != node.lp.rows[row])
         });
-        let rank = |&(row, a): &(usize, f64)| self.slack[row] / a.abs() + 1e-6 * problem.rows[row].entries.len() as f64;
-        rows.filter(|_| !problem.integer[column] && (room > 1e-6 || (short && knob!("VUBZERO", 1.0) > 0.0))).min_by(|a, b| rank(a).total_cmp(&rank(b)))
+        let rank = |&(row, a): &(usize, f64)| {
+            self.slack[row] / a.abs() + 1e-6 * problem.rows[row].entries.len() as f64
+        };
+        rows.filter(|_| !problem.integer[column] && (room > 1e-6 || (short && knob!("VUBZERO", 1.0) > 0.0)))
+            .min_by(|a, b| rank(a).total_cmp(&rank(b)))
     }
 
     fn separate_from(&mut self, start: usize, node: &mut Node<'_>) -> Option<Cut> {
@@ -54,7 +70,8 @@ impl Mir {
             let mut worst: Option<(f64, (usize, f64))> = None;
             for (column, a, _) in self.sum.terms().filter(|&(_, a, error)| a.abs() > 1e4 * error) {
                 node.other_work += 10 + 10 * problem.rows_of[column].len() as u64;
-                let mut room = (node.point[column] - node.lower()[column]).min(node.upper()[column] - node.point[column]);
+                let mut room = (node.point[column] - node.lower()[column])
+                    .min(node.upper()[column] - node.point[column]);
                 if let Some((row, b)) = self.eliminator(column, true, &rows, node) {
                     bounded.push((node.lp.rows[row], -a / b));
                     room = self.slack[row] / b.abs();

@@ -37,12 +37,14 @@ pub(crate) const ALL: &[Entry<dyn Separator>] = &[
 fn select(cuts: &mut Vec<Cut>, most: usize, node: &mut Node<'_>) {
     const MOST_COSINE: f64 = 0.95;
     let norm = |cut: &Cut| cut.entries.iter().map(|&(_, a)| a * a).sum::<f64>().sqrt();
-    let mut ranked: Vec<_> = cuts.drain(..).map(|cut| (cut.violation(&node.point), norm(&cut), cut)).collect();
+    let mut ranked: Vec<_> =
+        cuts.drain(..).map(|cut| (cut.violation(&node.point), norm(&cut), cut)).collect();
     ranked.sort_by(|a, b| (b.0 / b.1).total_cmp(&(a.0 / a.1)));
     let (mut unit, mut norms) = (vec![0.0; node.point.len()], Vec::new());
     for (_, norm, cut) in ranked.into_iter().filter(|(.., cut)| cut.cuts_off(&node.point)) {
         cut.entries.iter().for_each(|&(column, a)| unit[column as usize] = a / norm);
-        let is_new = cuts.iter().zip(&norms).all(|(kept, norm)| dot(&kept.entries, &unit) < MOST_COSINE * norm);
+        let is_new =
+            cuts.iter().zip(&norms).all(|(kept, norm)| dot(&kept.entries, &unit) < MOST_COSINE * norm);
         cut.entries.iter().for_each(|&(column, _)| unit[column as usize] = 0.0);
         node.other_work += (cuts.len() * cut.entries.len()) as u64;
         if is_new {

@@ -27,12 +27,15 @@ impl Rlt {
         let problem = run.problem();
         let pair = |(row, x, missing): (usize, usize, usize)| {
             let entries = problem.rows[row].entries.iter();
-            let products = entries.map(|&(y, _)| problem.find_product(x, y as usize).map(|p| p.z as u32)).collect();
+            let products =
+                entries.map(|&(y, _)| problem.find_product(x, y as usize).map(|p| p.z as u32)).collect();
             // Such an equality's product is a row of the problem already.
-            let is_known = missing == 0 && problem.rows[row].is_equality() && problem.rows.iter().any(|row| row.implied);
+            let is_known =
+                missing == 0 && problem.rows[row].is_equality() && problem.rows.iter().any(|row| row.implied);
             (!is_known).then_some(Pair { row, x, products })
         };
-        let pairs: Vec<Pair> = multipliers(problem, knob!("RLTSHARE", 0.3)).into_iter().filter_map(pair).collect();
+        let pairs: Vec<Pair> =
+            multipliers(problem, knob!("RLTSHARE", 0.3)).into_iter().filter_map(pair).collect();
         (!pairs.is_empty()).then(|| Box::new(Self { pairs, sum: Combination::new(problem.columns()) }) as _)
     }
 }
@@ -68,7 +71,14 @@ impl Separator for Rlt {
 }
 
 /// Emits the terms of a linear overestimate of `sign (side - a · y)(x - bound)`. The constant has no column.
-fn expand(pair: &Pair, sign: f64, side: f64, bound: f64, node: &Node<'_>, mut emit: impl FnMut(Option<usize>, f64)) {
+fn expand(
+    pair: &Pair,
+    sign: f64,
+    side: f64,
+    bound: f64,
+    node: &Node<'_>,
+    mut emit: impl FnMut(Option<usize>, f64),
+) {
     let x = pair.x;
     emit(Some(x), sign * side);
     emit(None, -sign * side * bound);

@@ -69,8 +69,16 @@ impl Rounding {
             if a.abs() <= 1e4 * error && width.is_finite() {
                 self.side += (a.abs() + error) * width;
             } else {
-                let (coefficient, is_integer) = (sign * a - error, node.problem.integer[column] && origin.fract() == 0.0);
-                self.terms.push(Term { what: Source::Column(column), sign, origin, coefficient, value, is_integer });
+                let (coefficient, is_integer) =
+                    (sign * a - error, node.problem.integer[column] && origin.fract() == 0.0);
+                self.terms.push(Term {
+                    what: Source::Column(column),
+                    sign,
+                    origin,
+                    coefficient,
+                    value,
+                    is_integer,
+                });
             }
         }
         self.side += rounding(self.sum.terms().count(), size + constant.abs());
@@ -93,7 +101,11 @@ impl Rounding {
                 true => g.floor() + (g - g.floor() - fraction).max(0.0) / (1.0 - fraction),
                 false => g.min(0.0) / (1.0 - fraction),
             };
-            if rounded.fract() == 0.0 { rounded } else { rounded - NOISE * (rounded.abs() + f64::from(term.is_integer)) }
+            if rounded.fract() == 0.0 {
+                rounded
+            } else {
+                rounded - NOISE * (rounded.abs() + f64::from(term.is_integer))
+            }
         };
         let is_usable = (LEAST_FRACTION..1.0 - LEAST_FRACTION).contains(&fraction) && side.abs() < 1e7;
         is_usable.then(|| (side.floor(), self.terms.iter().map(move |term| (term, round(term)))))
@@ -102,7 +114,8 @@ impl Rounding {
     /// How far the cut for `divisor` lies from the point, measured in the shifted columns and slacks.
     pub fn depth(&self, divisor: f64) -> f64 {
         let Some((side, terms)) = self.rounded(divisor) else { return 0.0 };
-        let (left, squares) = terms.fold((0.0, 0.0), |(left, squares), (term, g)| (left + g * term.value, squares + g * g));
+        let (left, squares) =
+            terms.fold((0.0, 0.0), |(left, squares), (term, g)| (left + g * term.value, squares + g * g));
         (left - side) / f64::max(squares, 1.0).sqrt()
     }
 
@@ -135,5 +148,7 @@ fn nearer(value: f64, [lower, upper]: [f64; 2]) -> (f64, f64, f64) {
 fn is_tame(cut: &Cut, node: &Node<'_>) -> bool {
     let sizes = cut.entries.iter().map(|&(_, a)| a.abs());
     let (least, most) = sizes.fold((f64::INFINITY, 0.0), |(least, most), a| (a.min(least), a.max(most)));
-    most <= 1e6 * least && cut.entries.len() <= knob!("DENSE0", 30.0) as usize + (knob!("DENSE", 0.1) * node.point.len() as f64) as usize
+    most <= 1e6 * least
+        && cut.entries.len()
+            <= knob!("DENSE0", 30.0) as usize + (knob!("DENSE", 0.1) * node.point.len() as f64) as usize
 }

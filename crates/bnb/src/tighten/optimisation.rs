@@ -59,7 +59,7 @@ impl Tightener for Optimisation {
             None => node.depth == 0 || (knob!("OBTREE", 0.0) > 0.0 && self.backoff.is_due()),
         };
         let allowed = if node.depth == 0 {
-            self.budget.left(node, knob!("OBBASE", 1e8) as u64, 0.5)
+            self.budget.left(node, knob!("OBBASE", 1e8) as u64, knob!("OBSHARE", 0.5))
         } else {
             self.budget.left(node, 0, knob!("OBTREE", 0.0))
         };

@@ -113,6 +113,17 @@ fn a_row_that_holds_in_decimals_is_feasible() {
 }
 
 #[test]
+fn a_balance_of_rounded_thirds_is_feasible() {
+    let mut model = Model::new();
+    let [a, b, x, y] = continuous(&mut model, [(0.0, 300.0), (0.0, 300.0), (0.0, 1.0), (0.0, 1.0)]);
+    model.add_row("supply", a + b, 300.0, 300.0).unwrap();
+    model.add_row("shares", x + y, 1.0, 1.0).unwrap();
+    model.add_row("demand", 0.3333333 * a + 0.3333333 * b * x + 0.3333333 * b * y, 100.0, 100.0).unwrap();
+    model.set_objective(Sense::Maximize, b * x).unwrap();
+    assert_optimal(&model, &solve(&model, &one_thread()).unwrap(), 300.0);
+}
+
+#[test]
 fn bounds_that_shrink_towards_zero_keep_zero() {
     // Propagation halves y and z for ever; only y = 0 is feasible, and it leaves x free.
     let mut model = Model::new();

@@ -60,7 +60,8 @@ fn the_callback_sees_each_better_solution_and_can_stop() {
 fn a_start_is_kept_only_if_it_is_feasible() {
     let model = instance("haverly1.lp");
     let best = solve(&model, &one_thread()).unwrap();
-    let from = |start| solve(&model, &with(|o| (o.start, o.node_limit) = (start, Some(0)))).unwrap().objective;
+    let from =
+        |start| solve(&model, &with(|o| (o.start, o.node_limit) = (start, Some(0)))).unwrap().objective;
     assert_eq!(from(best.solution), best.objective);
     assert_eq!(from(Some(vec![-1.0; model.variables().len()])), None);
 }

@@ -26,10 +26,14 @@ impl BranchingRule for Rule {
 fn the_debug_mode_names_a_wrong_separator() {
     let model = spread(3);
     let known = solve(&model, &one_thread()).unwrap().solution;
-    let options = with(|o| (o.debug_solution, o.disabled) = (known, HEURISTICS.iter().map(|&h| h.into()).collect()));
+    let options =
+        with(|o| (o.debug_solution, o.disabled) = (known, HEURISTICS.iter().map(|&h| h.into()).collect()));
     let wrong = Always(Cut::at_least([(0, -1.0)], -0.5));
     let result = Solver::new(&model, options).separator(wrong).solve();
-    assert!(matches!(&result, Err(Error::SolutionCutOff { step, .. }) if step == "own-separator"), "{result:?}");
+    assert!(
+        matches!(&result, Err(Error::SolutionCutOff { step, .. }) if step == "own-separator"),
+        "{result:?}"
+    );
 }
 
 #[test]

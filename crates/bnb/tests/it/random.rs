@@ -41,7 +41,12 @@ fn planted(seed: u64) -> (Model, Vec<f64>) {
             shape => random(&mut rng, [0, 1, 2, 5, 2][shape], [1, 1, 0, 0, 4][shape]),
         };
         let (value, slack) = (row.value(&point), rng.f64() * 3.0);
-        let sides = [(value, value), (value - slack, INFINITY), (-INFINITY, value + slack), (value - slack, value + 1.0)];
+        let sides = [
+            (value, value),
+            (value - slack, INFINITY),
+            (-INFINITY, value + slack),
+            (value - slack, value + 1.0),
+        ];
         let (lower, upper) = sides[rng.usize(..4)];
         model.add_row(format!("r{index}"), row, lower, upper).unwrap();
     }
@@ -84,7 +89,9 @@ fn no_step_cuts_off_the_optimum() {
         assert_consistent(&outcome, &reference, seed);
         successful.extend(outcome.statistics.iter().filter(|s| s.successes > 0).map(|s| s.name));
     }
-    for name in ["hull", "tangent", "rlt", "odd-cycle", "gomory", "mir", "probing", "optimisation", "reduced-cost"] {
+    for name in
+        ["hull", "tangent", "rlt", "odd-cycle", "gomory", "mir", "probing", "optimisation", "reduced-cost"]
+    {
         assert!(successful.contains(name), "no model exercises {name}");
     }
 }
@@ -100,7 +107,10 @@ fn engine_faults_cost_time_but_never_the_answer() {
             o.node_limit = Some(300);
         });
         let outcome = solve(&model, &options).unwrap();
-        assert!(matches!(outcome.status, Status::Optimal | Status::Unknown | Status::NodeLimit), "seed {seed}");
+        assert!(
+            matches!(outcome.status, Status::Optimal | Status::Unknown | Status::NodeLimit),
+            "seed {seed}"
+        );
         assert_consistent(&outcome, &optimum(&model, &point), seed);
         solved += usize::from(outcome.status == Status::Optimal);
     }
