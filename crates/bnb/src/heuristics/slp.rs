@@ -4,7 +4,7 @@
 //! exactly and each factor within its own radius. The linearisation of xy is off by just `dx * dy`, so a poor step
 //! shows which radii to cut. At a vertex this is Newton's method; elsewhere the radii close in on the optimum.
 
-use bihull_solver::{Engine, Limits, Relaxation, RowId, Status};
+use bihull_solver::{Engine, Limits, Position, Relaxation, RowId, Status};
 
 use super::smooth::{Quadratic, Smooth};
 use crate::domain::Domain;
@@ -38,12 +38,15 @@ pub(super) struct Slp {
     smooth: Smooth,
     engine: Relaxation,
     penalties: Vec<Penalty>,
-    is_factor: Vec<bool>,
+    /// For each factor, a second column that stands for its step downward.
+    mirrors: Vec<Option<u32>>,
     point: Vec<f64>,
     radius: Vec<f64>,
     last_step: Vec<f64>,
     /// 1, or less once the objective has outweighed the prices without end.
     urgency: f64,
+    /// The charge for moving a factor by its whole radius. It keeps those still whose move gains nothing.
+    toll: f64,
     gradient: Entries,
 }
 
@@ -60,34 +63,55 @@ struct Verdict {
     objective: f64,
 }
 
+fn append_mirrors(entries: &mut Entries, mirrors: &[Option<u32>]) {
+    for place in 0..entries.len() {
+        let (unknown, slope) = entries[place];
+        entries.extend(mirrors[unknown as usize].map(|mirror| (mirror, -slope)));
+    }
+}
+
 impl Slp {
     /// A solver for the box `domain`. It treats integers as continuous, so the caller fixes them.
     pub fn new(domain: &Domain<'_>) -> Self {
         let smooth = Smooth::new(domain);
         let unknowns = smooth.columns.len();
+        let mut mirrors = vec![None; unknowns];
+        let mut columns = unknowns as u32..;
+        for row in smooth.rows.iter().chain([&smooth.objective]) {
+            for factor in row.terms.iter().flat_map(|term| row.factors(term)) {
+                mirrors[factor] = mirrors[factor].or_else(|| columns.next());
+            }
+        }
         let signs = |row: &Quadratic| {
+            let sides = [(row.lower, 1.0), (row.upper, -1.0)];
             let is_curved = !row.terms.is_empty();
-            [(row.lower, 1.0), (row.upper, -1.0)]
-                .into_iter()
-                .filter(move |side| is_curved && side.0.is_finite())
+            sides.into_iter().filter(move |side| is_curved && side.0.is_finite()).map(|side| side.1)
         };
-        let mut engine =
-            Relaxation::new(unknowns + smooth.rows.iter().flat_map(signs).count(), Engine::Simplex);
-        let mut slack_columns = unknowns as u32..;
+        let slacks = smooth.rows.iter().flat_map(signs).count();
+        let mut engine = Relaxation::new(columns.start as usize + slacks, Engine::Simplex);
         let penalty = |row: &Quadratic| {
-            let slacks: Entries =
-                signs(row).zip(&mut slack_columns).map(|((_, sign), column)| (column, sign)).collect();
+            let slacks: Entries = signs(row).zip(&mut columns).map(|(sign, column)| (column, sign)).collect();
             slacks.iter().for_each(|&(column, _)| engine.set_bounds(column as usize, 0.0, f64::INFINITY));
-            let id = engine.add_row(&[&row.linear[..], &slacks].concat(), row.lower, row.upper);
+            let mut entries = row.linear.clone();
+            append_mirrors(&mut entries, &mirrors);
+            entries.extend(&slacks);
+            let id = engine.add_row(&entries, row.lower, row.upper);
             Penalty { id, slacks, price: 0.0, weight: 0.0, tolerance: FEASIBLE, value: 0.0, trial: 0.0 }
         };
         let penalties = smooth.rows.iter().map(penalty).collect();
-        let mut is_factor = vec![false; unknowns];
-        for row in smooth.rows.iter().chain([&smooth.objective]) {
-            row.terms.iter().flat_map(|term| row.factors(term)).for_each(|factor| is_factor[factor] = true);
-        }
         let (point, radius, last_step, gradient) = Default::default();
-        Self { smooth, engine, penalties, is_factor, point, radius, last_step, urgency: 1.0, gradient }
+        Self {
+            smooth,
+            engine,
+            penalties,
+            mirrors,
+            point,
+            radius,
+            last_step,
+            urgency: 1.0,
+            toll: 0.0,
+            gradient,
+        }
     }
 
     /// Descends from `start`, a point of the problem, offers the best point met, and says whether that was taken.
@@ -115,15 +139,16 @@ impl Slp {
             linear.chain(terms).fold(0.0, f64::max)
         };
         let worth = Some(range(&self.smooth.objective)).filter(|worth| worth.is_normal()).unwrap_or(1.0);
+        self.toll = knob!("S_TOLL0", 1e-3) * worth;
         let worth = worth * knob!("S_PRICE", 1.0) * knob!("S_SPREAD", 1.0).powf(2.0 * random.f64() - 1.0);
         for (row, penalty) in self.smooth.rows.iter().zip(&mut self.penalties) {
             penalty.price = worth / range(row).max(FEASIBLE);
             (penalty.weight, penalty.value) = (0.0, row.value(&self.point));
         }
-        let radius = |(size, &is_factor): (&f64, &bool)| {
-            if is_factor { knob!("S_RADIUS", 0.3) * size } else { f64::INFINITY }
+        let radius = |(size, mirror): (&f64, &Option<u32>)| {
+            if mirror.is_some() { knob!("S_RADIUS", 0.3) * size } else { f64::INFINITY }
         };
-        self.radius = sizes.iter().zip(&self.is_factor).map(radius).collect();
+        self.radius = sizes.iter().zip(&self.mirrors).map(radius).collect();
         (self.last_step, self.urgency) = (vec![0.0; sizes.len()], 1.0);
     }
 
@@ -131,7 +156,7 @@ impl Slp {
         let (mut best, mut best_value) = (None, node.run.best_value().unwrap_or(node.run.cutoff()));
         let (mut least_violation, mut stalls, mut hopeless) = (f64::INFINITY, 0, 0);
         let limits = Limits { deadline: node.run.deadline, ..Limits::default() };
-        let is_linear = !self.is_factor.contains(&true);
+        let is_linear = self.mirrors.iter().all(Option::is_none);
         let mut is_first = true;
         for iteration in 0..knob!("S_ITER", 150.0) as usize {
             node.other_work += 200 + 12 * self.smooth.size;
@@ -140,6 +165,18 @@ impl Slp {
                 _ if node.run.is_stopped() => break,
                 Status::Optimal => {}
                 Status::Unbounded if self.urgency > 0.0 => {
+                    if knob!("S_LOG", 0.0) > 0.0 {
+                        eprintln!(
+                            "  unbounded {:?}",
+                            self.engine.ray().map(|r| r
+                                .iter()
+                                .enumerate()
+                                .filter(|x| *x.1 != 0.0)
+                                .map(|(j, v)| (j, *v, self.smooth.bounds.get(j)))
+                                .take(5)
+                                .collect::<Vec<_>>())
+                        );
+                    }
                     self.urgency = if self.urgency > 1e-6 { 0.1 * self.urgency } else { 0.0 };
                     continue;
                 }
@@ -154,7 +191,10 @@ impl Slp {
                     break;
                 }
             }
-            let step = self.engine.primal()[..self.point.len()].to_vec();
+            let primal = self.engine.primal();
+            let net =
+                |(up, mirror): (&f64, &Option<u32>)| up - mirror.map_or(0.0, |down| primal[down as usize]);
+            let step: Vec<f64> = primal.iter().zip(&self.mirrors).map(net).collect();
             let moved = self.point.iter().zip(&step).zip(&self.smooth.bounds);
             let trial: Vec<f64> =
                 moved.map(|((x, d), &[lower, upper])| (x + d).max(lower).min(upper)).collect();
@@ -175,12 +215,14 @@ impl Slp {
                     self.engine.work()
                 );
             }
-            let is_flat =
-                !is_first && verdict.predicted <= knob!("S_FLAT", 1e-6) * (verdict.objective.abs() + 0.01);
+            let negligible = knob!("S_FLAT", 1e-6) * (verdict.objective.abs() + 0.01);
+            let is_flat = !is_first && verdict.predicted.max(self.toll) <= negligible;
+            let promise = verdict.predicted.max(self.toll);
+            self.toll = knob!("S_TOLL", 1e-3) * verdict.predicted.max(negligible);
             let is_remote = trial.iter().any(|value| value.abs() > REMOTE);
             // Steps that gain little cannot carry the merit down to the best value.
             let is_hopeless = !is_first
-                && verdict.merit - knob!("S_HOPE", 10.0) * verdict.predicted > self.urgency * best_value
+                && verdict.merit - knob!("S_HOPE", 10.0) * promise > self.urgency * best_value
                 && best.is_none();
             hopeless = if is_hopeless { hopeless + 1 } else { 0 };
             if verdict.violation < 0.8 * least_violation || !verdict.needs_slack {
@@ -207,7 +249,7 @@ impl Slp {
             } else if is_flat {
                 0.0
             } else {
-                verdict.achieved / verdict.predicted
+                verdict.achieved / verdict.predicted.max(negligible)
             };
             self.adapt_radii(&step, ratio, is_flat && !verdict.needs_slack);
             if ratio >= knob!("S_ACCEPT", -1.0) {
@@ -221,21 +263,37 @@ impl Slp {
 
     /// States the linear program for the step from the point.
     fn linearise(&mut self) {
-        let Self { smooth, engine, point, gradient, .. } = self;
-        for (unknown, (&[lower, upper], radius)) in smooth.bounds.iter().zip(&self.radius).enumerate() {
-            engine.set_bounds(
-                unknown,
-                (lower - point[unknown]).max(-radius),
-                (upper - point[unknown]).min(*radius),
-            );
-        }
+        let Self { smooth, engine, point, gradient, mirrors, .. } = self;
+        let mut slopes = vec![0.0; point.len()];
         smooth.objective.gradient(point, gradient);
-        gradient.iter().for_each(|&(unknown, slope)| engine.set_cost(unknown as usize, self.urgency * slope));
+        gradient.iter().for_each(|&(unknown, slope)| slopes[unknown as usize] = self.urgency * slope);
+        for (up, (&[lower, upper], &radius)) in smooth.bounds.iter().zip(&self.radius).enumerate() {
+            let (below, above) = ((point[up] - lower).min(radius), (upper - point[up]).min(radius));
+            let down = mirrors[up].map(|column| column as usize);
+            let is_basic = |column: usize| engine.column_position(column) == Position::Basic;
+            // A basic column takes the whole step, which saves a pivot whenever its sign changes.
+            let (toll, up_bounds, down_bounds) = match down {
+                Some(down) if is_basic(down) && knob!("S_WHOLE", 1.0) > 0.0 => {
+                    (0.0, [0.0; 2], [-above, below])
+                }
+                Some(_) if (!is_basic(up) || knob!("S_WHOLE", 1.0) == 0.0) && self.toll > 0.0 => {
+                    (self.toll / radius, [0.0, above], [0.0, below])
+                }
+                _ => (0.0, [-below, above], [0.0; 2]),
+            };
+            engine.set_bounds(up, up_bounds[0], up_bounds[1]);
+            engine.set_cost(up, toll + slopes[up]);
+            if let Some(down) = down {
+                engine.set_bounds(down, down_bounds[0], down_bounds[1]);
+                engine.set_cost(down, toll - slopes[up]);
+            }
+        }
         for (row, penalty) in smooth.rows.iter().zip(&mut self.penalties) {
             row.gradient(point, gradient);
             let size: f64 =
                 gradient.iter().map(|&(unknown, slope)| (slope * point[unknown as usize]).abs()).sum();
             penalty.tolerance = FEASIBLE + ROUNDING * size;
+            append_mirrors(gradient, mirrors);
             gradient.extend(&penalty.slacks);
             // A violation within the tolerance need not be repaired, and perhaps cannot be.
             let is_met = row.violation(penalty.value) <= 0.2 * penalty.tolerance;
@@ -306,7 +364,11 @@ impl Slp {
             let (length, turns) = (step[unknown].abs(), step[unknown] * self.last_step[unknown] < 0.0);
             let is_held = length > 0.99 * *radius;
             if blame[unknown] > threshold {
-                let cut = if is_settling { knob!("S_SCUT", 0.2) } else { knob!("S_CUT", 0.5) };
+                let cut = if is_settling {
+                    knob!("S_SCUT", 0.2)
+                } else {
+                    knob!("S_CUT", 0.5) / (1.0 - ratio.min(0.0)).powf(knob!("S_HARD", 0.5)).min(5.0)
+                };
                 *radius = cut * length.max(knob!("S_MOST", 0.3) * *radius);
             } else if turns && is_held {
                 *radius *= knob!("S_TURN", 0.5);
