@@ -59,7 +59,7 @@ impl Tightener for Optimisation {
             None => node.depth == 0 || (knob!("OBTREE", 0.0) > 0.0 && self.backoff.is_due()),
         };
         let allowed = if node.depth == 0 {
-            self.budget.left(node, knob!("OBBASE", 1e8) as u64, knob!("OBSHARE", 0.5))
+            self.budget.left(node, knob!("OBBASE", 1e7) as u64, knob!("OBSHARE", 0.1)).max(knob!("OBMIN", 1e6) as u64)
         } else {
             self.budget.left(node, 0, knob!("OBTREE", 0.0))
         };
@@ -121,8 +121,9 @@ pub(crate) fn by_optimisation(node: &mut Node<'_>, allowed: u64) -> Proposal {
     Ok(proposals.into_iter().collect::<Result<Vec<_>, Empty>>()?.concat())
 }
 
+/// Effort is earned as it goes: narrowing a column to nothing is worth `EARNINGS`.
 fn optimise(node: &mut Node<'_>, mut targets: Vec<Target>, allowed: u64) -> Proposal {
-    let (problem, mark, until) = (node.problem, node.domain.mark(), node.work().saturating_add(allowed));
+    let (problem, mark, mut until) = (node.problem, node.domain.mark(), node.work().saturating_add(allowed));
     node.lp.checkpoint();
     problem.objective.iter().for_each(|&(column, _)| node.lp.engine.set_cost(column as usize, 0.0));
     if node.run.spend_cutoff().is_finite() && !problem.objective.is_empty() {
@@ -131,10 +132,11 @@ fn optimise(node: &mut Node<'_>, mut targets: Vec<Target>, allowed: u64) -> Prop
     targets.reverse();
     targets.retain(|&target| is_promising(node, target, &node.point));
     let mut result = Ok(());
-    while let Some(target) =
-        targets.pop().filter(|_| result.is_ok() && node.work() < until && !node.run.is_stopped())
-    {
+    while let Some(target) = targets.pop().filter(|_| result.is_ok() && node.work() < until && !node.run.is_stopped()) {
+        let width = node.domain.width(target.0);
         result = optimise_one(node, target, &mut targets);
+        let narrowed = if node.domain.width(target.0) < width { 1.0 - node.domain.width(target.0) / width } else { 0.0 };
+        until = until.saturating_add((knob!("EARN", 1e6) * narrowed) as u64);
     }
     node.lp.release();
     let changes = node.domain.take_changes(mark);
