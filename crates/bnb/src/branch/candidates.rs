@@ -75,7 +75,7 @@ impl Candidates {
         for violation in violations() {
             let product = &node.problem.products[violation.product];
             let share = 0.2 * violation.size / total_size + 0.8 * violation.worth / total_worth;
-            let measure = match knob!("MEASURE", 0.0) as u32 {
+            let measure = match knob!("MEASURE", 1.0) as u32 {
                 0 => violation.size,
                 1 => violation.size.sqrt(),
                 _ => share * node.gap(),

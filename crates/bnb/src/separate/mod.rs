@@ -7,6 +7,7 @@ mod hull;
 mod mir;
 mod rlt;
 mod rounding;
+mod saturation;
 mod tangent;
 
 pub(crate) use hull::hull_cut;
@@ -26,6 +27,7 @@ pub trait Separator: Send {
 
 /// The separators that can be switched off, and that run ever more seldom while their cuts do not pay.
 pub(crate) const ALL: &[Entry<dyn Separator>] = &[
+    ("saturation", saturation::Saturation::create),
     ("rlt", rlt::Rlt::create),
     ("odd-cycle", cycle::OddCycles::create),
     ("eigenvector", eigenvector::Eigenvectors::create),
