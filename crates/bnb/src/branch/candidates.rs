@@ -98,10 +98,10 @@ impl Candidates {
                     self.list.len() as u32 - 1
                 });
                 let candidate = &mut self.list[place as usize];
-                candidate.measures = candidate.measures.map(|sum| sum + measure);
                 let relative_width = (node.domain.width(column) / node.root_width[column]).min(1.0);
+                candidate.measures = candidate.measures.map(|sum| sum + measure);
                 candidate.promise += share
-                    * relative_width.powf(knob!("WIDTHPOW", 0.5))
+                    * relative_width
                     * if kind == Kind::Product { knob!("ZPROMISE", 0.7) } else { 1.0 };
             }
         }
@@ -147,13 +147,6 @@ fn factor_split(node: &Node<'_>, column: usize) -> f64 {
         (true, true) if node.problem.integer[column] => value.min(upper - 1.0),
         (true, true) => {
             let margin = 0.2 * (upper - lower);
-            if knob!("ZERO", 1.0) > 0.0
-                && lower + margin * knob!("ZEROM", 0.5) < 0.0
-                && 0.0 < upper - margin * knob!("ZEROM", 0.5)
-                && node.problem.find_product(column, column).is_some()
-            {
-                return 0.0;
-            }
             let pull = knob!("PULL", 0.5);
             ((1.0 - pull) * value + pull * lower.midpoint(upper)).max(lower + margin).min(upper - margin)
         }

@@ -29,7 +29,7 @@ pub(super) struct Reliability {
 /// The product of the two gains, each as a share of the node's gap. The promise breaks ties among small gains.
 fn score(gains: [f64; 2], candidate: &Candidate, gap: f64) -> f64 {
     let [below, above] =
-        gains.map(|gain| (gain / gap).min(knob!("CAP", 1.0)) + knob!("TIE", 0.01) * candidate.promise);
+        gains.map(|gain| (gain / gap).min(knob!("CAP", 1.0)) + knob!("TIE", 0.3) * candidate.promise);
     let m = knob!("SUM", 0.0);
     if candidate.kind == Kind::Fractional {
         (below * above).sqrt()

@@ -44,7 +44,7 @@ impl<'a> Rounds<'a> {
         let optional = Technique::all(separate::ALL, node.run).into_iter();
         Self {
             sources: essential
-                .chain(optional.map(|t| { let b = (t.statistic.name != "saturation" || knob!("SATBO", 0.0) > 0.0).then(Backoff::default); source(t.shortened(), b) }))
+                .chain(optional.map(|t| source(t.shortened(), Some(Backoff::default()))))
                 .collect(),
             pool: Vec::new(),
             pool_backoff: Backoff::default(),
