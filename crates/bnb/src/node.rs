@@ -116,6 +116,11 @@ impl<'a> Node<'a> {
         self.other_work + self.domain.work + self.lp.engine.work()
     }
 
+    /// The effort that a search inside a heuristic may still spend. Any other has no such limit.
+    pub(crate) fn work_left(&self) -> u64 {
+        self.run.work_limit.map_or(u64::MAX, |limit| limit.saturating_sub(self.work()))
+    }
+
     /// How far the bound must rise to close the node. Without a solution, a guess of that size.
     pub(crate) fn gap(&self) -> f64 {
         let gap = self.run.cutoff() - self.bound;

@@ -70,7 +70,7 @@ pub(crate) struct Budget {
 impl Budget {
     /// The effort left of `allowance` plus `share` of all that the worker has done.
     pub fn left(&self, node: &Node<'_>, allowance: u64, share: f64) -> u64 {
-        (allowance + (share * node.work() as f64) as u64).saturating_sub(self.spent)
+        (allowance + (share * node.work() as f64) as u64).saturating_sub(self.spent).min(node.work_left())
     }
 
     /// Charges the effort that `task` takes.

@@ -100,7 +100,7 @@ pub(crate) fn solve(
 }
 
 /// Returns the outcome and the effort that the first worker spent.
-fn search(
+pub(crate) fn search(
     model: &Model,
     options: &Options,
     plugins: &Plugins<'_>,

@@ -61,7 +61,7 @@ pub(crate) struct Run<'a> {
     /// Why a region was given up.
     given_up: OnceLock<String>,
     stop: OnceLock<Result<Status, Error>>,
-    pub(super) scope: &'a Scope,
+    pub scope: &'a Scope,
     callback: Option<Callback<'a>>,
     /// When the callback is next to hear of progress, in whole intervals since the start.
     next_progress: AtomicU64,

@@ -122,8 +122,7 @@ impl<'a, 'p> Worker<'a, 'p> {
 
     fn may_start_node(&self) -> bool {
         let run = self.node.run;
-        let has_work_left = run.work_limit.is_none_or(|limit| self.node.work() < limit);
-        if !run.is_stopped() && has_work_left && run.tree.count_node(run.options.node_limit) {
+        if !run.is_stopped() && self.node.work_left() > 0 && run.tree.count_node(run.options.node_limit) {
             return true;
         }
         run.stop(Status::NodeLimit);
@@ -169,7 +168,7 @@ impl<'a, 'p> Worker<'a, 'p> {
             self.node.propagate()?;
             self.node.relax()?;
             solves += 1;
-            if self.node.run.is_stopped() {
+            if self.node.run.is_stopped() || self.node.work_left() == 0 {
                 return Ok(None);
             }
             if self.node.depth == 0 {
