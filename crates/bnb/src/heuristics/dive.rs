@@ -74,17 +74,18 @@ impl Heuristic for Dive {
 /// Returns a point of the relaxation whose integers are integral.
 fn dive(node: &mut Node<'_>, rule: Rule) -> Result<Vec<f64>, Empty> {
     let (mut point, best) = (node.point.clone(), node.run.best_point());
-    let mut reversals = 0;
+    // The other side of each rounding that has one left, with the mark that it starts from.
+    let (mut alternatives, mut failures) = (Vec::new(), 0);
     for _ in 0..10 + 2 * node.problem.integers().count() {
-        let Some([first, second]) = choose(node, &point, rule, best.as_deref()) else { break };
-        let mark = node.domain.mark();
-        if descend(node, first).is_err() {
-            reversals += 1;
-            if reversals > knob!("D_REV", 10.0) as u32 {
-                return Err(Empty);
-            }
+        let Some([mut range, other]) = choose(node, &point, rule, best.as_deref()) else { break };
+        alternatives.push((node.domain.mark(), other));
+        let mut is_reversal = false;
+        while descend(node, range).is_err() {
+            failures += if is_reversal { knob!("D_BACK", 3.0) as u32 } else { 1 };
+            let (mark, other) =
+                alternatives.pop().filter(|_| failures <= knob!("D_REV", 20.0) as u32).ok_or(Empty)?;
             node.domain.undo(mark);
-            descend(node, second)?;
+            (range, is_reversal) = (other, true);
         }
         point.copy_from_slice(node.lp.engine.primal());
     }

@@ -80,6 +80,7 @@ impl Heuristic for FromNode {
 
 /// Starts from a random point of the node's box, or from the best solution with some variables drawn anew.
 pub(super) struct Multistart {
+    relaxed: Option<Slp>,
     pace: Pace,
     descent: Descent,
 }
@@ -95,7 +96,7 @@ impl Multistart {
             knob!("M_PAT", 5.0),
             knob!("M_CREDIT", -1e5),
         );
-        let heuristic = Self { pace, descent: Descent::default() };
+        let heuristic = Self { pace, relaxed: None, descent: Descent::default() };
         (is_curved && run.work_limit.is_none() && !super::coordinate::applies(problem))
             .then(|| Box::new(heuristic) as _)
     }
@@ -104,7 +105,20 @@ impl Multistart {
 impl Heuristic for Multistart {
     fn search(&mut self, node: &mut Node<'_>) -> Option<bool> {
         self.pace.run(node, knob!("M_MOST", 20.0) as usize, |node| {
-            let start = random_start(node);
+            let mut start = random_start(node);
+            if node.problem.integers().next().is_some() && node.random.f64() < knob!("M_DIVE", 0.7) {
+                let w = node.work();
+                let Some(end) = smooth_dive(&mut self.relaxed, node, start) else {
+                    if knob!("S_LOG", 0.0) > 0.0 {
+                        eprintln!("nlpdive failed {}", node.work() - w);
+                    }
+                    return false;
+                };
+                if knob!("S_LOG", 0.0) > 0.0 {
+                    eprintln!("nlpdive {} {}", node.problem.value(&end), node.work() - w);
+                }
+                start = end;
+            }
             self.descent.run(node, &start)
         })
     }
@@ -130,4 +144,40 @@ fn random_start(node: &mut Node<'_>) -> Vec<f64> {
     }
     problem.complete(&mut start);
     start
+}
+
+fn smooth_dive(solver: &mut Option<Slp>, node: &mut Node<'_>, mut point: Vec<f64>) -> Option<Vec<f64>> {
+    let problem = node.problem;
+    let mut domain = Domain::new(problem);
+    let solver = solver.get_or_insert_with(|| Slp::new(&domain));
+    domain.clear_waiting();
+    point = solver.approach(node, &domain, &point, knob!("M_FIRST", 15.0) as usize, true);
+    loop {
+        let open = problem
+            .integers()
+            .filter(|&j| crate::tolerance::is_fractional(point[j]) && domain.width(j) > 0.0);
+        let mut open: Vec<(f64, usize)> =
+            open.map(|j| (point[j].ceil() - point[j] + 0.1 * node.random.f64(), j)).collect();
+        if open.is_empty() {
+            return Some(point);
+        }
+        open.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let count = (knob!("M_BATCH", 0.15) * open.len() as f64).ceil() as usize;
+        for &(_, column) in &open[..count] {
+            let mark = domain.mark();
+            let mut fix = |range: Range| {
+                domain.undo(mark);
+                domain.restrict(range)?;
+                domain.propagate(f64::INFINITY)
+            };
+            fix(Range::at_least(column, point[column].ceil()))
+                .or_else(|Empty| fix(Range::at_most(column, point[column].floor())))
+                .ok()?;
+        }
+        node.other_work += std::mem::take(&mut domain.work);
+        point = solver.approach(node, &domain, &point, knob!("M_NEXT", 4.0) as usize, false);
+        if node.run.is_stopped() {
+            return None;
+        }
+    }
 }

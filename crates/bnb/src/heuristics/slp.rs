@@ -118,9 +118,32 @@ impl Slp {
     pub fn improve(&mut self, node: &mut Node<'_>, start: &[f64]) -> bool {
         let work = self.engine.work();
         self.begin(start, &mut node.random);
-        let best = self.descend(node);
+        let best = self.descend(node, knob!("S_ITER", 150.0) as usize);
         node.other_work += self.engine.work() - work;
         best.is_some_and(|best| node.run.offer(&self.smooth.expand(&best)))
+    }
+
+    /// Takes a few steps from `start` within `domain`, a part of the solver's box, and returns where they lead.
+    pub fn approach(
+        &mut self,
+        node: &mut Node<'_>,
+        domain: &Domain<'_>,
+        start: &[f64],
+        iterations: usize,
+        fresh: bool,
+    ) -> Vec<f64> {
+        let work = self.engine.work();
+        for (&column, bounds) in self.smooth.columns.iter().zip(&mut self.smooth.bounds) {
+            *bounds = domain.bounds(column);
+        }
+        let prices: Vec<f64> = self.penalties.iter().map(|p| p.price).collect();
+        self.begin(start, &mut node.random);
+        if !fresh {
+            self.penalties.iter_mut().zip(prices).for_each(|(p, price)| p.price = price);
+        }
+        self.descend(node, iterations);
+        node.other_work += self.engine.work() - work;
+        self.smooth.expand(&self.point)
     }
 
     /// Chooses radii, and prices that make each row's range over them worth a multiple of the objective's.
@@ -146,38 +169,29 @@ impl Slp {
             (penalty.weight, penalty.value) = (0.0, row.value(&self.point));
         }
         let radius = |(size, mirror): (&f64, &Option<u32>)| {
-            if mirror.is_some() { knob!("S_RADIUS", 0.3) * size } else { f64::INFINITY }
+            if mirror.is_some() { knob!("S_RADIUS", 0.3) * size.max(1e-9) } else { f64::INFINITY }
         };
         self.radius = sizes.iter().zip(&self.mirrors).map(radius).collect();
         (self.last_step, self.urgency) = (vec![0.0; sizes.len()], 1.0);
     }
 
-    fn descend(&mut self, node: &mut Node<'_>) -> Option<Vec<f64>> {
+    fn descend(&mut self, node: &mut Node<'_>, iterations: usize) -> Option<Vec<f64>> {
         let (mut best, mut best_value) = (None, node.run.best_value().unwrap_or(node.run.cutoff()));
         let (mut least_violation, mut stalls, mut hopeless) = (f64::INFINITY, 0, 0);
         let limits = Limits { deadline: node.run.deadline, ..Limits::default() };
         let is_linear = self.mirrors.iter().all(Option::is_none);
         let mut is_first = true;
-        for iteration in 0..knob!("S_ITER", 150.0) as usize {
+        for iteration in 0..iterations {
             node.other_work += 200 + 12 * self.smooth.size;
             self.linearise();
             match self.engine.solve(limits) {
                 _ if node.run.is_stopped() => break,
                 Status::Optimal => {}
                 Status::Unbounded if self.urgency > 0.0 => {
-                    if knob!("S_LOG", 0.0) > 0.0 {
-                        eprintln!(
-                            "  unbounded {:?}",
-                            self.engine.ray().map(|r| r
-                                .iter()
-                                .enumerate()
-                                .filter(|x| *x.1 != 0.0)
-                                .map(|(j, v)| (j, *v, self.smooth.bounds.get(j)))
-                                .take(5)
-                                .collect::<Vec<_>>())
-                        );
+                    self.smooth.objective.gradient(&self.point, &mut self.gradient);
+                    if self.engine.ray().is_none_or(|ray| dot(&self.gradient, ray) < -1e-9) {
+                        self.urgency = if self.urgency > 1e-6 { 0.1 * self.urgency } else { 0.0 };
                     }
-                    self.urgency = if self.urgency > 1e-6 { 0.1 * self.urgency } else { 0.0 };
                     continue;
                 }
                 Status::Infeasible if is_first && iteration < 4 && !is_linear => {
@@ -242,6 +256,7 @@ impl Slp {
                         verdict.objective, verdict.violation
                     );
                 }
+                self.point = trial;
                 break;
             }
             let ratio = if is_first {
