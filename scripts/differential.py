@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Differential test: solve seeded random models in several ways, and look for a claim that a point refutes.
 
 Each model is solved by bihull with the default options, with a random engine, branching rule and thread count, and
