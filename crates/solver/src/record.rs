@@ -4,14 +4,16 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::sparse::Entry;
-use crate::{Engine, Position, Relaxation, RowId};
+use crate::{Engine, Limits, Position, Relaxation, RowId};
 
 /// How many solves each new relaxation records.
 static LENGTH: AtomicUsize = AtomicUsize::new(0);
 static LONGEST: Mutex<Option<Recording>> = Mutex::new(None);
 
+/// A call that changed a relaxation or solved it.
 #[derive(Clone)]
-pub(crate) enum Call {
+#[allow(missing_docs)]
+pub enum Call {
     Cost(usize, f64),
     Bounds(usize, f64, f64),
     Add(Vec<Entry>, f64, f64),
@@ -22,15 +24,18 @@ pub(crate) enum Call {
     Checkpoint,
     Rollback,
     Release,
-    Solve,
+    Solve(Limits),
 }
 
-/// The edits and solves of one relaxation, without its cones and limits.
+/// The edits and solves of one relaxation, without its cones.
 #[derive(Clone)]
 pub struct Recording {
-    columns: usize,
-    solves: usize,
-    calls: Vec<Call>,
+    /// The number of columns.
+    pub columns: usize,
+    /// The number of solves.
+    pub solves: usize,
+    /// The calls, in order.
+    pub calls: Vec<Call>,
 }
 
 /// Runs `search`, and returns the first `solves` solves of the relaxation that it solved most often.
@@ -42,18 +47,8 @@ pub fn record(solves: usize, search: impl FnOnce()) -> Option<Recording> {
 }
 
 impl Recording {
-    /// The number of columns.
-    pub fn columns(&self) -> usize {
-        self.columns
-    }
-
-    /// The number of solves.
-    pub fn solves(&self) -> usize {
-        self.solves
-    }
-
     /// Repeats the edits on a new relaxation, and calls `solve` in place of each solve.
-    pub fn replay(&self, engine: Engine, mut solve: impl FnMut(&mut Relaxation)) {
+    pub fn replay(&self, engine: Engine, mut solve: impl FnMut(&mut Relaxation, Limits)) {
         let mut relaxation = Relaxation::new(self.columns, engine);
         for call in &self.calls {
             match *call {
@@ -71,7 +66,7 @@ impl Recording {
                 Call::Checkpoint => relaxation.checkpoint(),
                 Call::Rollback => relaxation.rollback(),
                 Call::Release => relaxation.release(),
-                Call::Solve => solve(&mut relaxation),
+                Call::Solve(limits) => solve(&mut relaxation, Limits { deadline: None, ..limits }),
             }
         }
     }
@@ -96,7 +91,7 @@ impl Tape {
     }
 
     pub fn push(&mut self, call: Call) {
-        self.recording.solves += usize::from(matches!(call, Call::Solve));
+        self.recording.solves += usize::from(matches!(call, Call::Solve(_)));
         self.recording.calls.push(call);
     }
 }

@@ -17,7 +17,7 @@ const SIMPLEX_ATTEMPTS: usize = 8;
 impl Relaxation {
     /// Solves the relaxation, from the last basis if the engine can.
     pub fn solve(&mut self, limits: Limits) -> Status {
-        note!(self, Solve);
+        note!(self, Solve(limits));
         let mut status = Status::Failed;
         if self.program.contradictions > 0 {
             self.outcome.answer.clear();
