@@ -30,6 +30,20 @@ impl Multipliers {
         self.cones.clear();
     }
 
+    /// Takes a multiplier for every row slot.
+    #[inline]
+    pub fn assign(&mut self, values: impl Iterator<Item = f64>) {
+        self.by_row.clear();
+        self.by_row.extend(values);
+        self.support.resize(self.by_row.len(), 0);
+        let mut len = 0;
+        for (row, &value) in self.by_row.iter().enumerate() {
+            self.support[len] = row as u32;
+            len += usize::from(value != 0.0);
+        }
+        self.support.truncate(len);
+    }
+
     /// Gives a row its multiplier, once after each `clear`.
     #[inline]
     pub fn set(&mut self, row: usize, value: f64) {

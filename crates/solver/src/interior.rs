@@ -200,7 +200,7 @@ impl Conic {
         for &(column, value) in entries {
             let variable = self.variable_of[column as usize];
             if variable != NONE && value != 0.0 {
-                self.rows.entries.push((variable, value * self.units[column as usize] * factor));
+                self.rows.push(variable, value * self.units[column as usize] * factor);
             }
         }
         self.rows.close();
@@ -213,9 +213,9 @@ impl Conic {
         let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::<f64>::new());
         for variable in 0..self.variables {
             // A cone may name a column twice, and Clarabel does not merge entries.
-            for same in columns.get(variable).chunk_by(|a, b| a.0 == b.0) {
-                rows.push(same[0].0 as usize);
-                values.push(same.iter().map(|entry| entry.1).sum());
+            for same in columns.get(variable).chunk_by(|a, b| a.index == b.index) {
+                rows.push(same[0].index as usize);
+                values.push(same.iter().map(|entry| entry.value).sum());
             }
             starts.push(rows.len());
         }

@@ -7,7 +7,7 @@
 use crate::answer::Multipliers;
 use crate::program::Program;
 use crate::proof::{Goal, Prover, head_in_cone, side_for};
-use crate::sparse::{Lists, NONE, dot};
+use crate::sparse::{Lists, NONE};
 use crate::tolerance::VANISHED;
 
 const MAX_ROUNDS: usize = 8;
@@ -59,9 +59,7 @@ fn contributions(
     for (row, multiplier) in multipliers.rows() {
         if side_for(program.sides[program.columns() + row], multiplier).is_some() {
             let entries = program.rows[row].entries.iter();
-            terms
-                .entries
-                .extend(entries.filter_map(|&(column, value)| select(column as usize, multiplier * value)));
+            terms.extend(entries.filter_map(|&(column, value)| select(column as usize, multiplier * value)));
         }
         terms.close();
     }
@@ -72,7 +70,7 @@ fn contributions(
         for (place, &column) in cone.columns.iter().enumerate() {
             let inside = std::iter::once(head_in_cone(own)).chain(own[1..].iter().copied());
             let value = cone.rows().zip(inside).map(|((row, _), multiplier)| row[place] * multiplier).sum();
-            terms.entries.extend(select(column as usize, value));
+            terms.extend(select(column as usize, value).into_iter());
         }
         terms.close();
     }
@@ -88,7 +86,7 @@ fn least_change(terms: &Lists, mut residuals: Vec<f64>, effort: &mut u64) -> Vec
     let mut image = vec![0.0; residuals.len()];
     let (mut previous, mut first) = (f64::INFINITY, None);
     for _ in 0..MAX_STEPS.min(2 * residuals.len() + 2) {
-        gradient.iter_mut().enumerate().for_each(|(term, slope)| *slope = dot(terms.get(term), &residuals));
+        gradient.iter_mut().enumerate().for_each(|(term, slope)| *slope = terms.dot(term, &residuals));
         let steepness = square(&gradient);
         if steepness <= f64::EPSILON.powi(2) * *first.get_or_insert(steepness) {
             break;
@@ -96,7 +94,7 @@ fn least_change(terms: &Lists, mut residuals: Vec<f64>, effort: &mut u64) -> Vec
         image.fill(0.0);
         for (term, (step, slope)) in direction.iter_mut().zip(&gradient).enumerate() {
             *step = slope + *step * steepness / previous;
-            terms.get(term).iter().for_each(|&(equation, value)| image[equation as usize] += *step * value);
+            terms.pairs(term).for_each(|(equation, value)| image[equation as usize] += *step * value);
         }
         let length = steepness / square(&image);
         if !length.is_finite() {

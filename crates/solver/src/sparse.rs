@@ -1,58 +1,183 @@
 //! Sparse containers that keep their memory between uses.
 
+use std::ops::{Add, Deref, DerefMut, Mul};
+
 /// An index and its coefficient.
 pub(crate) type Entry = (u32, f64);
 
 /// Stands for a missing index.
 pub(crate) const NONE: u32 = u32::MAX;
 
+/// A number, or a [`Pair`] of them.
+pub(crate) trait Value: Copy + Default + Add<Output = Self> + Mul<f64, Output = Self> {}
+
+impl Value for f64 {}
+impl Value for Pair {}
+
+/// The entries of two vectors that are solved for at the price of one, in one vector register.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(16))]
+pub(crate) struct Pair(pub f64, pub f64);
+
+impl Pair {
+    #[inline(always)]
+    pub fn size(self) -> f64 {
+        self.0.abs() + self.1.abs()
+    }
+}
+
+impl Add for Pair {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0, self.1 + other.1)
+    }
+}
+
+impl Mul<f64> for Pair {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        Self(self.0 * factor, self.1 * factor)
+    }
+}
+
+/// A list that can be filled through a filter without a branch on each item.
+#[derive(Clone, Default)]
+pub(crate) struct Packed<T> {
+    items: Vec<T>,
+    len: usize,
+}
+
+impl<T: Copy + Default> Packed<T> {
+    /// Empties the list, and lets it take up to `room` offers.
+    #[inline(always)]
+    pub fn refill(&mut self, room: usize) -> Packer<'_, T> {
+        if self.items.len() <= room {
+            self.items.resize(room + 1, T::default());
+        }
+        Packer { items: &mut self.items, len: 0, home: &mut self.len }
+    }
+
+    #[inline(always)]
+    pub fn retain(&mut self, keep: impl Fn(&T) -> bool) {
+        let items = &mut self.items[..self.len];
+        let mut len = 0;
+        for place in 0..items.len() {
+            let item = items[place];
+            items[len] = item;
+            len += usize::from(keep(&item));
+        }
+        self.len = len;
+    }
+}
+
+impl<T> Deref for Packed<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.items[..self.len]
+    }
+}
+
+impl<T> DerefMut for Packed<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.items[..self.len]
+    }
+}
+
+pub(crate) struct Packer<'a, T> {
+    items: &'a mut [T],
+    len: usize,
+    home: &'a mut usize,
+}
+
+impl<T> Packer<'_, T> {
+    #[inline(always)]
+    pub fn offer(&mut self, keep: bool, item: T) {
+        self.items[self.len] = item;
+        self.len += usize::from(keep);
+    }
+}
+
+impl<T> Drop for Packer<'_, T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        *self.home = self.len;
+    }
+}
+
 /// A dense vector with a bit for each place that may be nonzero. It is all zero between uses.
 ///
 /// Walking the bits visits the nonzeros in order, so a triangular solve costs what it touches
 /// and needs no graph search.
 #[derive(Clone, Default)]
-pub(crate) struct Scatter {
-    pub values: Vec<f64>,
+pub(crate) struct Scatter<T> {
+    pub values: Vec<T>,
     pub bits: Vec<u64>,
 }
 
-impl Scatter {
+impl<T: Value> Scatter<T> {
     pub fn grow(&mut self, len: usize) {
         if len > self.values.len() {
             self.bits.resize(len.div_ceil(64), 0);
-            self.values.resize(self.bits.len() * 64, 0.0);
+            self.values.resize(self.bits.len() * 64, T::default());
         }
     }
 
     #[inline]
-    pub fn view(&mut self) -> View<'_> {
+    pub fn view(&mut self) -> View<'_, T> {
         let words = self.bits.len();
         View { values: &mut self.values[..words * 64], bits: &mut self.bits }
     }
 }
 
 /// A borrowed [`Scatter`], whose pointers and lengths can stay in registers.
-pub(crate) struct View<'a> {
-    pub values: &'a mut [f64],
+pub(crate) struct View<'a, T> {
+    pub values: &'a mut [T],
     bits: &'a mut [u64],
 }
 
-impl View<'_> {
+impl<T: Value> View<'_, T> {
     #[inline(always)]
-    pub fn add(&mut self, index: usize, value: f64) {
-        self.values[index] += value;
+    pub fn add(&mut self, index: usize, value: T) {
+        self.values[index] = self.values[index] + value;
         self.bits[index / 64] |= 1 << (index % 64);
     }
 
     #[inline(always)]
-    pub fn add_multiple(&mut self, factor: f64, entries: &[Entry]) {
-        for &(index, value) in entries {
-            self.add(index as usize, factor * value);
+    pub fn add_multiple(&mut self, factor: T, links: &[Link]) {
+        for link in links {
+            self.add(link.index as usize, factor * link.value);
         }
     }
 
+    /// Applies each link in turn, whether or not its source is zero, and marks nothing.
     #[inline(always)]
-    pub fn take(&mut self, index: usize) -> f64 {
+    pub fn sweep<'a>(&mut self, links: impl Iterator<Item = &'a Link>, weight: impl Fn(usize) -> f64) {
+        for link in links {
+            let (from, to) = (link.list as usize, link.index as usize);
+            self.values[to] = self.values[to] + self.values[from] * (link.value * weight(from));
+        }
+    }
+
+    /// Overwrites a place, and marks it if told to.
+    #[inline(always)]
+    pub fn set(&mut self, index: usize, value: T, mark: bool) {
+        self.values[index] = value;
+        self.bits[index / 64] |= u64::from(mark) << (index % 64);
+    }
+
+    pub fn unmark(&mut self) {
+        self.bits.fill(0);
+    }
+
+    #[inline(always)]
+    pub fn take(&mut self, index: usize) -> T {
         std::mem::take(&mut self.values[index])
     }
 
@@ -76,7 +201,7 @@ impl View<'_> {
 
     /// Empties the vector from the top down. `visit` may add to places below the one it is given.
     #[inline(always)]
-    pub fn drain_down(&mut self, end: usize, mut visit: impl FnMut(&mut Self, usize, f64)) {
+    pub fn drain_down(&mut self, end: usize, mut visit: impl FnMut(&mut Self, usize, T)) {
         for word in (0..end.div_ceil(64)).rev() {
             while self.bits[word] != 0 {
                 let bit = self.bits[word].ilog2();
@@ -90,7 +215,7 @@ impl View<'_> {
 
     /// Empties the vector.
     #[inline(always)]
-    pub fn drain(&mut self, mut visit: impl FnMut(usize, f64)) {
+    pub fn drain(&mut self, mut visit: impl FnMut(usize, T)) {
         for (word, (bits, values)) in self.bits.iter_mut().zip(self.values.chunks_exact_mut(64)).enumerate() {
             let mut left = std::mem::take(bits);
             while left != 0 {
@@ -102,11 +227,19 @@ impl View<'_> {
     }
 }
 
+/// An entry that knows which of the [`Lists`] it is in, so that one flat loop can walk them all.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Link {
+    pub list: u32,
+    pub index: u32,
+    pub value: f64,
+}
+
 /// Sparse vectors laid end to end. The last one is open until [`Lists::close`].
 #[derive(Clone)]
 pub(crate) struct Lists {
     starts: Vec<u32>,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<Link>,
 }
 
 impl Default for Lists {
@@ -121,9 +254,30 @@ impl Lists {
     }
 
     #[inline(always)]
-    pub fn get(&self, list: usize) -> &[Entry] {
+    pub fn get(&self, list: usize) -> &[Link] {
         let end = self.starts[list + 1] as usize;
         &self.entries[self.starts[list] as usize..end]
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, index: u32, value: f64) {
+        self.entries.push(Link { list: self.len() as u32, index, value });
+    }
+
+    #[inline(always)]
+    pub fn extend(&mut self, entries: impl Iterator<Item = Entry>) {
+        let list = self.len() as u32;
+        self.entries.extend(entries.map(|(index, value)| Link { list, index, value }));
+    }
+
+    #[inline(always)]
+    pub fn pairs(&self, list: usize) -> impl Iterator<Item = Entry> + Clone {
+        self.get(list).iter().map(|link| (link.index, link.value))
+    }
+
+    #[inline(always)]
+    pub fn dot<T: Value>(&self, list: usize, dense: &[T]) -> T {
+        self.pairs(list).fold(T::default(), |sum, (index, value)| sum + dense[index as usize] * value)
     }
 
     #[inline]
@@ -140,30 +294,28 @@ impl Lists {
     pub fn transpose(&mut self, other: &Self, lists: usize) {
         self.starts.clear();
         self.starts.resize(lists + 2, 0);
-        self.entries.resize(other.entries.len(), (0, 0.0));
+        self.entries.resize(other.entries.len(), Link::default());
         let (starts, entries) = (&mut self.starts[..], &mut self.entries[..]);
-        for &(index, _) in &other.entries {
-            starts[index as usize + 2] += 1;
+        for link in &other.entries {
+            starts[link.index as usize + 2] += 1;
         }
         let mut total = 0;
         for start in starts.iter_mut() {
             total += *start;
             *start = total;
         }
-        for (list, span) in other.starts.windows(2).enumerate() {
-            for &(index, value) in &other.entries[span[0] as usize..span[1] as usize] {
-                let next = &mut starts[index as usize + 1];
-                entries[*next as usize] = (list as u32, value);
-                *next += 1;
-            }
+        for link in &other.entries {
+            let next = &mut starts[link.index as usize + 1];
+            entries[*next as usize] = Link { list: link.index, index: link.list, value: link.value };
+            *next += 1;
         }
         self.starts.pop();
     }
 }
 
 #[inline(always)]
-pub(crate) fn dot(entries: &[Entry], dense: &[f64]) -> f64 {
-    entries.iter().fold(0.0, |sum, &(index, value)| sum + value * dense[index as usize])
+pub(crate) fn dot<T: Value>(entries: &[Entry], dense: &[T]) -> T {
+    entries.iter().fold(T::default(), |sum, &(index, value)| sum + dense[index as usize] * value)
 }
 
 /// The greater of two numbers, in one instruction: unlike `f64::max` it does not look for NaN.

@@ -50,15 +50,9 @@ impl Dense {
         for (step, (row, column)) in rows.zip(self.matrix.chunks_exact(size)).enumerate() {
             let entries = |range: std::ops::Range<usize>| range.filter(|&index| column[index].abs() > DROP);
             let variable = |index: usize| self.variables[self.order[index]];
-            factor.u_columns.entries.extend_from_slice(&row.upper);
-            factor
-                .u_columns
-                .entries
-                .extend(entries(0..step).map(|index| ((first + index) as u32, -column[index])));
-            factor
-                .l_columns
-                .entries
-                .extend(entries(step + 1..size).map(|index| (variable(index), -column[index])));
+            factor.u_columns.extend(row.upper.iter().copied());
+            factor.u_columns.extend(entries(0..step).map(|index| ((first + index) as u32, -column[index])));
+            factor.l_columns.extend(entries(step + 1..size).map(|index| (variable(index), -column[index])));
             factor.push_pivot(row.constraint, variable(step), 1.0 / column[step]);
         }
         true

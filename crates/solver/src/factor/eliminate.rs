@@ -59,8 +59,8 @@ impl Eliminator {
     pub fn offer(&mut self, factor: &Factor, constraint: u32, normal: impl Iterator<Item = Entry>) {
         for (variable, value) in normal.filter(|entry| entry.1 != 0.0) {
             match factor.places[variable as usize] {
-                NONE => self.rows.entries.push((variable, value)),
-                place => self.settled.entries.push((place, -value)),
+                NONE => self.rows.push(variable, value),
+                place => self.settled.push(place, -value),
             }
         }
         self.rows.close();
@@ -85,12 +85,13 @@ impl Eliminator {
             }
         }
         for entry in &mut factor.l_columns.entries {
-            entry.0 = factor.places[entry.0 as usize];
+            entry.index = factor.places[entry.index as usize];
         }
         factor.l_rows.transpose(&factor.l_columns, size);
         factor.u_rows.transpose(&factor.u_columns, size);
         let entries = factor.l_columns.entries.len() + factor.u_columns.entries.len();
-        factor.build_effort = (200 + 12 * size + 20 * self.rows.len() + 8 * entries) as u64 + nucleus_effort;
+        factor.build_effort =
+            (400 + 20 * size + 50 * self.rows.len() + 12 * entries) as u64 + 2 * nucleus_effort;
         self.rows.truncate(0);
         self.settled.truncate(0);
         self.constraints.clear();
@@ -101,10 +102,10 @@ impl Eliminator {
         self.stack.extend((0..self.rows.len() as u32).filter(|&row| self.row_counts[row as usize] == 1));
         while let Some(row) = self.stack.pop() {
             let row = row as usize;
-            let open = self.rows.get(row).iter().find(|entry| factor.places[entry.0 as usize] == NONE);
-            let Some(&(variable, pivot)) = open.filter(|entry| entry.1.abs() > SINGULAR) else { continue };
+            let open = self.rows.pairs(row).find(|entry| factor.places[entry.0 as usize] == NONE);
+            let Some((variable, pivot)) = open.filter(|entry| entry.1.abs() > SINGULAR) else { continue };
             self.pivot(factor, row, variable, pivot);
-            for &(other, _) in self.columns.get(variable as usize) {
+            for (other, _) in self.columns.pairs(variable as usize) {
                 let count = &mut self.row_counts[other as usize];
                 *count = count.saturating_sub(1);
                 if *count == 1 {
@@ -123,14 +124,11 @@ impl Eliminator {
             |&variable: &usize| self.column_counts[variable] == 1 && factor.places[variable] == NONE;
         self.stack.extend((0..size).filter(is_single).map(|variable| variable as u32));
         while let Some(variable) = self.stack.pop() {
-            let open = self
-                .columns
-                .get(variable as usize)
-                .iter()
-                .find(|entry| self.row_counts[entry.0 as usize] > 0);
-            let Some(&(row, pivot)) = open.filter(|entry| entry.1.abs() > SINGULAR) else { continue };
+            let open =
+                self.columns.pairs(variable as usize).find(|entry| self.row_counts[entry.0 as usize] > 0);
+            let Some((row, pivot)) = open.filter(|entry| entry.1.abs() > SINGULAR) else { continue };
             self.pivot(factor, row as usize, variable, pivot);
-            for &(other, _) in self.rows.get(row as usize) {
+            for (other, _) in self.rows.pairs(row as usize) {
                 let count = &mut self.column_counts[other as usize];
                 *count -= 1;
                 if *count == 1 && factor.places[other as usize] == NONE {
@@ -143,11 +141,11 @@ impl Eliminator {
     #[inline]
     fn pivot(&mut self, factor: &mut Factor, row: usize, variable: u32, pivot: f64) {
         let inverse = 1.0 / pivot;
-        factor.u_columns.entries.extend(self.settled.get(row).iter().copied());
-        for &(other, value) in self.rows.get(row).iter().filter(|entry| entry.0 != variable) {
+        factor.u_columns.extend(self.settled.pairs(row));
+        for (other, value) in self.rows.pairs(row).filter(|entry| entry.0 != variable) {
             match factor.places[other as usize] {
-                NONE => factor.l_columns.entries.push((other, -value * inverse)),
-                place => factor.u_columns.entries.push((place, -value)),
+                NONE => factor.l_columns.push(other, -value * inverse),
+                place => factor.u_columns.push(place, -value),
             }
         }
         factor.push_pivot(self.constraints[row], variable, inverse);

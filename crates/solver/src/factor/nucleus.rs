@@ -2,7 +2,7 @@
 
 use super::Factor;
 use super::dense::Dense;
-use crate::sparse::{Entry, NONE, greater};
+use crate::sparse::{Entry, Link, NONE, greater};
 use crate::tolerance::{DROP, SINGULAR, THRESHOLD};
 
 /// How many rows and columns the search for a pivot looks at once it has a candidate.
@@ -90,7 +90,7 @@ impl Nucleus {
         (self.height, self.nonzeros, self.effort) = (0, 0, 0);
     }
 
-    pub fn add_row(&mut self, factor: &Factor, constraint: u32, settled: &[Entry], entries: &[Entry]) {
+    pub fn add_row(&mut self, factor: &Factor, constraint: u32, settled: &[Link], entries: &[Link]) {
         if self.height == self.rows.len() {
             self.rows.push(Row::default());
         }
@@ -98,8 +98,8 @@ impl Nucleus {
         row.constraint = constraint;
         row.open.clear();
         row.upper.clear();
-        row.upper.extend_from_slice(settled);
-        for &(variable, value) in entries {
+        row.upper.extend(settled.iter().map(|link| (link.index, link.value)));
+        for &Link { index: variable, value, .. } in entries {
             let place = factor.places[variable as usize];
             if place != NONE {
                 row.upper.push((place, -value));
@@ -202,9 +202,9 @@ impl Nucleus {
         open.retain(|entry| entry.0 != column);
         for &(other, value) in &open {
             self.multipliers[other as usize] = (-value * inverse, NONE);
-            factor.l_columns.entries.push((self.variables[other as usize], -value * inverse));
+            factor.l_columns.push(self.variables[other as usize], -value * inverse);
         }
-        factor.u_columns.entries.extend_from_slice(&self.rows[row].upper);
+        factor.u_columns.extend(self.rows[row].upper.iter().copied());
         factor.push_pivot(self.rows[row].constraint, self.variables[column as usize], inverse);
 
         while let Some(target) = self.columns[column as usize].pop() {

@@ -108,6 +108,12 @@ impl Constraint {
         [self.value, self.lower, self.upper, self.lower, self.value][self.side as usize]
     }
 
+    /// How far its value can move in the direction of `rate`.
+    #[inline(always)]
+    pub fn room(&self, rate: f64) -> f64 {
+        greater(0.0, [self.value - self.lower, self.upper - self.value][usize::from(rate > 0.0)])
+    }
+
     /// The scaled distance between its sides.
     #[inline(always)]
     pub fn range(&self) -> f64 {

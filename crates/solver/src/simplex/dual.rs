@@ -3,8 +3,7 @@
 use super::{Simplex, Stop};
 use crate::answer::Claim;
 use crate::program::Program;
-use crate::sparse::{dot, greater};
-use crate::tolerance::DROP;
+use crate::sparse::{Pair, greater};
 
 /// Pricing looks at no more than this many violated constraints.
 const PRICING_WINDOW: usize = 400;
@@ -49,7 +48,7 @@ impl Simplex {
                 self.culprit = entering;
                 return Stop::Claim(Claim::Infeasible);
             };
-            self.condition.priced = false;
+
             if !self.dual_pivot(program, entering, leaving, pivot) {
                 if self.factor.updates() == 0 {
                     return Stop::Claim(Claim::Failed);
@@ -105,72 +104,54 @@ impl Simplex {
         self.move_to_sides(program, &flips);
         self.flips = flips;
 
-        // With `dense` from the row multipliers of the entering normal, `normal . dense` is the inner
-        // product of those multipliers with any other normal's, which the weights need.
+        // The second vector solves for the entering normal's row multipliers. Its product with any other
+        // normal is then the inner product of their multipliers, which the weights need.
         let dual_step = self.constraints[leaving].dual / pivot;
-        for &(index, weight) in &self.combination {
-            let constraint = &mut self.constraints[index as usize];
+        let (constraints, columns) = (&mut self.constraints[..], self.columns as u32);
+        self.workspace.load_slots(self.combination.iter().map(|&(index, weight)| {
+            let constraint = &mut constraints[index as usize];
             constraint.dual -= dual_step * weight;
-            if index as usize >= self.columns {
-                self.workspace.load_slot(constraint.slot, weight);
-            }
-        }
-        self.factor.solve_transposed(&mut self.workspace, DROP, &mut self.blockers);
-        for &(column, value) in &self.blockers {
-            self.dense[column as usize] = value * self.units[column as usize];
-        }
-
-        self.factor.solve_leaving(&mut self.workspace, self.constraints[leaving].slot, &mut self.direction);
-        let objective = self.condition.objective;
-        self.spread(program, 1.0 / pivot);
-        let constraint = &mut self.constraints[entering];
-        constraint.activate(sign);
-        constraint.dual = dual_step;
-        let (weight, scale, target) = (constraint.weight, constraint.scale, constraint.target());
-        let step = (target - constraint.value) * scale;
-        self.condition.objective = objective + step * (self.condition.objective - objective);
-        let accurate = self.is_accurate(pivot, pivot * self.rates.values[entering] * scale);
-        self.advance(program, step, weight);
-        for &(column, _) in &self.blockers {
-            self.dense[column as usize] = 0.0;
-        }
-        if !accurate {
-            self.constraints[entering].deactivate();
+            (constraint.slot, Pair(0.0, weight * f64::from(index >= columns)))
+        }));
+        self.factor.solve_leaving(
+            &mut self.workspace,
+            self.constraints[leaving].slot,
+            &mut self.motion.columns,
+        );
+        let cost = self.motion.unscale(program, &self.units);
+        let rate = self.motion.rate(program, entering) * self.constraints[entering].scale;
+        if !self.is_accurate(pivot, rate) {
+            self.motion.visit(program, &mut self.constraints, |_, _, _| ());
             return false;
         }
-        self.constraints[entering].value = target;
+        let constraint = &mut self.constraints[entering];
+        constraint.activate(sign);
+        let (weight, step) =
+            (constraint.weight, (constraint.target() - constraint.value) * constraint.scale / rate);
+        (constraint.dual, constraint.value) = (dual_step, constraint.target());
+        self.condition.objective += step * cost;
         self.exchange(entering, leaving, pivot, weight);
-        self.constraints[leaving].enlist_if_violated(leaving, &mut self.candidates);
+        let leaving_weight = self.constraints[leaving].weight;
+        self.advance(program, step, pivot, weight);
+        self.constraints[leaving].weight = leaving_weight;
         true
     }
 
-    /// Moves `step` along the rates, and updates the weights (Forrest and Goldfarb).
-    fn advance(&mut self, program: &Program, step: f64, entering_weight: f64) {
-        let (mut fastest, mut effort) = (0.0, 0);
-        let (constraints, dense, columns) = (&mut self.constraints[..], &self.dense[..], self.columns);
-        self.rates.view().drain(|index, rate| {
-            let constraint = &mut constraints[index];
-            let ratio = rate * constraint.scale;
-            if ratio.abs() <= DROP {
-                return;
-            }
-            constraint.value += step * rate;
-            fastest = greater(fastest, rate.abs());
-            if constraint.is_active() {
-                return;
-            }
-            constraint.enlist_if_violated(index, &mut self.candidates);
-            let (overlap, least) = match index.checked_sub(columns) {
-                None => (dense[index], LEAST_WEIGHT),
-                Some(row) => {
-                    effort += 6 + program.rows[row].entries.len();
-                    (dot(&program.rows[row].entries, dense), 1.0)
-                }
-            };
-            let change = ratio * (ratio * entering_weight - 2.0 * overlap * constraint.scale);
-            constraint.weight = greater(least, constraint.weight + change);
-        });
-        self.workspace.effort += effort as u64;
+    /// Moves `step` along the motion, and updates the weights (Forrest and Goldfarb).
+    fn advance(&mut self, program: &Program, step: f64, pivot: f64, entering_weight: f64) {
+        let (square, cross) = (entering_weight / (pivot * pivot), -2.0 / pivot);
+        let (columns, candidates) = (self.columns, &mut self.candidates);
+        let mut fastest = 0.0;
+        self.workspace.effort +=
+            self.motion.visit(program, &mut self.constraints, |index, constraint, rates| {
+                constraint.value += step * rates.0;
+                fastest = greater(fastest, rates.0.abs());
+                let Pair(rate, overlap) = rates * constraint.scale;
+                let least = if index < columns { LEAST_WEIGHT } else { 1.0 };
+                constraint.weight =
+                    greater(least, constraint.weight + rate * (rate * square + overlap * cross));
+                constraint.enlist_if_violated(index, candidates);
+            });
         self.note_step(fastest * step.abs());
     }
 }

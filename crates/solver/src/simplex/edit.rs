@@ -6,11 +6,11 @@ use super::scale::row_scale;
 use crate::Position;
 use crate::factor::Workspace;
 use crate::program::Program;
-use crate::sparse::{Scatter, greater};
+use crate::sparse::greater;
 use crate::tolerance::{ACTIVITY_NOISE, UPDATE_SHRINKAGE};
 
 /// About the effort of replacing one row in the factors.
-const UPDATE_EFFORT: u64 = 250;
+const UPDATE_EFFORT: u64 = 700;
 
 impl Simplex {
     #[inline]
@@ -67,8 +67,7 @@ impl Simplex {
         let effort = self.effort();
         self.workspace = Workspace::new(self.columns);
         self.workspace.effort = effort;
-        (self.rates, self.eliminator) = (Scatter::default(), Default::default());
-        self.dense.fill(0.0);
+        (self.motion, self.eliminator) = Default::default();
         self.candidates.clear();
         self.edited.clear();
         for index in 0..self.constraints.len() {

@@ -13,6 +13,7 @@ mod checkpoint;
 mod constraint;
 mod dual;
 mod edit;
+mod motion;
 mod primal;
 mod ratio;
 mod scale;
@@ -23,11 +24,12 @@ use std::time::Instant;
 use crate::answer::{Answer, Claim};
 use crate::factor::{Eliminator, Factor, Workspace};
 use crate::program::Program;
-use crate::sparse::{Entry, Scatter};
+use crate::sparse::{Entry, Packed};
 use crate::tolerance::{LAST_RESORT_PIVOT, PIVOT, STUBBORN_VIOLATION};
 use crate::{Limits, Position};
 use checkpoint::Checkpoint;
 use constraint::{Constraint, Side};
+use motion::Motion;
 pub(crate) use scale::column_units;
 
 /// How often a solve may go back and forth between the dual and the primal method.
@@ -78,15 +80,13 @@ pub(crate) struct Simplex {
     workspace: Workspace,
     checkpoint: Checkpoint,
     /// A normal in terms of the active ones, by constraint.
-    combination: Vec<Entry>,
-    /// A scaled move by column, and its unscaled effect by constraint.
-    direction: Vec<Entry>,
-    rates: Scatter,
-    /// By column; all zero between uses.
-    dense: Vec<f64>,
+    combination: Packed<Entry>,
+    motion: Motion,
+    /// Scratch space by column.
     point: Vec<f64>,
-    breakpoints: Vec<ratio::Breakpoint>,
-    blockers: Vec<Entry>,
+    breakpoints: Packed<ratio::Breakpoint>,
+    /// The constraints that a ratio test has to look at, with their rates.
+    blockers: Packed<Entry>,
     flips: Vec<u32>,
     random: fastrand::Rng,
     least_pivot: f64,
@@ -114,13 +114,11 @@ impl Simplex {
             eliminator: Eliminator::default(),
             workspace: Workspace::new(columns),
             checkpoint: Checkpoint::default(),
-            combination: Vec::new(),
-            direction: Vec::new(),
-            rates: Scatter::default(),
-            dense: vec![0.0; columns],
+            combination: Packed::default(),
+            motion: Motion::default(),
             point: vec![0.0; columns],
-            breakpoints: Vec::new(),
-            blockers: Vec::new(),
+            breakpoints: Packed::default(),
+            blockers: Packed::default(),
             flips: Vec::new(),
             random: fastrand::Rng::with_seed(0),
             least_pivot: PIVOT,
@@ -153,7 +151,7 @@ impl Simplex {
         self.limits = limits;
         let patience = 1000 + 10 * self.constraints.len();
         self.last_iteration = self.iterations + limits.iterations.min(patience) as u64;
-        self.rates.grow(self.constraints.len());
+
         self.rescale_if_due(program);
         let mut claim = self.alternate(program);
         if claim == Claim::Limit && self.iterations >= self.last_iteration && limits.iterations > patience {
@@ -222,8 +220,8 @@ impl Simplex {
             Claim::Infeasible => self.report_ray(answer),
             Claim::Unbounded => {
                 answer.ray.resize(self.columns, 0.0);
-                for &(column, rate) in &self.direction {
-                    answer.ray[column as usize] = rate * self.units[column as usize];
+                for &(column, rate) in self.motion.columns.iter() {
+                    answer.ray[column as usize] = rate.0;
                 }
             }
             Claim::Failed => {}
@@ -232,12 +230,7 @@ impl Simplex {
     }
 
     fn report_multipliers(&mut self, answer: &mut Answer) {
-        answer.multipliers.clear();
-        for (row, constraint) in self.constraints[self.columns..].iter().enumerate() {
-            if constraint.dual != 0.0 {
-                answer.multipliers.set(row, constraint.dual * constraint.scale);
-            }
-        }
+        answer.multipliers.assign(self.constraints[self.columns..].iter().map(|row| row.dual * row.scale));
         self.workspace.effort += (self.constraints.len() - self.columns) as u64 * 2;
     }
 

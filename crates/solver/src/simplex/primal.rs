@@ -5,7 +5,7 @@
 use super::{Simplex, Stop};
 use crate::answer::Claim;
 use crate::program::Program;
-use crate::sparse::{greater, lesser};
+use crate::sparse::greater;
 use crate::tolerance::{DROP, PERTURBATION};
 
 /// After this many steps of length zero in a row, sides are widened at random.
@@ -39,7 +39,7 @@ impl Simplex {
             constraint.enlist_if_violated(index as usize, &mut self.candidates);
         }
         if stop == Stop::Claim(Claim::Unbounded) {
-            // `direction` holds the ray, so the next solve puts the point in order.
+            // The motion holds the ray, so the next solve puts the point in order.
             self.condition.factored &= disturbed.is_empty();
         } else if self.condition.factored {
             disturbed.sort_unstable();
@@ -65,14 +65,15 @@ impl Simplex {
             self.factor.solve_leaving(
                 &mut self.workspace,
                 self.constraints[leaving].slot,
-                &mut self.direction,
+                &mut self.motion.columns,
             );
-            let objective = self.condition.objective;
-            self.spread(program, sign);
-            let slope = std::mem::replace(&mut self.condition.objective, objective) - objective;
-            let Some((entering, rate, step)) = self.choose_blocker(leaving, stalled >= STALL, disturbed)
-            else {
-                self.direction.iter_mut().for_each(|entry| entry.1 *= sign);
+            let slope = sign * self.motion.unscale(program, &self.units);
+            self.collect_blockers(program, leaving, sign);
+            if stalled >= STALL {
+                self.widen(disturbed);
+            }
+            let Some((entering, rate, step)) = self.choose_blocker() else {
+                self.motion.columns.iter_mut().for_each(|entry| entry.1.0 *= sign);
                 return Stop::Claim(Claim::Unbounded);
             };
             stalled = if step > 0.0 { 0 } else { stalled + 1 };
@@ -116,41 +117,46 @@ impl Simplex {
         best
     }
 
-    /// Harris's ratio test. Returns the blocking constraint, its scaled rate and the step.
-    fn choose_blocker(
-        &mut self,
-        leaving: usize,
-        widen: bool,
-        disturbed: &mut Vec<u32>,
-    ) -> Option<(usize, f64, f64)> {
-        let mut reach = f64::INFINITY;
-        self.blockers.clear();
-        self.rates.view().drain(|index, rate| {
-            let constraint = &mut self.constraints[index];
-            let speed = (rate * constraint.scale).abs();
-            if speed <= DROP || (constraint.is_active() && index != leaving) {
-                return;
-            }
-            self.blockers.push((index as u32, rate));
-            let side = if rate > 0.0 { &mut constraint.upper } else { &mut constraint.lower };
-            if widen && (*side - constraint.value) * rate.signum() <= constraint.tolerance {
+    fn collect_blockers(&mut self, program: &Program, leaving: usize, sign: f64) {
+        let mut blockers = self.blockers.refill(self.constraints.len());
+        blockers.offer(true, (leaving as u32, sign / self.constraints[leaving].scale));
+        self.workspace.effort +=
+            self.motion.visit(program, &mut self.constraints, |index, constraint, rate| {
+                blockers.offer((rate.0 * constraint.scale).abs() > DROP, (index as u32, sign * rate.0));
+            });
+    }
+
+    /// Moves each side that blocks at once a little out of the way.
+    fn widen(&mut self, disturbed: &mut Vec<u32>) {
+        for &(index, rate) in self.blockers.iter() {
+            let constraint = &mut self.constraints[index as usize];
+            if constraint.room(rate) <= constraint.tolerance {
+                let side = if rate > 0.0 { &mut constraint.upper } else { &mut constraint.lower };
                 *side += rate.signum() * PERTURBATION * (1.0 + self.random.f64()) / constraint.scale;
-                disturbed.push(index as u32);
+                disturbed.push(index);
             }
-            if speed > self.least_pivot {
-                let room = greater(0.0, (*side - constraint.value) * rate.signum());
-                reach = lesser(reach, (room + OVERSHOOT * constraint.tolerance) / rate.abs());
+        }
+    }
+
+    /// Harris's ratio test. Returns the blocking constraint, its scaled rate and the step.
+    fn choose_blocker(&mut self) -> Option<(usize, f64, f64)> {
+        let (constraints, least_pivot) = (&self.constraints[..], self.least_pivot);
+        let mut reach = f64::INFINITY;
+        for &(index, rate) in self.blockers.iter() {
+            let constraint = &constraints[index as usize];
+            let step = (constraint.room(rate) + OVERSHOOT * constraint.tolerance) / rate.abs();
+            if (step < reach) & (rate.abs() * constraint.scale > least_pivot) {
+                reach = step;
             }
-        });
-        self.workspace.effort += 8 * self.blockers.len() as u64;
-        let (mut best, mut best_speed) = (None, self.least_pivot);
-        for &(index, rate) in &self.blockers {
-            let constraint = &self.constraints[index as usize];
-            let side = if rate > 0.0 { constraint.upper } else { constraint.lower };
-            let (step, speed) = ((side - constraint.value) / rate, (rate * constraint.scale).abs());
-            if step <= reach && speed > best_speed && side.is_finite() {
+        }
+        self.workspace.effort += 6 * self.blockers.len() as u64;
+        let (mut best, mut best_speed) = (None, least_pivot);
+        for &(index, rate) in self.blockers.iter() {
+            let constraint = &constraints[index as usize];
+            let (room, speed) = (constraint.room(rate), rate.abs() * constraint.scale);
+            if (room * (1.0 - 4.0 * f64::EPSILON) < reach * rate.abs()) & (speed > best_speed) {
                 (best, best_speed) =
-                    (Some((index as usize, rate * constraint.scale, greater(0.0, step))), speed);
+                    (Some((index as usize, rate * constraint.scale, room / rate.abs())), speed);
             }
         }
         best
@@ -158,7 +164,7 @@ impl Simplex {
 
     fn walk(&mut self, step: f64, disturbed: &mut Vec<u32>) {
         let mut fastest = 0.0;
-        for &(index, rate) in &self.blockers {
+        for &(index, rate) in self.blockers.iter() {
             let constraint = &mut self.constraints[index as usize];
             constraint.value += step * rate;
             fastest = greater(fastest, rate.abs());
@@ -187,11 +193,11 @@ impl Simplex {
         let tolerance = self.dual_tolerance();
         let dual_step = self.constraints[leaving].dual / pivot;
         let reference = self.constraints[leaving].weight / (pivot * pivot);
-        for &(index, share) in &self.combination {
+        for &(index, share) in self.combination.iter() {
             let constraint = &mut self.constraints[index as usize];
             constraint.dual -= dual_step * share;
             constraint.weight = greater(constraint.weight, share * share * reference);
-            if constraint.dual_violation() > tolerance && !constraint.listed {
+            if (constraint.dual_violation() > tolerance) & !constraint.listed {
                 constraint.listed = true;
                 self.candidates.push(index);
             }

@@ -9,8 +9,12 @@ use super::Simplex;
 use super::constraint::{FAR, Side};
 use crate::sparse::lesser;
 use crate::tolerance::{COMFORTABLE_PIVOT, HARRIS, PERTURBATION};
+use std::hint::select_unpredictable as select;
 
-#[derive(Clone, Copy)]
+/// Multiplying by this scatters consecutive numbers.
+const GOLDEN: u32 = 0x9e37_79b9;
+
+#[derive(Clone, Copy, Default)]
 pub(super) struct Breakpoint {
     index: u32,
     pivot: f64,
@@ -60,31 +64,33 @@ impl Simplex {
     /// Lists the breakpoints up to the first that ends the slope by itself.
     fn collect_breakpoints(&mut self, sign: f64, slope: f64, overshoot: f64) {
         let perturbation = PERTURBATION * self.condition.cost_unit;
-        let mut reach = f64::INFINITY;
-        self.breakpoints.clear();
-        for &(index, pivot) in &self.combination {
-            let constraint = &mut self.constraints[index as usize];
-            let is_free = constraint.side == Side::Free;
-            let rate = if is_free { pivot.abs() } else { sign * pivot * constraint.sign() };
-            if rate <= self.least_pivot {
-                continue;
-            }
-            let mut room = constraint.dual * constraint.sign();
-            if room <= overshoot {
-                // A tie at zero would stall the method: shift the cost at random.
-                room = if is_free { 0.0 } else { perturbation * (1.0 + self.random.f64()) };
-                constraint.dual = room * constraint.sign();
-                self.condition.priced = false;
-            }
-            if room <= reach * rate {
-                let range = constraint.range();
-                let drop = if is_free || range > FAR { f64::INFINITY } else { rate * range };
-                if drop >= slope {
-                    reach = lesser(reach, (room + overshoot) / rate);
-                }
-                self.breakpoints.push(Breakpoint { index, pivot, step: room / rate, drop });
-            }
+        let (constraints, least_pivot) = (&mut self.constraints[..], self.least_pivot);
+        let mut blockers = self.blockers.refill(self.combination.len());
+        for &(index, pivot) in self.combination.iter() {
+            let constraint = &constraints[index as usize];
+            let is_free = (constraint.side == Side::Free) & (pivot.abs() > least_pivot);
+            blockers.offer((sign * pivot * constraint.sign() > least_pivot) | is_free, (index, pivot));
         }
+        drop(blockers);
+
+        let (mut reach, salt) = (f64::INFINITY, self.random.u32(..));
+        let mut points = self.breakpoints.refill(self.blockers.len());
+        for &(index, pivot) in self.blockers.iter() {
+            let constraint = &mut constraints[index as usize];
+            // A tie at zero would stall the method, so it shifts the cost at random.
+            let shift =
+                perturbation * (1.0 + f64::from((index ^ salt).wrapping_mul(GOLDEN)) / f64::from(u32::MAX));
+            let room = constraint.dual * constraint.sign();
+            constraint.dual = select(room > overshoot, room, shift) * constraint.sign();
+            let (inverse, range) = (1.0 / pivot.abs(), constraint.range());
+            let step = constraint.dual.abs() * inverse;
+            let drop =
+                select((range > FAR) | (constraint.side == Side::Free), f64::INFINITY, pivot.abs() * range);
+            reach = lesser(reach, select(drop >= slope, step + overshoot * inverse, f64::INFINITY));
+            points.offer(step <= reach, Breakpoint { index, pivot, step, drop });
+        }
+        drop(points);
         self.breakpoints.retain(|point| point.step <= reach);
+        self.condition.priced = false;
     }
 }

@@ -3,7 +3,7 @@
 use super::Simplex;
 use super::constraint::{FAR, Side};
 use crate::program::Program;
-use crate::sparse::{Entry, NONE, greater, lesser};
+use crate::sparse::{Entry, NONE, Pair, greater, lesser};
 use crate::tolerance::{ACTIVITY_NOISE, DROP, FEASIBILITY, MULTIPLIER_NOISE, OPTIMALITY, PIVOT_AGREEMENT};
 
 /// The point is computed afresh after this many steps, or after moves whose rounding could show.
@@ -63,16 +63,17 @@ impl Simplex {
 
     /// Computes the point and every row's value afresh.
     pub(super) fn locate(&mut self, program: &Program) {
-        for (slot, &index) in self.factor.constraints.iter().enumerate() {
-            let constraint = &self.constraints[index as usize];
-            if constraint.slot == slot as u32 && constraint.target() != 0.0 {
-                self.workspace.load_slot(slot as u32, constraint.target() * constraint.scale);
-            }
-        }
-        self.factor.solve_transposed(&mut self.workspace, DROP * DROP, &mut self.direction);
+        let active = self.constraints.iter().filter(|constraint| constraint.is_active());
+        self.workspace.load_slots(active.map(|c| (c.slot, Pair(c.target() * c.scale, 0.0))));
+        self.factor.solve_transposed(
+            &mut self.workspace,
+            self.columns,
+            DROP * DROP,
+            &mut self.motion.columns,
+        );
         self.point.fill(0.0);
-        for &(column, value) in &self.direction {
-            self.point[column as usize] = value * self.units[column as usize];
+        for &(column, value) in self.motion.columns.iter() {
+            self.point[column as usize] = value.0 * self.units[column as usize];
         }
         let (columns, rows) = self.constraints.split_at_mut(self.columns);
         self.condition.objective = 0.0;
@@ -109,49 +110,28 @@ impl Simplex {
     pub(super) fn move_to_sides(&mut self, program: &Program, indices: &[u32]) {
         let mut largest = 0.0;
         for &index in indices {
-            let constraint = &self.constraints[index as usize];
+            let constraint = &mut self.constraints[index as usize];
             let distance = (constraint.target() - constraint.value) * constraint.scale;
             if constraint.is_active() && distance != 0.0 {
-                self.workspace.load_slot(constraint.slot, distance);
+                self.workspace.load_slots(std::iter::once((constraint.slot, Pair(distance, 0.0))));
+                constraint.value = constraint.target();
                 largest = greater(largest, distance.abs());
             }
         }
         if largest == 0.0 {
             return;
         }
-        self.factor.solve_transposed(&mut self.workspace, DROP * lesser(largest, 1.0), &mut self.direction);
-        self.spread(program, 1.0);
+        let drop = DROP * lesser(largest, 1.0);
+        self.factor.solve_transposed(&mut self.workspace, indices.len(), drop, &mut self.motion.columns);
+        self.condition.objective += self.motion.unscale(program, &self.units);
         let mut farthest = 0.0;
-        self.rates.view().drain(|index, change| {
-            let constraint = &mut self.constraints[index];
-            constraint.value += change;
-            farthest = greater(farthest, change.abs());
-            constraint.enlist_if_violated(index, &mut self.candidates);
-        });
-        for &index in indices {
-            let constraint = &mut self.constraints[index as usize];
-            constraint.value = constraint.target();
-        }
+        self.workspace.effort +=
+            self.motion.visit(program, &mut self.constraints, |index, constraint, change| {
+                constraint.value += change.0;
+                farthest = greater(farthest, change.0.abs());
+                constraint.enlist_if_violated(index, &mut self.candidates);
+            });
         self.note_step(farthest);
-    }
-
-    /// Turns `length` times `direction` into its effect on each constraint, and adds its cost to the objective.
-    pub(super) fn spread(&mut self, program: &Program, length: f64) {
-        let mut rates = self.rates.view();
-        let (mut cost, mut effort) = (0.0, 0);
-        for &(column, rate) in &self.direction {
-            let column = column as usize;
-            let rate = rate * length * self.units[column];
-            cost += rate * program.costs[column];
-            rates.add(column, rate);
-            let occurrences = &program.occurrences[column];
-            for occurrence in occurrences {
-                rates.add(occurrence.constraint as usize, rate * occurrence.value);
-            }
-            effort += 8 + 3 * occurrences.len();
-        }
-        self.condition.objective += cost;
-        self.workspace.effort += (effort + self.constraints.len() / 64) as u64;
     }
 
     pub(super) fn note_step(&mut self, farthest: f64) {
@@ -175,11 +155,11 @@ impl Simplex {
         self.load_normal(program, index);
         self.factor.solve_entering(&mut self.workspace, &mut self.combination);
         let columns = self.columns as u32;
-        let square = |&(other, weight): &Entry| if other >= columns { weight * weight } else { 0.0 };
+        let square = |&(other, weight): &Entry| weight * weight * f64::from(other >= columns);
         self.combination.iter().map(square).sum::<f64>() + if index >= self.columns { 1.0 } else { DROP }
     }
 
-    /// Whether `pivot`, from the entering normal, agrees with that normal's rate along `direction`.
+    /// Whether `pivot`, from the entering normal, agrees with that normal's rate along the motion.
     pub(super) fn is_accurate(&self, pivot: f64, rate: f64) -> bool {
         let allowed = if self.factor.updates() == 0 { PIVOT_AGREEMENT.sqrt() } else { PIVOT_AGREEMENT };
         (pivot - rate).abs() <= allowed * pivot.abs()
@@ -216,7 +196,7 @@ impl Simplex {
             }
         }
         let mut worst = 0.0;
-        for &(index, dual) in &self.combination {
+        for &(index, dual) in self.combination.iter() {
             let constraint = &mut self.constraints[index as usize];
             constraint.dual = dual;
             worst = greater(worst, constraint.dual_violation());
@@ -232,20 +212,20 @@ impl Simplex {
 
     /// One step of iterative refinement.
     pub(super) fn refine_multipliers(&mut self, program: &Program) {
-        for (column, residual) in self.dense.iter_mut().enumerate() {
+        for (column, residual) in self.point.iter_mut().enumerate() {
             *residual = program.costs[column] * self.units[column] - self.constraints[column].dual;
         }
         for (constraint, row) in self.constraints[self.columns..].iter().zip(&program.rows) {
             if constraint.dual != 0.0 {
                 for (column, value) in scaled(&row.entries, &self.units, constraint.scale) {
-                    self.dense[column as usize] -= constraint.dual * value;
+                    self.point[column as usize] -= constraint.dual * value;
                 }
             }
         }
-        self.factor.load(&mut self.workspace, (0..).zip(self.dense.iter_mut().map(std::mem::take)));
+        self.factor.load(&mut self.workspace, (0..).zip(self.point.iter().copied()));
         self.factor.solve(&mut self.workspace, 0.0, &mut self.combination);
         let noise = MULTIPLIER_NOISE * self.condition.largest_cost;
-        for &(index, correction) in &self.combination {
+        for &(index, correction) in self.combination.iter() {
             let dual = &mut self.constraints[index as usize].dual;
             *dual = if (*dual + correction).abs() > noise { *dual + correction } else { 0.0 };
         }
