@@ -13,7 +13,7 @@
 use crate::answer::Multipliers;
 use crate::program::Program;
 use crate::sparse::{greater, lesser};
-use crate::tolerance::{REMOTE_BOUND, RESIDUAL_REACH, ROUNDING_LEVEL};
+use crate::tolerance::{EQUATION_MARGIN, REMOTE_BOUND, RESIDUAL_REACH, ROUNDING_LEVEL};
 
 /// Added to the magnitude of each product, so that the error bound covers underflow.
 const UNDERFLOW: f64 = 1e-290;
@@ -62,6 +62,11 @@ pub(crate) struct Prover {
 pub(crate) fn side_for((lower, upper): (f64, f64), multiplier: f64) -> Option<f64> {
     let side = if multiplier > 0.0 { lower } else { upper };
     (side.is_finite() && multiplier != 0.0).then_some(side)
+}
+
+/// How far a row may be missed before that counts towards infeasibility.
+pub(crate) fn equation_margin((lower, upper): (f64, f64)) -> f64 {
+    if lower == upper { EQUATION_MARGIN * greater(1.0, lower.abs()) } else { 0.0 }
 }
 
 /// Raises the first entry of a cone's multiplier until it certainly is in the cone.
@@ -137,6 +142,9 @@ impl Prover {
         for (row, multiplier) in multipliers.rows() {
             let Some(side) = side_for(program.sides[program.columns() + row], multiplier) else { continue };
             total.add(multiplier * side);
+            if goal == Goal::Infeasibility {
+                total.add(-multiplier.abs() * equation_margin(program.sides[program.columns() + row]));
+            }
             let entries = &program.rows[row].entries;
             for &(column, coefficient) in entries {
                 residuals[column as usize].add(-multiplier * coefficient);

@@ -7,6 +7,9 @@ pub(crate) const REMOTE_BOUND: f64 = 1e6;
 /// A residual that counts as zero is still paid for over this many times the column's value (or 1).
 pub(crate) const RESIDUAL_REACH: f64 = 1e3;
 
+/// Equations that disagree by less than this, relative to their sides (or 1), prove nothing: users round their data.
+pub(crate) const EQUATION_MARGIN: f64 = 1e-9;
+
 /// Allowed violation of a row or bound, unscaled, relative to its side (or 1).
 pub(crate) const FEASIBILITY: f64 = 5e-9;
 /// Allowed violation of a row relative to its terms, where they are too large for [`FEASIBILITY`].

@@ -9,7 +9,7 @@ use crate::sparse::{Entry, Packed, Pair, Scatter, dot};
 use crate::tolerance::DROP;
 
 /// The effort of following one nonzero of a result, where sweeping over one entry takes 1.
-const FOLLOWING_EFFORT: usize = 30;
+const FOLLOWING_EFFORT: usize = 20;
 
 /// The vectors that solves work in.
 #[derive(Clone, Default)]
@@ -107,7 +107,7 @@ impl Factor {
     /// Leaves the spike both listed and in the vector, where its places are marked.
     fn solve_spike(&mut self, work: &mut Workspace) {
         let slots = self.constraints.len();
-        let sweep = self.l_columns.entries.len() + slots < FOLLOWING_EFFORT * work.spike.len() / 2;
+        let sweep = self.l_columns.entries.len() + slots < FOLLOWING_EFFORT / 2 * work.spike.len();
         self.apply_lower(work, sweep);
         let (mut vector, mut spike) = (work.vector.view(), work.spike.refill(slots));
         if sweep {

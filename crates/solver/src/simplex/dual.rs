@@ -9,7 +9,6 @@ use crate::sparse::{Pair, greater};
 const PRICING_WINDOW: usize = 400;
 /// A constraint chosen on a weight this many times too small is put back.
 const WEIGHT_ERROR: f64 = 4.0;
-const LEAST_WEIGHT: f64 = 1e-4;
 
 impl Simplex {
     pub(super) fn has_violation(&mut self) -> bool {
@@ -45,6 +44,9 @@ impl Simplex {
                 continue;
             }
             let Some((leaving, pivot)) = self.choose_leaving(entering) else {
+                if !self.constraints[entering].is_violated() {
+                    continue;
+                }
                 self.culprit = entering;
                 return Stop::Claim(Claim::Infeasible);
             };
@@ -107,6 +109,7 @@ impl Simplex {
         // The second vector solves for the entering normal's row multipliers. Its product with any other
         // normal is then the inner product of their multipliers, which the weights need.
         let dual_step = self.constraints[leaving].dual / pivot;
+
         let (constraints, columns) = (&mut self.constraints[..], self.columns as u32);
         self.workspace.load_slots(self.combination.iter().map(|&(index, weight)| {
             let constraint = &mut constraints[index as usize];
@@ -140,16 +143,17 @@ impl Simplex {
     /// Moves `step` along the motion, and updates the weights (Forrest and Goldfarb).
     fn advance(&mut self, program: &Program, step: f64, pivot: f64, entering_weight: f64) {
         let (square, cross) = (entering_weight / (pivot * pivot), -2.0 / pivot);
-        let (columns, candidates) = (self.columns, &mut self.candidates);
+        let candidates = &mut self.candidates;
         let mut fastest = 0.0;
+
         self.workspace.effort +=
             self.motion.visit(program, &mut self.constraints, |index, constraint, rates| {
                 constraint.value += step * rates.0;
                 fastest = greater(fastest, rates.0.abs());
                 let Pair(rate, overlap) = rates * constraint.scale;
-                let least = if index < columns { LEAST_WEIGHT } else { 1.0 };
+
                 constraint.weight =
-                    greater(least, constraint.weight + rate * (rate * square + overlap * cross));
+                    greater(1.0, constraint.weight + rate * (rate * square + overlap * cross));
                 constraint.enlist_if_violated(index, candidates);
             });
         self.note_step(fastest * step.abs());

@@ -10,7 +10,7 @@ use crate::sparse::greater;
 use crate::tolerance::{ACTIVITY_NOISE, UPDATE_SHRINKAGE};
 
 /// About the effort of replacing one row in the factors.
-const UPDATE_EFFORT: u64 = 700;
+const UPDATE_EFFORT: u64 = 1000;
 
 impl Simplex {
     #[inline]
@@ -39,7 +39,7 @@ impl Simplex {
     }
 
     pub fn note_cost(&mut self) {
-        self.condition.priced = false;
+        (self.condition.priced, self.condition.new_costs) = (false, true);
     }
 
     pub fn set_position(&mut self, index: usize, position: Position) {
@@ -64,7 +64,7 @@ impl Simplex {
 
     /// Forgets the basis and whatever a failure has left half done.
     pub fn restart(&mut self) {
-        let effort = self.effort();
+        let effort = self.workspace.effort;
         self.workspace = Workspace::new(self.columns);
         self.workspace.effort = effort;
         (self.motion, self.eliminator) = Default::default();
@@ -106,6 +106,7 @@ impl Simplex {
             let entries = &program.rows[index - self.columns].entries;
             constraint.scale = row_scale(entries, &self.units);
             constraint.value = 0.0;
+
             for &(column, coefficient) in entries {
                 let term = coefficient * self.constraints[column as usize].value;
                 constraint.value += term;

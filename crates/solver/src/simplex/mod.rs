@@ -46,6 +46,7 @@ struct Condition {
     priced: bool,
     /// No multiplier has the wrong sign.
     dual_feasible: bool,
+    new_costs: bool,
     /// The cost of the current point.
     objective: f64,
     /// The largest scaled cost, and the size that dual tolerances are relative to.
@@ -92,6 +93,7 @@ pub(crate) struct Simplex {
     least_pivot: f64,
     /// The constraint behind the last claim of infeasibility.
     culprit: usize,
+
     limits: Limits,
     rounds_left: usize,
     last_iteration: u64,
@@ -133,8 +135,9 @@ impl Simplex {
         }
     }
 
+    /// In about nanoseconds.
     pub fn effort(&self) -> u64 {
-        self.workspace.effort
+        self.workspace.effort * 3 / 2
     }
 
     pub fn position(&self, constraint: usize) -> Position {
@@ -165,7 +168,8 @@ impl Simplex {
     /// The dual method on shifted costs finds a feasible vertex, and the primal method an optimal one.
     fn alternate(&mut self, program: &Program) -> Claim {
         self.absorb_edits(program);
-        let mut may_flip = true;
+        // After a change of objective the basis is nearly feasible, and flips would squander that.
+        let mut may_flip = !std::mem::take(&mut self.condition.new_costs) || self.solves == 1;
         self.rounds_left = MAX_ROUNDS;
         while self.rounds_left > 0 {
             self.rounds_left -= 1;
@@ -263,7 +267,7 @@ impl Simplex {
             self.refactor(program);
         }
         self.least_pivot = LAST_RESORT_PIVOT;
-        let culprit = &mut self.constraints[self.culprit];
+        let Some(culprit) = self.constraints.get_mut(self.culprit) else { return };
         let violation = culprit.violation();
         if violation * culprit.scale <= STUBBORN_VIOLATION * (culprit.value * culprit.scale).abs().max(1.0) {
             culprit.tolerance = culprit.tolerance.max(2.0 * violation);

@@ -7,7 +7,8 @@
 
 use super::Simplex;
 use super::constraint::{FAR, Side};
-use crate::sparse::lesser;
+use crate::proof::equation_margin;
+use crate::sparse::{Entry, lesser};
 use crate::tolerance::{COMFORTABLE_PIVOT, HARRIS, PERTURBATION};
 use std::hint::select_unpredictable as select;
 
@@ -25,6 +26,7 @@ pub(super) struct Breakpoint {
 
 impl Simplex {
     /// Returns the leaving constraint and its pivot, and lists the constraints to flip.
+    /// If there is none and `entering` is still violated, its normal's combination is a ray.
     pub(super) fn choose_leaving(&mut self, entering: usize) -> Option<(usize, f64)> {
         let constraint = &self.constraints[entering];
         let mut slope = (constraint.violation() - 0.5 * constraint.tolerance) * constraint.scale;
@@ -36,7 +38,7 @@ impl Simplex {
 
         // Breakpoints within the tolerance of each other are passed, or not, together.
         let mut start = 0;
-        let mut comfortable = None;
+        let (mut comfortable, mut last) = (None, None);
         while start < points.len() {
             let (mut end, mut best, mut reach) = (start, start, f64::INFINITY);
             while end < points.len() && (end == start || points[end].step <= reach) {
@@ -51,14 +53,33 @@ impl Simplex {
             if points[best].pivot.abs() >= COMFORTABLE_PIVOT {
                 comfortable = Some((start, best));
             }
+            last = Some((start, best));
             if slope <= 0.0 {
-                let (passed, best) = comfortable.unwrap_or((start, best));
-                self.flips.extend(points[..passed].iter().map(|point| point.index));
-                return Some((points[best].index as usize, points[best].pivot));
+                break;
             }
             start = end;
         }
-        None
+        if slope > 0.0 && slope > self.margin(entering) {
+            return None;
+        }
+        let Some((passed, best)) = comfortable.or(last) else {
+            let constraint = &mut self.constraints[entering];
+            constraint.tolerance = 2.0 * constraint.violation();
+            return None;
+        };
+        self.flips.extend(self.breakpoints[..passed].iter().map(|point| point.index));
+        Some((self.breakpoints[best].index as usize, self.breakpoints[best].pivot))
+    }
+
+    /// The slope that may be left without a proof of infeasibility being in reach.
+    fn margin(&self, entering: usize) -> f64 {
+        let own = [(entering as u32, 1.0)];
+        let rows = self.combination.iter().chain(&own).filter(|entry| entry.0 as usize >= self.columns);
+        let share = |&(index, weight): &Entry| {
+            let row = &self.constraints[index as usize];
+            weight.abs() * row.scale * equation_margin((row.lower, row.upper))
+        };
+        rows.map(share).sum()
     }
 
     /// Lists the breakpoints up to the first that ends the slope by itself.

@@ -156,7 +156,7 @@ impl Simplex {
         self.factor.solve_entering(&mut self.workspace, &mut self.combination);
         let columns = self.columns as u32;
         let square = |&(other, weight): &Entry| weight * weight * f64::from(other >= columns);
-        self.combination.iter().map(square).sum::<f64>() + if index >= self.columns { 1.0 } else { DROP }
+        self.combination.iter().map(square).sum::<f64>() + 1.0
     }
 
     /// Whether `pivot`, from the entering normal, agrees with that normal's rate along the motion.

@@ -83,6 +83,18 @@ fn empty_crossed_and_malformed_programs() {
 }
 
 #[test]
+fn equations_with_rounded_data_are_not_infeasible() {
+    for (third, expected) in [(0.333_333_333_3, Status::Optimal), (0.333_33, Status::Infeasible)] {
+        let mut relaxation = Relaxation::new(2, Engine::Simplex);
+        relaxation.set_bounds(0, 0.0, 1.0);
+        relaxation.set_bounds(1, -1.0, 0.0);
+        relaxation.add_row(&[(0, 1.0)], third, third);
+        relaxation.add_row(&[(0, 3000.0), (1, 1.0)], 1000.0, INF);
+        assert_eq!(relaxation.solve(Limits::default()), expected);
+    }
+}
+
+#[test]
 fn a_passed_deadline_leaves_a_true_bound() {
     for engine in ENGINES {
         let mut relaxation = envelope(engine, 1.0, 2.0, 3.0);
