@@ -1,1 +1,106 @@
-fn main() {}
+//! The oracle beside a plain McCormick separator, on the same points.
+//!
+//! Each iteration answers a whole set of random queries, too many for the branch predictor to learn.
+//! Criterion's throughput is queries a second.
+
+use std::hint::black_box;
+
+use bihull_cuts::{Bounds, Error, Hull, Piece, Separation, separate, separate_batch};
+use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use fastrand::Rng;
+
+const QUERIES: usize = 1 << 15;
+const SPLITS: usize = 1 << 9;
+
+type Query = (Bounds, [f64; 3]);
+
+/// The most violated of McCormick's four inequalities, as `[a, b, c, rhs]`, with no care for rounding.
+fn plain_mccormick(bounds: &Bounds, [x, y, z]: [f64; 3]) -> Option<[f64; 4]> {
+    let ([lx, ux], [ly, uy]) = (bounds.x(), bounds.y());
+    let (mut worst, mut cut) = (1e-6, None);
+    for (p, q, sign) in [(lx, ly, -1.0), (ux, uy, -1.0), (lx, uy, 1.0), (ux, ly, 1.0)] {
+        let violation = sign * (z - q * x - p * y + p * q);
+        if violation > worst {
+            (worst, cut) = (violation, Some([sign * q, sign * p, -sign, sign * p * q]));
+        }
+    }
+    cut
+}
+
+/// A box, in any orthant or with x spanning zero, and a point in it within its tetrahedron's height of xy.
+fn query(rng: &mut Rng, mixed: bool, bounded: bool) -> Query {
+    let [x, y] = [mixed, mixed && rng.bool()].map(|spans_zero| {
+        let top = 1.0 + 9.0 * rng.f64();
+        let low = top * if spans_zero { -0.1 - rng.f64() } else { 0.5 * rng.f64() };
+        if rng.bool() { [low, top] } else { [-top, -low] }
+    });
+    let mut within = |[low, high]: [f64; 2]| low + (high - low) * rng.f64();
+    let [a, b] = [(); 2].map(|()| within(x) * within(y));
+    let z = if bounded { [a.min(b), a.max(b)] } else { [f64::NEG_INFINITY, f64::INFINITY] };
+    let (at_x, at_y) = (within(x), within(y));
+    let at_z = at_x * at_y + within([-0.25, 0.25]) * (x[1] - x[0]) * (y[1] - y[0]);
+    (Bounds::new(x, y, z).unwrap(), [at_x, at_y, at_z])
+}
+
+fn queries(mixed: bool, bounded: bool, keep: impl Fn(Separation) -> bool) -> Vec<Query> {
+    let mut rng = Rng::with_seed(1);
+    let all = std::iter::repeat_with(|| query(&mut rng, mixed, bounded));
+    let wanted = |(bounds, point): &Query| {
+        let tight = bounds.tightened().unwrap();
+        let spans_zero = [tight.x(), tight.y()].iter().any(|[low, high]| low * high < 0.0);
+        spans_zero == mixed && keep(separate(bounds, *point).unwrap())
+    };
+    all.filter(wanted).take(QUERIES).collect()
+}
+
+fn is_curved(answer: Separation) -> bool {
+    matches!(answer, Separation::Cut(cut) if matches!(cut.piece(), Piece::CentreCone | Piece::CapCone | Piece::FloorCone))
+}
+
+fn each<T, R>(items: &[T], answer: impl Fn(&T) -> R) {
+    for item in items {
+        black_box(&answer(item));
+    }
+}
+
+fn separation(criterion: &mut Criterion) {
+    let sets = [
+        ("idle_bounds", queries(false, false, |_| true)),
+        ("idle_bounds_inside", queries(false, false, |answer| answer == Separation::Inside)),
+        ("fixed_sign_cut", queries(false, true, is_curved)),
+        ("mixed_sign_cut", queries(true, true, is_curved)),
+    ];
+    for (name, set) in sets {
+        let mut group = criterion.benchmark_group(name);
+        group.throughput(Throughput::Elements(QUERIES as u64));
+        group.bench_function("mccormick", |b| {
+            b.iter(|| each(&set, |(bounds, point)| plain_mccormick(bounds, *point)))
+        });
+        group.bench_function("raw", |b| b.iter(|| each(&set, |(bounds, point)| separate(bounds, *point))));
+
+        let hulls: Vec<_> = set.iter().map(|(bounds, point)| (Hull::new(bounds), *point)).collect();
+        group.bench_function("prepared", |b| b.iter(|| each(&hulls, |(hull, point)| hull.separate(*point))));
+
+        let flat = |[[lx, ux], [ly, uy], [lz, uz]]: [[f64; 2]; 3]| [lx, ux, ly, uy, lz, uz];
+        let (boxes, points): (Vec<_>, Vec<_>) =
+            set.iter().map(|(b, point)| (flat([b.x(), b.y(), b.z()]), *point)).unzip();
+        let mut answers = vec![Ok::<_, Error>(Separation::Inside); QUERIES];
+        group
+            .bench_function("batch", |b| b.iter(|| separate_batch(&boxes, &points, black_box(&mut answers))));
+        group.bench_function("tighten", |b| b.iter(|| each(&set, |(bounds, _)| bounds.tightened())));
+    }
+}
+
+fn splits(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("best_split");
+    group.throughput(Throughput::Elements(SPLITS as u64));
+    for (name, mixed) in [("fixed_sign", false), ("mixed_sign", true)] {
+        let set = queries(mixed, true, |_| true);
+        group.bench_function(name, |b| {
+            b.iter(|| each(&set[..SPLITS], |(bounds, _)| Hull::new(bounds).best_split()))
+        });
+    }
+}
+
+criterion_group!(benches, separation, splits);
+criterion_main!(benches);

@@ -42,6 +42,8 @@ impl Bounds {
                 Error::CrossedBounds { variable }
             });
         }
+        // Dividing by a negative zero would give the wrong infinity.
+        let [x, y, z] = [x, y, z].map(|interval| interval.map(|v| v + 0.0));
         Ok(Self { x, y, z })
     }
 

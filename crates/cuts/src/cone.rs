@@ -15,7 +15,7 @@ use crate::form::Form;
 use crate::roof::{Layout, Roof, Seam, Shape};
 use crate::round::{max, min};
 use crate::surface::Surface;
-use crate::tolerance::CONE_MARGIN;
+use crate::tolerance::{CONE_MARGIN, LEAST_FAN_HEIGHT};
 use crate::{Bounds, Hull, Piece};
 
 /// The constraint `r0 >= sqrt(r1² + r2²)` on three affine functions of (x, y, z).
@@ -103,7 +103,7 @@ impl Hull {
                     [a, b, 0.0, d].map(|v| v / max(a.abs(), b.abs()) + 0.0)
                 };
                 let region = borders.iter().map(row).collect();
-                cones.extend(cone(&roof, surface).map(|cone| RegionalCone { cone, region }));
+                cones.push(cone(&roof, surface).map(|cone| RegionalCone { cone, region }));
             };
             match roof.shape() {
                 Shape::Flat => {}
@@ -129,14 +129,18 @@ impl Hull {
                 },
             }
         }
-        cones
+        let is_finite = |part: &RegionalCone| part.region.as_flattened().iter().all(|v| v.is_finite());
+        let complete: Option<Vec<_>> = cones.into_iter().map(|part| part.filter(is_finite)).collect();
+        // With a region lost to overflow, the others would no longer cover the hull.
+        complete
+            .unwrap_or_else(|| self.cones().map(|cone| RegionalCone { cone, region: Vec::new() }).collect())
     }
 }
 
 /// The surface as a cone in the caller's coordinates, unless its coefficients overflow.
 fn cone(roof: &Roof, surface: Surface) -> Option<Cone> {
     let bounds = &roof.bounds;
-    let (origin, [u, v, w]) = factors(bounds, surface);
+    let (origin, [u, v, w]) = factors(bounds, surface)?;
     // uv >= w² is (m - w)(m + w) >= ((u - v) / 2)², with m the mean of u and v. On a narrow box the first
     // factor is far smaller than the second, so each is scaled by its own maximum.
     let mean = (u + v) * 0.5;
@@ -156,36 +160,39 @@ fn cone(roof: &Roof, surface: Surface) -> Option<Cone> {
 }
 
 /// An origin, and u, v and w as functions of the offset from it.
-fn factors(bounds: &Bounds, surface: Surface) -> ([f64; 3], [Form; 3]) {
+fn factors(bounds: &Bounds, surface: Surface) -> Option<([f64; 3], [Form; 3])> {
     let [dx, dy, dz] = [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]].map(Form::new);
     let one = Form::constant(1.0);
-    match surface {
+    Some(match surface {
         Surface::Centre { levels: [low, f64::INFINITY] } => {
             let x = middle_of_arc(bounds, low);
-            ([0.0; 3], [dx * x.recip(), dy * (x / low), one])
+            ([0.0; 3], [dx / x, dy / low * x, one])
         }
         Surface::Centre { levels: [low, high] } => {
             let (x, [low_root, high_root]) = (middle_of_arc(bounds, high), [low.sqrt(), high.sqrt()]);
-            let w = (dz * high_root.recip() + one * low_root) * (low_root + high_root).recip();
-            ([0.0; 3], [dx * x.recip(), dy * (x / high), w])
+            let w = (dz / high_root + one * low_root) / (low_root + high_root);
+            ([0.0; 3], [dx / x, dy / high * x, w])
         }
         // z <= k + q(x - k/y) is (qx - z + k) y >= qk.
         Surface::Fan { apex: [p, q], level, .. } if p.is_infinite() || q.is_infinite() => {
             let x = middle_of_arc(bounds, level);
             let (along, across, slope, middle) =
                 if p.is_infinite() { (dx, dy, q, level / x) } else { (dy, dx, p, x) };
-            let u = (along * slope - dz + one * level) * middle * slope.recip() * level.recip();
-            ([0.0; 3], [u, across * middle.recip(), one])
+            let u = (along * slope - dz + one * level) / level * middle / slope;
+            ([0.0; 3], [u, across / middle, one])
         }
         Surface::Fan { apex: [p, q], level, .. } => {
             // The apex's height is not a float. A fused multiply-add gives what its rounding lost.
             let (x, height) = (middle_of_arc(bounds, level), p * q);
             let lost = p.mul_add(q, -height);
             let (dz, gap) = (dz - one * lost, (level - height) - lost);
+            if gap.abs() < LEAST_FAN_HEIGHT {
+                return None;
+            }
             let (u, v) = (dx * gap + dz * p, dy * gap + dz * q);
-            ([p, q, height], [u * x.recip(), v * (x / level), dz].map(|form| form * gap.recip()))
+            ([p, q, height], [u / gap / x, v / gap / level * x, dz / gap])
         }
-    }
+    })
 }
 
 /// The x halfway along the arc xy = `level` in the first quadrant, on a logarithmic scale.

@@ -1,6 +1,6 @@
 //! Affine functions of (x, y, z) that keep track of their own rounding error.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Div, Mul, Sub};
 
 use crate::tolerance::CONE_MARGIN;
 
@@ -21,6 +21,13 @@ impl Form {
 
     pub(crate) fn constant(value: f64) -> Self {
         Self::new([0.0, 0.0, 0.0, value])
+    }
+
+    fn scaled(self, scale: impl Fn(f64) -> f64) -> Self {
+        // A result that underflows has an absolute error, which this much size covers.
+        const UNDERFLOW: f64 = f64::MIN_POSITIVE / CONE_MARGIN;
+        let size = self.size.map(|size| if size == 0.0 { 0.0 } else { scale(size).abs() + UNDERFLOW });
+        Self { value: self.value.map(scale), size }
     }
 
     pub(crate) fn error(&self) -> [f64; 4] {
@@ -49,12 +56,14 @@ impl Mul<f64> for Form {
     type Output = Self;
 
     fn mul(self, factor: f64) -> Self {
-        Self { value: self.value.map(|v| v * factor), size: self.size.map(|size| scaled_size(size, factor)) }
+        if factor == 0.0 { Self::constant(0.0) } else { self.scaled(|v| v * factor) }
     }
 }
 
-fn scaled_size(size: f64, factor: f64) -> f64 {
-    // A product that underflows has an absolute error, which this much size covers.
-    const UNDERFLOW: f64 = f64::MIN_POSITIVE / CONE_MARGIN;
-    if size == 0.0 || factor == 0.0 { 0.0 } else { size * factor.abs() + UNDERFLOW }
+impl Div<f64> for Form {
+    type Output = Self;
+
+    fn div(self, divisor: f64) -> Self {
+        self.scaled(|v| v / divisor)
+    }
 }

@@ -47,6 +47,20 @@ pub enum Case {
     MixedSigns,
 }
 
+impl Case {
+    /// A name in snake case that does not change between releases, such as `"mixed_signs"`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Empty => "empty",
+            Self::Polyhedral => "polyhedral",
+            Self::Capped => "capped",
+            Self::Floored => "floored",
+            Self::Banded { .. } => "banded",
+            Self::MixedSigns => "mixed_signs",
+        }
+    }
+}
+
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -7,7 +7,7 @@ use crate::bounds::{range, side};
 use crate::quadrant::Quadrant;
 use crate::roof::Roof;
 use crate::round::{clamp, max, min, mul_down};
-use crate::tolerance::RIM_STEPS;
+use crate::tolerance::{INSIDE_DEPTH, UPHILL_STEPS};
 use crate::{Bounds, Cut, Error, Hull, Piece, Separation};
 
 /// Separates `point` = `[x, y, z]` from the hull of the set with these bounds.
@@ -77,9 +77,6 @@ pub(crate) fn from_tight(tight: &Bounds, sides: [f64; 3], point: [f64; 3]) -> Op
         Query { roof, point, sides: if is_bounded { sides } else { finite_sides(tight, sides, point) } };
     let [x, y, _] = roof.reflect(over);
     let mut cut = query.envelope_cut([x, y]);
-    if !is_bounded {
-        cut = query.deepen_off_the_rim(cut, [x, y]);
-    }
     if over != point {
         cut = Cut::deeper(cut, query.bound_cut(over));
     }
@@ -110,29 +107,34 @@ impl Query {
     #[inline]
     fn envelope_cut(&self, at: [f64; 2]) -> Option<Cut> {
         let z = self.point[2] * self.roof.signs[2];
-        let (plane_height, [p, q]) = self.roof.plane_over(at);
+        let (plane_height, corner) = self.roof.plane_over(at);
+        let mut height = plane_height;
         if let Some(surface) = self.roof.surface_over(at) {
             let tangent = surface.tangent(at);
-            if tangent.height < min(plane_height, z)
-                && let Some(cut) = self.supporting_cut(tangent.normal, surface.piece())
-            {
-                return Some(cut);
+            if tangent.height < min(plane_height, z) {
+                height = tangent.height;
+                if let Some(cut) = self.supporting_cut(tangent.normal, surface.piece()) {
+                    return Some(cut);
+                }
             }
         }
-        if plane_height < z { self.cut([q, p, -1.0], mul_down(p, q), Piece::McCormick) } else { None }
+        if plane_height < z
+            && let Some(cut) = self.plane_cut(corner)
+        {
+            return Some(cut);
+        }
+        if z - height > INSIDE_DEPTH * self.sides[2] { self.gentler_cut(at) } else { None }
     }
 
+    /// Where the envelope is nearly vertical, a point can be far from the hull and yet close to the plane
+    /// over it. The envelope rises with x and y, so if the point is more than t away, the tangent t further
+    /// along both is at least t deep. McCormick's other plane may be less steep, too.
     #[cold]
-    fn deepen_off_the_rim(&self, cut: Option<Cut>, [x, y]: [f64; 2]) -> Option<Cut> {
-        if cut.is_some_and(|cut| cut.depth() > RIM_STEPS[2]) {
-            return cut;
-        }
+    fn gentler_cut(&self, [x, y]: [f64; 2]) -> Option<Cut> {
         let (bounds, [width, length, _]) = (self.roof.bounds, self.sides);
-        let stepped = RIM_STEPS.into_iter().flat_map(|step| {
-            let [inner_x, inner_y] = [clamp(x + step * width, bounds.x), clamp(y + step * length, bounds.y)];
-            [[inner_x, y], [x, inner_y], [inner_x, inner_y]]
-        });
-        stepped.fold(cut, |best, at| {
+        let [first, second] = self.roof.plane_corners().map(|corner| self.plane_cut(corner));
+        UPHILL_STEPS.into_iter().fold(Cut::deeper(first, second), |best, step| {
+            let at = [clamp(x + step * width, bounds.x), clamp(y + step * length, bounds.y)];
             let surface = self.roof.surface_over(at);
             Cut::deeper(best, surface.and_then(|s| self.supporting_cut(s.tangent(at).normal, s.piece())))
         })
@@ -147,6 +149,11 @@ impl Query {
             let piece = if i < 2 { Piece::FactorBound } else { Piece::ProductBound };
             Cut::deeper(best, Cut::at(self.point, self.sides, normal, sign * nearest[i] + 0.0, piece))
         })
+    }
+
+    #[inline]
+    fn plane_cut(&self, [p, q]: [f64; 2]) -> Option<Cut> {
+        self.cut([q, p, -1.0], mul_down(p, q), Piece::McCormick)
     }
 
     #[inline]

@@ -1,18 +1,20 @@
 //! The branching point on z that leaves the least volume.
 //!
-//! With fixed signs the children's summed volume has one dip. With mixed signs it bends at zero, and jumps
-//! where a child loses a quadrant, which is at zero or at a corner's product. So each stretch between those
-//! heights is sampled, and the promising ones are searched.
+//! The children's summed volume bends at zero and at the corners' products. With mixed signs it can jump
+//! there too, as a child loses a quadrant. So each stretch between those heights is sampled, and the
+//! promising ones are searched.
 
 use crate::round::clamp;
 use crate::tolerance::SPLIT_INSET;
-use crate::volume::{of_tight, sorted};
+use crate::volume::of_tight;
 use crate::{Bounds, Hull};
 
 /// Equal steps in which a stretch is sampled.
 const STEPS: usize = 4;
 /// Golden sections of the two steps around the best sample, before a parabola finishes the search.
 const SECTIONS: usize = 12;
+/// How far from a stretch's end its slope is probed, as a share of a step.
+const PROBE: f64 = 1e-4;
 /// A stretch is searched if its best sample is within this factor of the best so far.
 const PROMISING: f64 = 1.1;
 
@@ -65,13 +67,12 @@ impl Hull {
             return None;
         }
         let split = |at: f64| Split::new(tight, clamp(at, inner));
-        let spans_zero = tight.spans_zero();
-        let corners = if spans_zero { sorted(tight.corner_products()) } else { [low; 4] };
+        let corners = tight.corner_products();
         let mut knots =
-            [low, corners[0], corners[1], 0.0, corners[2], corners[3], high].map(|z| clamp(z, tight.z));
+            [low, high, 0.0, corners[0], corners[1], corners[2], corners[3]].map(|z| clamp(z, tight.z));
         knots.sort_unstable_by(f64::total_cmp);
 
-        let mut best = split(if spans_zero && low < 0.0 && 0.0 < high { 0.0 } else { 0.5 * (low + high) });
+        let mut best = split(if low < 0.0 && 0.0 < high { 0.0 } else { 0.5 * (low + high) });
         let mut brackets = [None; 6];
         for (bracket, ends) in brackets.iter_mut().zip(knots.windows(2)) {
             if ends[1] - ends[0] > 2.0 * inset {
@@ -105,6 +106,14 @@ fn sample([from, to]: [f64; 2], split: &impl Fn(f64) -> Split) -> [Split; 3] {
 
 fn search([mut left, mut best, mut right]: [Split; 3], split: &impl Fn(f64) -> Split) -> Split {
     const GOLDEN: f64 = 0.381_966_011_250_105;
+    if left == best || right == best {
+        // Most stretches just slope towards one end, which a single probe shows.
+        let probe = split(best.at + PROBE * ((left.at - best.at) + (right.at - best.at)));
+        if probe.volume_after >= best.volume_after {
+            return best;
+        }
+        best = probe;
+    }
     for _ in 0..SECTIONS {
         let go_right = right.at - best.at > best.at - left.at;
         let new = split(best.at + GOLDEN * (if go_right { right.at } else { left.at } - best.at));

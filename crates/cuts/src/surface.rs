@@ -69,6 +69,6 @@ impl Surface {
 
 /// The fan whose apex is at infinity on the line y = q.
 fn parallel_fan(q: f64, level: f64, [x, y]: [f64; 2]) -> Tangent {
-    let on_arc = level / y;
+    let on_arc = level / y.abs(); // y may be a reflected, negative zero
     Tangent { height: level + q * (x - on_arc), normal: [q, q * on_arc / y, -1.0] }
 }

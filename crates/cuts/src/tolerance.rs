@@ -19,6 +19,8 @@ pub(crate) const ENVELOPE_OVERLAP: f64 = 64.0 * f64::EPSILON;
 /// How far beside a jump in the children's volume a split is tried, as a share of the range of z.
 pub(crate) const SPLIT_INSET: f64 = 1e-6;
 
-/// Steps into an unbounded box, in units of its sides, at which to take tangents. On the rim of such a
-/// box the tangent is vertical and cuts nothing off.
-pub(crate) const RIM_STEPS: [f64; 4] = [1e-6, 1e-4, 1e-2, 1.0];
+/// Steps, in units of the box's sides, at which to try tangents when the one over a point is too steep.
+pub(crate) const UPHILL_STEPS: [f64; 4] = [2.0 * INSIDE_DEPTH, 1e-4, 1e-2, 0.3];
+
+/// A fan whose apex is closer than this to its arc's height has no cone: underflow would blur the gap.
+pub(crate) const LEAST_FAN_HEIGHT: f64 = 1e-280;

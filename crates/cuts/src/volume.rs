@@ -132,7 +132,7 @@ fn simpson([low, high]: [f64; 2], f: impl Fn(f64) -> f64) -> f64 {
     if low < high { (high - low) / 6.0 * (f(low) + 4.0 * f(0.5 * (low + high)) + f(high)) } else { 0.0 }
 }
 
-pub(crate) fn sorted(mut values: [f64; 4]) -> [f64; 4] {
+fn sorted(mut values: [f64; 4]) -> [f64; 4] {
     for (i, j) in [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)] {
         (values[i], values[j]) = (min(values[i], values[j]), max(values[i], values[j]));
     }

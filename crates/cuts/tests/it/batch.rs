@@ -1,0 +1,42 @@
+//! A batch answers as single calls do.
+
+use bihull_cuts::{Bounds, Error, Separation, separate, separate_batch};
+
+use crate::random::cases;
+
+type Answer = Result<Separation, Error>;
+type Batch = fn(&[[f64; 6]], &[[f64; 3]], &mut [Answer]) -> Result<(), Error>;
+
+fn check(batch: Batch) {
+    let (mut boxes, mut points, mut expected) = (Vec::new(), Vec::new(), Vec::new());
+    cases(5003, |random| {
+        let bounds = if random.0.bool() { random.ordinary() } else { random.awkward([-9.0, 12.0]) };
+        let (mut numbers, mut point) = ([bounds.x(), bounds.y(), bounds.z()], random.point(&bounds));
+        match random.0.u8(..20) {
+            0 => numbers[random.0.usize(..3)][random.0.usize(..2)] = f64::NAN,
+            1 => numbers[random.0.usize(..3)].reverse(),
+            2 => point[random.0.usize(..3)] = f64::NAN,
+            3..10 => point[2] = point[0] * point[1],
+            _ => {}
+        }
+        let [x, y, z] = numbers;
+        expected.push(Bounds::new(x, y, z).and_then(|bounds| separate(&bounds, point)));
+        boxes.push([x[0], x[1], y[0], y[1], z[0], z[1]]);
+        points.push(point);
+    });
+    let mut answers = vec![Err(Error::LengthMismatch); boxes.len()];
+    assert_eq!(batch(&boxes, &points[1..], &mut answers), Err(Error::LengthMismatch));
+    assert_eq!(batch(&boxes, &points, &mut answers), Ok(()));
+    assert!(answers == expected);
+}
+
+#[test]
+fn on_one_thread() {
+    check(separate_batch);
+}
+
+#[cfg(feature = "rayon")]
+#[test]
+fn in_parallel() {
+    check(bihull_cuts::par_separate_batch);
+}
