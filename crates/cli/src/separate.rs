@@ -26,7 +26,7 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
         if !input.buffer().contains(&b'\n') {
             out.flush()?;
         }
-        let fault = |cause: String| Failure::Input(format!("<stdin>:{number}: {cause}"));
+        let fault = |cause: String| Failure::Input(format!("standard input:{number}: {cause}"));
         line.clear();
         if input.read_line(&mut line).map_err(|error| fault(error.to_string()))? == 0 {
             break;

@@ -1,8 +1,0 @@
-use crate::failure::Failure;
-
-#[derive(clap::Args)]
-pub(crate) struct Args {}
-
-pub(crate) fn run(_args: &Args) -> Result<(), Failure> {
-    Err(Failure::Input("`strength` is not built yet".into()))
-}

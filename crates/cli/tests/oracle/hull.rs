@@ -1,0 +1,74 @@
+//! `bihull hull`.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::{assert_near, repository, run};
+
+fn describe(bounds: &str) -> Value {
+    run(&repository(), &format!("hull --json --bounds {bounds}"), b"").objects().remove(0)
+}
+
+#[test]
+fn the_unit_box_has_its_known_volumes_and_split() {
+    let unit = describe("-1,0,0,1,-inf,inf");
+    for (key, value) in [
+        ("volume", 0.16667),
+        ("mccormick_volume", 0.16667),
+        ("split", -0.20319),
+        ("volume_after_split", 0.11270),
+    ] {
+        assert_near(&unit[key], value);
+    }
+    assert_eq!(unit["cones"], Value::Array(Vec::new()));
+}
+
+#[test]
+fn what_is_missing_or_infinite_is_null() {
+    let (orthant, empty) = (describe("0,inf,0,inf,1,4"), describe("0,1,0,1,2,3"));
+    assert!(
+        ["volume", "mccormick_volume", "split", "volume_after_split"]
+            .iter()
+            .all(|&key| orthant[key].is_null())
+    );
+    assert_eq!(orthant["cones"][0]["piece"], "centre_cone");
+    assert!(empty["case"] == "empty" && empty["tightened"].is_null() && empty["volume"] == 0.0);
+}
+
+#[test]
+fn bad_arguments_are_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    for (arguments, message) in [
+        ("0,1,0,1", "expected 6 numbers"),
+        ("0,1,0,1,1,0", "the bounds on z are crossed"),
+        ("0,1,0,1,2,3 --plot a.svg", "cannot plot an empty set"),
+        ("0,inf,0,1,0,1 --plot a.svg", "cannot plot an unbounded set"),
+        ("0,1,0,1,0,1 --plot missing/a.svg", "cannot write missing/a.svg"),
+    ] {
+        run(folder.path(), &format!("hull --bounds={arguments}"), b"").is_refused_with(message);
+    }
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+}
+
+#[test]
+fn awkward_boxes_are_drawn_with_finite_coordinates() {
+    let folder = tempfile::tempdir().unwrap();
+    let boxes = [
+        "-1,2,-1,2,0,0",
+        "2,2,0,1,0,9",
+        "0,0,0,0,0,0",
+        "1,inf,1,inf,0,5",
+        "0,1e-9,0,1e12,1,9",
+        "1,1.0000000000000002,1,2,0,9",
+    ];
+    for bounds in boxes {
+        assert_eq!(
+            run(folder.path(), &format!("hull --plot a.svg --bounds={bounds}"), b"").code,
+            0,
+            "{bounds}"
+        );
+        let svg = fs::read_to_string(folder.path().join("a.svg")).unwrap();
+        assert!(svg.contains("<polygon") && !svg.contains("NaN"), "{bounds}");
+    }
+}

@@ -1,0 +1,74 @@
+//! `bihull separate`.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Command, Stdio};
+
+use serde_json::json;
+
+use crate::{PROGRAM, Run, assert_near, repository, run};
+
+fn separate(input: &[u8]) -> Run {
+    run(&repository(), "separate --json", input)
+}
+
+fn start() -> Child {
+    let mut command = Command::new(PROGRAM);
+    command
+        .arg("separate")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap()
+}
+
+#[test]
+fn each_query_gets_one_object() {
+    let done = separate(b"# header\n\n0 inf 0 inf 1 9  2 2 6\r\n0 1 0 1 -inf inf .5 .5 .25 # on the surface\n0 1 0 1 2 3 0 0 0");
+    let answers = done.objects();
+    assert_eq!(
+        (done.code, &answers[1..]),
+        (0, &[json!({"result": "inside"}), json!({"result": "empty"})][..])
+    );
+    assert_eq!(
+        (&answers[0]["coefficients"], &answers[0]["piece"]),
+        (&json!([2.0, 2.0, -1.0]), &json!("centre_cone"))
+    );
+    assert_near(&answers[0]["rhs"], 3.0);
+}
+
+#[test]
+fn a_bad_line_is_named_after_the_good_ones_are_answered() {
+    let faults: [(&[u8], &str); 6] = [
+        (b"0 1 0 1 0 1 0 0", "expected 9 numbers"),
+        (b"0 1 0 1 0 1 0 0 zero", "\"zero\" is not a number"),
+        (b"0 1 1 0 0 1 0 0 0", "the bounds on y are crossed"),
+        (b"0 1 0 1 nan 1 0 0 0", "a bound on z is not a number"),
+        (b"0 1 0 1 0 1 0 inf 0", "the point is not finite"),
+        (b"\xff", "stream did not contain valid UTF-8"),
+    ];
+    for (line, cause) in faults {
+        let done = separate(&[b"0 1 0 1 0 1 0 0 0\n", line, b"\n"].concat());
+        done.is_refused_with(&format!("standard input:2: {cause}"));
+        assert_eq!(done.objects().len(), 1);
+    }
+}
+
+#[test]
+fn an_answer_comes_before_the_next_query() {
+    let mut child = start();
+    child.stdin.as_mut().unwrap().write_all(b"0 1 0 1 0 1 0 0 0\n").unwrap();
+    assert_eq!(BufReader::new(child.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap(), "inside");
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn a_closed_pipe_is_a_message() {
+    let mut child = start();
+    drop(child.stdout.take());
+    // Another test's child may hold the pipe's end for a moment, so ask until the program gives up.
+    while child.stdin.as_mut().unwrap().write_all(b"0 1 0 1 0 1 0 0 0\n").is_ok() {}
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write"));
+}
