@@ -1,0 +1,78 @@
+use std::fs::File;
+
+use crate::support::*;
+
+#[test]
+fn a_model_survives_conversion_compression_and_standard_input() {
+    let folder = Folder::new();
+    folder.run("convert instances/floor-plan.lp plan.MPS.gz").succeeds();
+    let input = File::open(folder.path("plan.MPS.gz")).unwrap();
+    let piped = Run::from(folder.command("convert - -").stdin(input).output().unwrap()).succeeds();
+    let copy = bihull_model::read_from(piped.stdout.as_bytes(), "copy", None).unwrap();
+    assert_eq!(copy, bihull_model::read(folder.path("instances/floor-plan.lp")).unwrap());
+    folder.run("convert instances/floor-plan.lp plan.txt").fails(2, "--to");
+}
+
+#[test]
+fn check_names_what_is_violated_and_exits_1() {
+    let folder = Folder::new();
+    folder.write("point.sol", "x 11\ny 1\n");
+    let run = folder.run("check instances/one-product.lp point.sol").fails(1, "not feasible");
+    let expected = "feasible           no\nobjective          18\nworst bound        x is off by 1\n\
+                    worst row          cap is off by 7\nworst integrality  met\n";
+    assert_eq!(run.stdout, expected);
+}
+
+#[test]
+fn an_unwritable_solution_path_is_reported_before_the_model_is_read() {
+    let folder = Folder::new();
+    folder.write("bad.lp", "not a model");
+    for path in ["missing/best.sol", "instances", "new/", "bad.lp", &"long".repeat(100)] {
+        folder.run(&format!("solve bad.lp --solution {path}")).fails(2, &format!("cannot write {path}: "));
+    }
+    assert_eq!(folder.path("").read_dir().unwrap().count(), 2, "something was left behind");
+}
+
+#[test]
+fn an_old_solution_file_stays_when_there_is_no_new_one() {
+    let folder = Folder::new();
+    folder.write("best.sol", "old");
+    let run = folder.run("solve instances/infeasible-plot.lp --solution best.sol").succeeds();
+    assert!(run.stderr.contains("best.sol was not written"), "{run:?}");
+    assert_eq!(folder.read("best.sol"), "old");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_solution_is_written_through_a_link_and_keeps_the_permissions() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = Folder::new();
+    folder.write("real.sol", "old");
+    std::fs::set_permissions(folder.path("real.sol"), PermissionsExt::from_mode(0o640)).unwrap();
+    symlink("real.sol", folder.path("link.sol")).unwrap();
+    folder.run("solve instances/one-product.lp --solution link.sol").succeeds();
+    assert!(folder.read("real.sol").starts_with("# Objective value = "));
+    assert_eq!(folder.path("real.sol").metadata().unwrap().permissions().mode() & 0o777, 0o640);
+}
+
+#[test]
+fn a_closed_pipe_gives_a_message_and_the_solution_is_still_saved() {
+    let folder = Folder::new();
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut command = folder.command("solve instances/one-product.lp --solution best.sol");
+    Run::from(command.stdout(writer.try_clone().unwrap()).output().unwrap())
+        .fails(1, "cannot write the output");
+    folder.run("check instances/one-product.lp best.sol").succeeds();
+    assert_eq!(command.stderr(writer).status().unwrap().code(), Some(1));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_gives_a_message_and_the_solution_is_still_printed() {
+    let folder = Folder::new();
+    let run = folder
+        .run("solve instances/floor-plan.lp --gap 1 --solution /dev/full")
+        .fails(1, "cannot write /dev/full");
+    assert!(run.stdout.contains("\nw_hall "), "{run:?}");
+}

@@ -1,0 +1,98 @@
+"""The program under real Pyomo, through the AMPL solver protocol. Build it with --release first."""
+
+import itertools
+import os
+import re
+from pathlib import Path
+
+import pyomo.environ as pyo
+import pytest
+from pyomo.common.errors import ApplicationError
+from pyomo.opt import TerminationCondition
+
+REPOSITORY = Path(__file__).resolve().parents[1]
+PROGRAMS = REPOSITORY / "target" / "release"
+
+
+@pytest.fixture
+def solver(monkeypatch):
+    monkeypatch.setenv("PATH", f"{PROGRAMS}{os.pathsep}{os.environ['PATH']}")
+    solver = pyo.SolverFactory("asl:bihull")
+    assert solver.available()
+    assert Path(solver.executable()).parent == PROGRAMS
+    return solver
+
+
+def rectangle(domain=pyo.Reals):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(0, 10), domain=domain)
+    model.y = pyo.Var(bounds=(0, 10), domain=domain)
+    model.area = pyo.Expression(expr=model.x * model.y)
+    return model
+
+
+def test_optimal(solver):
+    model = rectangle()
+    model.enough = pyo.Constraint(expr=model.area >= 4)
+    model.cost = pyo.Objective(expr=model.x + 4 * model.y - 1)
+    pyo.assert_optimal_termination(solver.solve(model))
+    assert model.cost() == pytest.approx(7, rel=1e-4)
+    assert (model.x(), model.y()) == pytest.approx((4, 1), rel=0.03)
+
+
+def test_maximised_with_names_and_options(solver):
+    model = rectangle()
+    model.fence = pyo.Constraint(expr=model.x + 2 * model.y <= 8)
+    model.gain = pyo.Objective(expr=model.area + 1.5, sense=pyo.maximize)
+    results = solver.solve(model, symbolic_solver_labels=True, options={"gap": 1e-6, "cuts": "mccormick"})
+    pyo.assert_optimal_termination(results)
+    assert model.gain() == pytest.approx(9.5, rel=1e-5)
+
+
+def test_integer(solver):
+    model = rectangle(pyo.Integers)
+    model.bonus = pyo.Var(domain=pyo.Binary)
+    model.enough = pyo.Constraint(expr=model.area + 1.5 * model.bonus >= 13.2)
+    model.cost = pyo.Objective(expr=model.x + 1.1 * model.y + 0.5 * model.bonus)
+    pyo.assert_optimal_termination(solver.solve(model))
+    assert (model.x(), model.y(), model.bonus()) == pytest.approx((4, 3, 1), abs=1e-6)
+
+
+def test_infeasible(solver):
+    model = rectangle()
+    model.fence = pyo.Constraint(expr=model.x + model.y <= 10)
+    model.enough = pyo.Constraint(expr=model.area >= 26)
+    model.cost = pyo.Objective(expr=model.x)
+    assert solver.solve(model).solver.termination_condition == TerminationCondition.infeasible
+    assert model.x.value is None
+
+
+def test_time_limit_loads_the_best_point(solver):
+    model = pyo.ConcreteModel()
+    points = range(20)
+    model.x = pyo.Var(points, bounds=(0, 1))
+    model.y = pyo.Var(points, bounds=(0, 1))
+    model.least = pyo.Var(bounds=(0, 2))
+    model.apart = pyo.ConstraintList()
+    for i, j in itertools.combinations(points, 2):
+        model.apart.add((model.x[i] - model.x[j]) ** 2 + (model.y[i] - model.y[j]) ** 2 >= model.least)
+    model.spread = pyo.Objective(expr=model.least, sense=pyo.maximize)
+    results = solver.solve(model, options={"time_limit": 2})
+    assert results.solver.termination_condition == TerminationCondition.maxIterations
+    assert "time_limit" in results.solver.message
+    assert min(row.slack() for row in model.apart.values()) >= -1e-6
+
+
+def test_a_model_that_is_not_quadratic_is_refused_by_name(solver, caplog):
+    model = rectangle()
+    model.cost = pyo.Objective(expr=pyo.exp(model.x) + model.area)
+    with pytest.raises(ApplicationError):
+        solver.solve(model)
+    assert "exp (o44) is not supported" in caplog.text
+
+
+def test_the_example_in_the_docs(solver, capsys):
+    page = (REPOSITORY / "docs" / "command-line.md").read_text(encoding="utf-8")
+    (snippet,) = re.findall(r"```python\n(.*?)```", page, re.S)
+    exec(snippet, {})
+    assert capsys.readouterr().out == "8.0\n"
