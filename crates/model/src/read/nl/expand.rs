@@ -11,6 +11,10 @@ const MAX_PRODUCT_TERMS: usize = 10_000_000;
 /// The most terms that expanding may handle in one file, beyond one for each of its bytes.
 pub(super) const MAX_EXPANDED_TERMS: usize = 50_000_000;
 
+/// Steps of fewer terms than this are not checked against the memory that is left.
+const LARGE_STEP: usize = 1000;
+const OUT_OF_MEMORY: &str = "out of memory for the expanded terms";
+
 #[derive(Clone, Copy)]
 enum Operator {
     Add,
@@ -163,6 +167,11 @@ impl Parser<'_> {
 fn spend(allowance: &mut usize, terms: usize) -> Result<(), String> {
     let exceeded = || format!("the file's expressions expand past the limit of {MAX_EXPANDED_TERMS} terms");
     *allowance = allowance.checked_sub(terms).ok_or_else(exceeded)?;
+    // Multiplying and sorting abort when memory runs out, so ask first for what a large step may need.
+    let mut room = Vec::<(Var, Var, f64)>::new();
+    if terms > LARGE_STEP && std::hint::black_box(&mut room).try_reserve_exact(3 * terms).is_err() {
+        return Err(OUT_OF_MEMORY.into());
+    }
     Ok(())
 }
 
@@ -183,7 +192,7 @@ fn append(target: &mut Expr, terms: &Expr) -> Result<(), String> {
         .linear
         .try_reserve(terms.linear.len())
         .and(target.quadratic.try_reserve(terms.quadratic.len()));
-    room.map_err(|_| "out of memory for the expanded terms")?;
+    room.map_err(|_| OUT_OF_MEMORY)?;
     target.add_scaled(terms, 1.0);
     Ok(())
 }
