@@ -5,7 +5,9 @@ use super::source::Source;
 use crate::Model;
 
 /// The lines in which other solvers state the objective. The point decides it, so they are not used.
-const SUMMARIES: [&str; 4] = ["# objective value", "objective value:", "=obj=", "solution status:"];
+/// The last two are the variables by which SCIP moves a quadratic objective into a row.
+const SUMMARIES: [&str; 6] =
+    ["# objective value", "objective value:", "=obj=", "solution status:", "quadobjvar ", "qmatrixvar "];
 
 pub(super) fn parse(source: &Source, model: &Model) -> Parsed<Vec<f64>> {
     let mut values = vec![None; model.variables().len()];

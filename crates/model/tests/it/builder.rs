@@ -83,7 +83,7 @@ fn solutions_read_back_exactly_and_from_other_solvers() {
     bihull_model::write_solution(&model, &point, &mut text).unwrap();
     assert_eq!(read(&text).unwrap(), point);
 
-    let scip = b"solution status: optimal\r\nobjective value: 20\r\nb   1 \t(obj:0)\r\nx   3 \t(obj:2)\r\n";
+    let scip = b"solution status: optimal\r\nobjective value: 20\r\nquadobjvar 9 (obj:1)\r\nb   1 \t(obj:0)\r\nx   3 \t(obj:2)\r\n";
     let (values, warnings) = recording(|| read(scip).unwrap());
     assert_eq!(values, [3.0, 0.0, 1.0, 0.0]);
     assert!(warnings.contains("not listed are 0 (2, from `y` on)"), "{warnings}");
