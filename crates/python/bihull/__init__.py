@@ -1,0 +1,42 @@
+"""The exact convex hull of a bounded product z = xy, and a global solver built on it.
+
+`separate`, `separate_batch` and `Hull` are the oracle. `Model`, `read` and `solve` are the solver.
+The modules `bihull.scip` and `bihull.gurobi` put the hull into those solvers.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from ._core import __version__
+from ._expr import Constraint, Expr, Variable, quicksum
+from ._model import Model, read
+from ._oracle import Hull, Result, Separation, Separations, Split, separate, separate_batch
+from ._solve import Outcome, Progress, solve
+
+__all__ = [
+    "Constraint",
+    "Expr",
+    "Hull",
+    "Model",
+    "Outcome",
+    "Progress",
+    "Result",
+    "Separation",
+    "Separations",
+    "Split",
+    "Variable",
+    "__version__",
+    "quicksum",
+    "read",
+    "separate",
+    "separate_batch",
+    "solve",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Imports a plugin on first use, since its solver is optional."""
+        if name in ("scip", "gurobi"):
+            return importlib.import_module(f".{name}", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

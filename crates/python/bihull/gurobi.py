@@ -1,0 +1,85 @@
+"""The hull as a callback for Gurobi. Needs `pip install bihull[gurobi]`."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from os import PathLike
+
+import gurobipy
+from gurobipy import GRB
+
+from ._lift import Lifted, Row
+from ._plugin import LEAST_DEPTH, Backoff, Products
+
+__all__ = ["callback", "read"]
+
+_KINDS = {"continuous": GRB.CONTINUOUS, "integer": GRB.INTEGER, "binary": GRB.BINARY}
+
+
+def callback(products: Iterable[Sequence[gurobipy.Var]]) -> Callable[[gurobipy.Model, int], None]:
+    """A callback for `Model.optimize` that cuts with the hull of each product.
+
+    `products` lists variables `(x, y, z)` of a model that itself enforces z = xy. Gurobi shows a callback no
+    node bounds, so the cuts rest on the variables' own `LB` and `UB`: give z its bounds there, not in rows.
+    Set the parameter `PreCrush` to 1, or Gurobi may ignore the cuts. Your own callback can call this one.
+    """
+    listed = Products(products, gurobipy.Var, id)
+    variables, backoff = listed.variables, Backoff()
+
+    def add_cuts(model: gurobipy.Model, where: int) -> None:
+        if where != GRB.Callback.MIPNODE or not variables or not backoff.is_due():
+            return
+        if model.cbGet(GRB.Callback.MIPNODE_STATUS) != GRB.OPTIMAL:
+            return
+        if not model.Params.PreCrush:
+            warnings.warn("set PreCrush to 1, or Gurobi may ignore the hull's cuts", stacklevel=2)
+        # The bounds are read each time, since they may change between two solves.
+        lower, upper = model.getAttr("LB", variables), model.getAttr("UB", variables)
+        values = model.cbGetNodeRel(variables)
+        cuts = listed.native.cuts(lower, upper, values, model.Params.FeasibilityTol, LEAST_DEPTH)
+        for product, coefficients, rhs in cuts:
+            terms = gurobipy.LinExpr(coefficients, [variables[column] for column in listed.columns[product]])
+            model.cbCut(terms, GRB.GREATER_EQUAL, rhs)
+        backoff.record(bool(cuts))
+
+    return add_cuts
+
+
+def read(
+    path: str | PathLike[str], env: gurobipy.Env | None = None
+) -> tuple[gurobipy.Model, Callable[[gurobipy.Model, int], None]]:
+    """Reads a file as `bihull.read` does, and returns a Gurobi model and the callback to optimise it with.
+
+    Each product outside a convex row gets a variable, named after its factors and bounded by the rows in
+    which it is the only product. The file's variables keep their names and come first. `PreCrush` is set.
+    """
+    lifted = Lifted(path)
+    model = gurobipy.Model(env=env)
+    model.Params.PreCrush = 1
+    variables = [
+        model.addVar(column.lower, column.upper, vtype=_KINDS[column.kind], name=column.name)
+        for column in lifted.columns
+    ]
+
+    def expr(row: Row) -> gurobipy.LinExpr | gurobipy.QuadExpr:
+        linear = gurobipy.LinExpr([(a, variables[x]) for x, a in row.linear])
+        if not row.quadratic:
+            return linear
+        return linear + gurobipy.quicksum(a * variables[x] * variables[y] for x, y, a in row.quadratic)
+
+    for row in lifted.rows:
+        if row.lower == row.upper:
+            model.addConstr(expr(row) == row.lower, row.name)
+            continue
+        if math.isfinite(row.lower):
+            model.addConstr(expr(row) >= row.lower, row.name)
+        if math.isfinite(row.upper):
+            model.addConstr(expr(row) <= row.upper, row.name)
+    products = [(variables[x], variables[y], variables[z]) for x, y, z in lifted.products]
+    for x, y, z in products:
+        model.addConstr(x * y - z == 0)
+    model.setObjective(
+        expr(lifted.objective) + lifted.constant, GRB.MAXIMIZE if lifted.maximize else GRB.MINIMIZE
+    )
+    model.update()
+    return model, callback(products)

@@ -1,0 +1,93 @@
+//! The oracle on one box and on batches.
+
+use bihull_cuts::{Bounds, Error, Separation};
+use pyo3::buffer::PyBuffer;
+use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
+
+use crate::value_error;
+
+/// The code of `bihull.Result`, then a, b, c, the right-hand side and the depth.
+fn answer(separation: Separation) -> [f64; 6] {
+    match separation {
+        Separation::Inside => [0.0; 6],
+        Separation::Cut(cut) => {
+            let [a, b, c] = cut.coefficients();
+            [1.0, a, b, c, cut.rhs(), cut.depth()]
+        }
+        Separation::Empty => [2.0, 0.0, 0.0, 0.0, 1.0, 0.0],
+    }
+}
+
+fn checked([lx, ux, ly, uy, lz, uz]: [f64; 6]) -> Result<Bounds, Error> {
+    Bounds::new([lx, ux], [ly, uy], [lz, uz])
+}
+
+/// The bytes of an n × 6 array of answers, for n × 6 bounds and n × 3 points.
+#[pyfunction]
+pub fn separate_batch(
+    py: Python<'_>,
+    bounds: PyBuffer<f64>,
+    points: PyBuffer<f64>,
+) -> PyResult<Bound<'_, PyByteArray>> {
+    // Copies, since another thread may change the arrays once the GIL is released.
+    let (bounds, points) = (bounds.to_vec(py)?, points.to_vec(py)?);
+    if bounds.len() != 2 * points.len() {
+        return Err(value_error(Error::LengthMismatch));
+    }
+    PyByteArray::new_with(py, size_of_val(&bounds[..]), |bytes| {
+        py.detach(|| {
+            let queries = bounds.as_chunks().0.iter().zip(points.as_chunks().0);
+            let rows = bytes.as_chunks_mut().0.as_chunks_mut::<6>().0;
+            for (index, ((&bounds, &point), row)) in queries.zip(rows).enumerate() {
+                let separation = checked(bounds).and_then(|bounds| bihull_cuts::separate(&bounds, point));
+                let separation = separation.map_err(|error| value_error(format!("row {index}: {error}")))?;
+                *row = answer(separation).map(f64::to_ne_bytes);
+            }
+            Ok(())
+        })
+    })
+}
+
+#[pyclass(frozen, module = "bihull._core")]
+pub struct Hull(bihull_cuts::Hull);
+
+#[pymethods]
+impl Hull {
+    #[new]
+    fn new(bounds: [f64; 6]) -> PyResult<Self> {
+        Ok(Self(bihull_cuts::Hull::new(&checked(bounds).map_err(value_error)?)))
+    }
+
+    fn bounds(&self) -> Option<[[f64; 2]; 3]> {
+        self.0.bounds().map(|tight| [tight.x(), tight.y(), tight.z()])
+    }
+
+    fn separate(&self, point: [f64; 3]) -> PyResult<[f64; 6]> {
+        self.0.separate(point).map(answer).map_err(value_error)
+    }
+
+    fn support(&self, normal: [f64; 3]) -> f64 {
+        self.0.support(normal)
+    }
+
+    fn envelope(&self, x: f64, y: f64) -> Option<(f64, f64)> {
+        self.0.envelope(x, y).map(Into::into)
+    }
+
+    fn facets(&self) -> Vec<[f64; 4]> {
+        self.0.facets().collect()
+    }
+
+    fn cones(&self) -> Vec<[[f64; 4]; 3]> {
+        self.0.cones().map(|cone| cone.rows()).collect()
+    }
+
+    fn volume(&self) -> f64 {
+        self.0.volume()
+    }
+
+    fn best_split(&self) -> Option<(f64, f64)> {
+        self.0.best_split().map(|split| (split.at(), split.volume_after()))
+    }
+}

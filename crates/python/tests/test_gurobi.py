@@ -1,0 +1,55 @@
+import pytest
+
+import bihull
+
+pytestmark = pytest.mark.usefixtures("gurobipy")
+
+
+def solve(model, callback):
+    model.Params.OutputFlag, model.Params.Threads = 0, 1
+    model.optimize(callback)
+    return model
+
+
+def capped_model(gurobipy):
+    """Each of six products is worth at most 4, at x = 4 and y = 1."""
+    model = gurobipy.Model()
+    products = [(model.addVar(ub=10), model.addVar(ub=5), model.addVar(ub=4)) for _ in range(6)]
+    for x, y, z in products:
+        model.addConstr(z == x * y)
+    model.addConstr(sum(x for x, _, _ in products) <= 50)
+    model.setObjective(sum(3 * z - x - 4 * y for x, y, z in products), gurobipy.GRB.MAXIMIZE)
+    return model, products
+
+
+@pytest.mark.parametrize(
+    "name", ["haverly3.lp", "trim-loss.lp", "mixed-sign-8.lp", "pricing-6.lp", "floor-plan.lp"]
+)
+def test_a_file_keeps_its_optimum(gurobipy, instances, optimum, name):
+    model = solve(*bihull.gurobi.read(instances / name))
+    assert (model.Status, model.ObjVal) == (gurobipy.GRB.OPTIMAL, optimum[name])
+
+
+def test_awkward_and_infeasible_files(gurobipy, awkward_file, instances):
+    path, best = awkward_file
+    assert solve(*bihull.gurobi.read(path)).ObjVal == best
+    assert solve(*bihull.gurobi.read(instances / "infeasible-plot.lp")).Status == gurobipy.GRB.INFEASIBLE
+
+
+def test_the_hull_saves_nodes_and_follows_new_bounds(gurobipy):
+    (plain, _), (model, products) = capped_model(gurobipy), capped_model(gurobipy)
+    model.Params.PreCrush = 1
+    callback = bihull.gurobi.callback(products)
+    assert solve(model, callback).ObjVal == pytest.approx(24, rel=2e-4)
+    assert 5 * model.NodeCount < solve(plain, None).NodeCount
+    for _, _, z in products:
+        z.UB = 9
+    assert solve(model, callback).ObjVal == pytest.approx(90, rel=2e-4)
+
+
+def test_mistakes_are_reported(gurobipy):
+    model, products = capped_model(gurobipy)
+    with pytest.raises(TypeError, match="three variables"):
+        bihull.gurobi.callback(products[0])
+    with pytest.warns(UserWarning, match="PreCrush"):
+        solve(model, bihull.gurobi.callback(products))

@@ -1,0 +1,74 @@
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import bihull
+from bihull import Hull, Result
+
+CAPPED = (0, 1, 0, 1, 0, 0.25)
+
+
+def test_the_three_results():
+    cut = bihull.separate(CAPPED, (0.25, 0.25, 0.25))
+    assert (cut.result, cut.coefficients) == (Result.CUT, (0.25, 0.25, -1))
+    assert -1e-14 < cut.rhs <= 0 < cut.depth
+    assert bihull.separate(CAPPED, [0.25, 0.25, 0.1]) == bihull.Separation(Result.INSIDE, (0, 0, 0), 0, 0)
+    assert bihull.separate(np.array([0, 1, 0, 1, 2, 3]), np.zeros(3)).result is Result.EMPTY
+
+
+def test_a_batch_agrees_with_single_calls_and_its_cuts_hold_exactly():
+    random = np.random.default_rng(1)
+    bounds = np.sort(random.uniform(-4, 4, (300, 3, 2))).reshape(-1, 6)
+    points = random.uniform(bounds[:, ::2], bounds[:, 1::2])
+    batch = bihull.separate_batch(np.asfortranarray(bounds), points)
+    assert set(batch.result) == set(Result)
+    for i, (lx, ux, ly, uy, lz, uz) in enumerate(bounds):
+        one = bihull.separate(bounds[i], points[i])
+        assert one.result == batch.result[i]
+        row = (*batch.coefficients[i], batch.rhs[i], batch.depth[i])
+        assert (*one.coefficients, one.rhs, one.depth) == pytest.approx(row, rel=1e-12)
+        a, b, c = map(Fraction, one.coefficients)
+        for x in map(Fraction, np.linspace(lx, ux, 4)):
+            for y in (Fraction(ly), Fraction(uy), Fraction(lz) / x, Fraction(uz) / x):
+                assert not (ly <= y <= uy and lz <= x * y <= uz) or a * x + b * y + c * x * y >= one.rhs
+
+
+def test_a_batch_takes_one_box_lists_integers_and_no_points():
+    assert list(bihull.separate_batch(CAPPED, [[0, 0, 0], [1, 1, 1]]).result) == [Result.INSIDE, Result.CUT]
+    assert bihull.separate_batch(CAPPED, np.empty((0, 3))).coefficients.shape == (0, 3)
+    assert bihull.separate_batch(np.array(CAPPED, dtype=">f8"), [[0.25] * 3]).result[0] == Result.CUT
+
+
+@pytest.mark.parametrize(
+    ("bounds", "points", "message"),
+    [
+        ([CAPPED, (0, 1, 1, 0, 0, 1)], np.zeros((2, 3)), "row 1: the bounds on y are crossed"),
+        (CAPPED, [(0, math.nan, 0)], "row 0: the point is not finite"),
+        ([CAPPED], np.zeros((2, 3)), "shape"),
+        (CAPPED, np.zeros(3), "shape"),
+    ],
+)
+def test_a_bad_batch_is_refused(bounds, points, message):
+    with pytest.raises(ValueError, match=message):
+        bihull.separate_batch(bounds, points)
+
+
+@pytest.mark.parametrize("bounds", [(0, 1, 0, math.nan, 0, 1), (1, 0, 0, 1, 0, 1), (0, 1)])
+def test_bad_bounds_are_refused(bounds):
+    with pytest.raises(ValueError):
+        Hull(bounds)
+
+
+def test_a_hull_describes_itself():
+    assert Hull((-1, 4, 0, 2, 1, math.inf)).bounds() == (0.5, 4, 0.25, 2, 1, 8)
+    unit, capped, empty = Hull((0, 1, 0, 1, 0, 1)), Hull(CAPPED), Hull((0, 1, 0, 1, 2, 3))
+    assert unit.volume() == pytest.approx(1 / 6)
+    assert unit.best_split().at == pytest.approx(0.2032, abs=1e-4)
+    assert unit.cones().shape == (0, 3, 4)
+    assert capped.support((-1, -1, 0)) == pytest.approx(-1.25)
+    outside = (0.25, 0.25, 0.25, 1)
+    ((r0, r1, r2),) = capped.cones() @ outside
+    assert r0 < math.hypot(r1, r2) and (capped.facets() @ outside >= 0).all()
+    assert (empty.bounds(), empty.best_split(), empty.envelope(0, 0), empty.volume()) == (None, None, None, 0)
