@@ -20,6 +20,7 @@ mod error;
 mod expr;
 mod format;
 mod model;
+mod name_index;
 mod operators;
 mod read;
 mod write;

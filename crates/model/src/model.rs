@@ -1,9 +1,6 @@
 //! The model and its builder.
 
-use std::hash::BuildHasher;
-
-use hashbrown::{DefaultHashBuilder, HashTable};
-
+use crate::name_index::NameIndex;
 use crate::{Error, Expr, Var};
 
 /// Bounds and sides of this magnitude or more are infinite, as in other solvers.
@@ -107,8 +104,7 @@ pub struct Model {
     pub(crate) rows: Vec<Row>,
     pub(crate) objective: Expr,
     pub(crate) sense: Sense,
-    by_name: HashTable<Var>,
-    hasher: DefaultHashBuilder,
+    by_name: NameIndex,
 }
 
 impl Model {
@@ -138,10 +134,8 @@ impl Model {
         };
         let (lower, upper) = variable_bounds(&name, kind, lower, upper)?;
         let variable = Var(u32::try_from(self.variables.len()).map_err(|_| Error::TooManyVariables)?);
-        let hash = self.hasher.hash_one(&*name);
         self.variables.push(Variable { name, kind, lower, upper });
-        self.by_name
-            .insert_unique(hash, variable, |x| self.hasher.hash_one(self.variables[x.index()].name()));
+        self.by_name.insert(variable, &self.variables);
         Ok(variable)
     }
 
@@ -206,7 +200,7 @@ impl Model {
 
     /// The variable of this name.
     pub fn find_variable(&self, name: &str) -> Option<Var> {
-        self.by_name.find(self.hasher.hash_one(name), |x| self.variables[x.index()].name() == name).copied()
+        self.by_name.find(name, &self.variables)
     }
 
     /// The rows, in the order in which they were added.
@@ -227,7 +221,7 @@ impl Model {
     /// No expression may use the variable.
     pub(crate) fn remove_last_variable(&mut self) {
         self.variables.pop();
-        self.by_name.retain(|variable| variable.index() < self.variables.len());
+        self.by_name.truncate(self.variables.len());
     }
 
     fn unused_name(&self, mut name: String) -> String {

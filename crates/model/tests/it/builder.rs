@@ -98,3 +98,15 @@ fn solutions_read_back_exactly_and_from_other_solvers() {
         assert!(read(text.as_bytes()).unwrap_err().cause().contains(cause), "{text}");
     }
 }
+
+#[test]
+fn names_that_share_a_long_start_stay_apart() {
+    let mut model = Model::new();
+    let names: Vec<String> =
+        (0..3000).map(|index| format!("{}{}", "0".repeat(index % 300), index / 300 + 10)).collect();
+    for name in &names {
+        model.add_variable(name, Kind::Binary, 0.0, 1.0).unwrap();
+    }
+    assert!(names.iter().enumerate().all(|(index, name)| model.find_variable(name) == model.var(index)));
+    assert_eq!(model.find_variable("10\0"), None);
+}
