@@ -154,7 +154,9 @@ FAMILIES: dict[str, Callable[[int, random.Random], Model]] = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("family", choices=FAMILIES)
     parser.add_argument("size", type=int, help="the number of bounded products")
     parser.add_argument("--seed", type=int, default=1)
