@@ -43,6 +43,8 @@ pub struct Node<'a> {
     pub(crate) holds_known: bool,
     /// Effort outside propagation and the engine. Techniques add their own.
     pub(crate) other_work: u64,
+    /// The effort of the worker that this one was copied from.
+    pub(crate) inherited_work: u64,
     /// The only source of chance, seeded by the worker's index.
     pub(crate) random: fastrand::Rng,
     pub(crate) propagation: Statistic,
@@ -98,6 +100,7 @@ impl<'a> Node<'a> {
             root_width: Vec::new(),
             holds_known: run.known.is_some(),
             other_work: 0,
+            inherited_work: 0,
             random: fastrand::Rng::with_seed(0),
             propagation: named("propagation"),
             relaxation: named("relaxation"),
@@ -113,7 +116,7 @@ impl<'a> Node<'a> {
 
     /// All effort of this worker so far: a count that repeats exactly, of about one a nanosecond.
     pub(crate) fn work(&self) -> u64 {
-        self.other_work + self.domain.work + self.lp.engine.work()
+        self.other_work + self.domain.work + self.lp.engine.work() - self.inherited_work
     }
 
     /// The effort that a search inside a heuristic may still spend. Any other has no such limit.

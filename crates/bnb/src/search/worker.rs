@@ -48,6 +48,7 @@ impl<'a, 'p> Worker<'a, 'p> {
     pub fn fork(&self, plugins: &Plugins<'p>, index: usize) -> Self {
         let mut worker = Self::new(self.node.clone(), plugins);
         worker.index = index;
+        worker.node.inherited_work = self.work();
         worker.node.random = fastrand::Rng::with_seed(index as u64);
         worker.rounds.pool.clone_from(&self.rounds.pool);
         worker.brancher.share_history(&self.brancher);
