@@ -48,7 +48,10 @@ impl Heuristic for Dive {
             let rule = RULES[if knob!("D_RULE", -1.0) >= 0.0 {
                 knob!("D_RULE", -1.0) as usize
             } else {
-                self.dives % RULES.len()
+                {
+                    let code = knob!("D_SEQ", 1432.0).to_string();
+                    (code.as_bytes()[self.dives % code.len()] - b'1') as usize
+                }
             }];
             self.dives += 1;
             let mark = node.domain.mark();

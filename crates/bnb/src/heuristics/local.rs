@@ -90,12 +90,13 @@ impl Multistart {
         let problem = run.problem();
         let is_curved =
             problem.products.iter().any(|product| !problem.integer[product.x] && !problem.integer[product.y]);
-        let pace = Pace::new(
+        let mut pace = Pace::new(
             knob!("M_LEAST", 0.02),
             knob!("M_EXTRA", 0.3),
             knob!("M_PAT", 5.0),
             knob!("M_CREDIT", -1e5),
         );
+        pace.debt = knob!("M_DEBT", 0.5);
         let heuristic = Self { pace, relaxed: None, descent: Descent::default() };
         (is_curved && run.work_limit.is_none() && !super::coordinate::applies(problem))
             .then(|| Box::new(heuristic) as _)

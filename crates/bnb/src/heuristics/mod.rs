@@ -1,5 +1,6 @@
 //! Heuristics: ways to find feasible points.
 
+mod alternate;
 mod coordinate;
 mod dive;
 mod local;
@@ -23,6 +24,7 @@ pub(crate) trait Heuristic: Send {
 
 pub(crate) const ALL: &[Entry<dyn Heuristic>] = &[
     ("coordinate-search", coordinate::Coordinate::create),
+    ("alternation", alternate::Alternation::create),
     ("local-search", local::FromNode::create),
     ("diving", dive::Dive::create),
     ("multistart", local::Multistart::create),

@@ -3,7 +3,8 @@
 use super::Heuristic;
 use super::pace::Pace;
 use crate::node::Node;
-use crate::search::Run;
+use crate::options::Options;
+use crate::search::{Plugins, Run, Scope, search};
 use crate::tolerance::is_fractional;
 
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +33,7 @@ struct Arm {
     freedom: f64,
     work: f64,
     successes: f64,
+    pulls: f64,
 }
 
 impl Neighbourhoods {
@@ -47,7 +49,13 @@ impl Neighbourhoods {
             knob!("N_PAT", 4.0),
             -knob!("N_DEBT", 2.0) * run.reformulation.work as f64,
         );
-        let arms = KINDS.map(|kind| Arm { kind, freedom: knob!("N_FREE", 0.4), work: 0.0, successes: 0.0 });
+        let arms = KINDS.map(|kind| Arm {
+            kind,
+            freedom: knob!("N_FREE", 0.4),
+            work: 0.0,
+            successes: 0.0,
+            pulls: 0.0,
+        });
         Some(Box::new(Self { pace, arms }))
     }
 }
@@ -60,7 +68,10 @@ impl Heuristic for Neighbourhoods {
                 self.arms.iter_mut().filter(|arm| best.is_some() || matches!(arm.kind, Kind::Rounding));
             let usable = usable
                 .filter(|arm| best.is_none() || (knob!("N_OFF", 0.0) as u32) >> arm.kind as u32 & 1 == 0);
-            let cost = |arm: &Arm| arm.work / (1.0 + arm.successes);
+            let cost = |arm: &Arm| {
+                (arm.work + knob!("N_FIXED", 3.0) * node.run.reformulation.work as f64 * arm.pulls)
+                    / (1.0 + arm.successes)
+            };
             usable.min_by(|a, b| cost(a).total_cmp(&cost(b))).is_some_and(|arm| arm.pull(node, best))
         })
     }
@@ -72,7 +83,7 @@ impl Arm {
         let (before, cutoff) = (node.work(), node.run.cutoff());
         let limit = (knob!("N_LIMIT", 20.0) * node.run.reformulation.work as f64)
             .max(knob!("N_LSHARE", 0.03) * before as f64) as u64;
-        let found = node.search_within(|column| bounds[column], limit);
+        let found = search_within(node, bounds, limit);
         node.other_work += node.run.reformulation.work / 4;
         let work = node.work() - before;
         if knob!("S_LOG", 0.0) > 0.0 {
@@ -84,6 +95,7 @@ impl Arm {
             );
         }
         self.work += work as f64;
+        self.pulls += 1.0;
         self.successes += f64::from(node.run.cutoff() < cutoff);
         if work >= limit {
             self.freedom *= 0.75;
@@ -155,4 +167,26 @@ fn spread(problem: &crate::problem::Problem, seed: usize, distance: &mut [f64], 
             }
         }
     }
+}
+
+/// Searches the box `bounds` of the problem's variables with about `work_limit` effort, and says whether it found a
+/// better solution. The box is presolved afresh, so fixing many variables makes it cheap.
+fn search_within(node: &mut Node<'_>, bounds: Vec<[f64; 2]>, work_limit: u64) -> bool {
+    let run = node.run;
+    let bounds = run.reformulation.kept.iter().copied().zip(bounds).collect();
+    let scope = Scope { bounds, cutoff: run.cutoff(), work_limit: Some(work_limit), ..*run.scope };
+    let mut options =
+        Options { node_limit: None, threads: 1, start: None, debug_solution: None, ..run.options.clone() };
+    options.disabled.extend(
+        ["optimisation", "probing", "gomory", "mir", "rlt", "strong-branching", "diving", "local-search"]
+            .iter()
+            .enumerate()
+            .filter(|x| (knob!("N_DIS", 13.0) as u32) >> x.0 & 1 == 1)
+            .map(|x| x.1.to_string()),
+    );
+    let Ok((outcome, work)) = search(run.model, &options, &Plugins::default(), None, &scope) else {
+        return false;
+    };
+    node.other_work += work;
+    outcome.solution.is_some_and(|values| run.offer_values(values))
 }

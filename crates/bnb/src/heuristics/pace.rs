@@ -16,6 +16,8 @@ pub(super) struct Pace {
     /// The cutoff, and the worker's effort when it was last seen to fall.
     cutoff: f64,
     improved_at: u64,
+    cost: f64,
+    pub debt: f64,
 }
 
 impl Pace {
@@ -30,6 +32,8 @@ impl Pace {
             paid_until: 0,
             cutoff: f64::INFINITY,
             improved_at: 0,
+            cost: 0.0,
+            debt: 0.0,
         }
     }
 
@@ -44,12 +48,13 @@ impl Pace {
         if cutoff < self.cutoff - 1e-5 * cutoff.abs() || cutoff.is_infinite() {
             (self.cutoff, self.improved_at) = (cutoff, work);
         }
-        let horizon = self.improved_at as f64 + knob!("P_BASE", 1e7);
+        let horizon = self.improved_at as f64 + knob!("P_BASE", 1e7) + knob!("P_TRIES", 5.0) * self.cost;
         let freshness = (horizon / work as f64).min(1.0).powf(knob!("P_POW", 2.0));
         let need = if cutoff.is_finite() { 1.0 } else { knob!("P_NEED", 4.0) };
         let share = knob!("P_LEAST", 0.5) * need * self.least_share
             + knob!("P_EXTRA", 0.7) * freshness * self.extra_share / (1.0 + self.failures / self.patience);
         self.credit += share * work.saturating_sub(self.paid_until) as f64;
+        self.credit -= std::mem::take(&mut self.debt) * work as f64;
         let mut result = None;
         for _ in 0..most {
             if self.credit <= 0.0 || node.bound >= node.run.cutoff() || node.run.is_stopped() {
@@ -59,6 +64,8 @@ impl Pace {
             let found = attempt(node);
             // A solution that is better by a hair is the last one again.
             let is_new = found && node.run.best_value().is_some_and(|best| best < cutoff);
+            let cost = node.work().saturating_sub(work) as f64;
+            self.cost = if self.cost > 0.0 { 0.7 * self.cost + 0.3 * cost } else { cost };
             self.failures = if is_new { 0.0 } else { self.failures + 1.0 };
             self.credit -=
                 if is_new { knob!("P_REFUND", 0.25) } else { 1.0 } * node.work().saturating_sub(work) as f64;

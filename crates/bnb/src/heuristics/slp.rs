@@ -162,8 +162,8 @@ impl Slp {
             linear.chain(terms).fold(0.0, f64::max)
         };
         let worth = Some(range(&self.smooth.objective)).filter(|worth| worth.is_normal()).unwrap_or(1.0);
-        self.toll = knob!("S_TOLL0", 1e-3) * worth;
-        let worth = worth * knob!("S_PRICE", 1.0) * knob!("S_SPREAD", 1.0).powf(2.0 * random.f64() - 1.0);
+        self.toll = knob!("S_TOLL0", 0.0) * worth;
+        let worth = worth * knob!("S_PRICE", 5.0) * knob!("S_SPREAD", 1.0).powf(2.0 * random.f64() - 1.0);
         for (row, penalty) in self.smooth.rows.iter().zip(&mut self.penalties) {
             penalty.price = worth / range(row).max(FEASIBLE);
             (penalty.weight, penalty.value) = (0.0, row.value(&self.point));
@@ -178,14 +178,13 @@ impl Slp {
     fn descend(&mut self, node: &mut Node<'_>, iterations: usize) -> Option<Vec<f64>> {
         let (mut best, mut best_value) = (None, node.run.best_value().unwrap_or(node.run.cutoff()));
         let (mut least_violation, mut stalls, mut hopeless) = (f64::INFINITY, 0, 0);
-        let limits = Limits { deadline: node.run.deadline, ..Limits::default() };
+        let (started, allowed) = (self.engine.work(), (knob!("S_CAP", 1e8) as u64).max(node.work() / 2));
         let is_linear = self.mirrors.iter().all(Option::is_none);
-        let mut is_first = true;
+        let (mut is_first, mut was_feasible) = (true, false);
         for iteration in 0..iterations {
             node.other_work += 200 + 12 * self.smooth.size;
             self.linearise();
-            match self.engine.solve(limits) {
-                _ if node.run.is_stopped() => break,
+            match self.solve(node, started + allowed) {
                 Status::Optimal => {}
                 Status::Unbounded if self.urgency > 0.0 => {
                     self.smooth.objective.gradient(&self.point, &mut self.gradient);
@@ -230,13 +229,14 @@ impl Slp {
                 );
             }
             let negligible = knob!("S_FLAT", 1e-6) * (verdict.objective.abs() + 0.01);
-            let is_flat = !is_first && verdict.predicted.max(self.toll) <= negligible;
+            let is_late = iteration > 100 || self.engine.work() > started + allowed / 2;
+            let is_flat = !is_first && (is_late || verdict.predicted.max(self.toll) <= negligible);
             let promise = verdict.predicted.max(self.toll);
             self.toll = knob!("S_TOLL", 1e-3) * verdict.predicted.max(negligible);
             let is_remote = trial.iter().any(|value| value.abs() > REMOTE);
             // Steps that gain little cannot carry the merit down to the best value.
             let is_hopeless = !is_first
-                && verdict.merit - knob!("S_HOPE", 10.0) * promise > self.urgency * best_value
+                && verdict.merit - knob!("S_HOPE", 10.0) * promise > self.urgency * node.run.cutoff()
                 && best.is_none();
             hopeless = if is_hopeless { hopeless + 1 } else { 0 };
             if verdict.violation < 0.8 * least_violation || !verdict.needs_slack {
@@ -246,7 +246,7 @@ impl Slp {
             stalls += 1;
             if is_linear
                 || is_remote
-                || (is_flat && verdict.is_feasible)
+                || (is_flat && (verdict.is_feasible || was_feasible))
                 || hopeless >= knob!("S_HOPES", 3.0) as u32
                 || stalls > knob!("S_STALL", 12.0) as u32
             {
@@ -268,12 +268,20 @@ impl Slp {
             };
             self.adapt_radii(&step, ratio, is_flat && !verdict.needs_slack);
             if ratio >= knob!("S_ACCEPT", -1.0) {
-                (self.point, self.last_step) = (trial, step);
+                (self.point, self.last_step, was_feasible) = (trial, step, verdict.is_feasible);
                 self.penalties.iter_mut().for_each(|penalty| penalty.value = penalty.trial);
             }
             is_first = false;
         }
         best
+    }
+
+    fn solve(&mut self, node: &Node<'_>, until: u64) -> Status {
+        let iterations = (until.saturating_sub(self.engine.work()) / (1 + 2 * self.smooth.size)) as usize;
+        if iterations == 0 || node.run.is_stopped() {
+            return Status::Limit;
+        }
+        self.engine.solve(Limits { deadline: node.run.deadline, iterations, ..Limits::default() })
     }
 
     /// States the linear program for the step from the point.

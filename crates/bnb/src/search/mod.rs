@@ -146,26 +146,3 @@ fn merge(statistics: &mut Vec<Statistic>, more: &Statistic) {
         None => statistics.push(more.clone()),
     }
 }
-
-impl Node<'_> {
-    /// Searches the box `bounds` of the problem's variables for a better solution, with about `work_limit` effort.
-    /// Says whether it found one. The box is presolved afresh, so fixing many variables makes it cheap.
-    pub(crate) fn search_within(&mut self, bounds: impl Fn(usize) -> [f64; 2], work_limit: u64) -> bool {
-        let run = self.run;
-        let kept = run.reformulation.kept.iter().enumerate();
-        let bounds = kept.map(|(column, &variable)| (variable, bounds(column))).collect();
-        let scope = Scope { bounds, cutoff: run.cutoff(), work_limit: Some(work_limit), ..*run.scope };
-        let options = Options {
-            node_limit: None,
-            threads: 1,
-            start: None,
-            debug_solution: None,
-            ..run.options.clone()
-        };
-        let Ok((outcome, work)) = search(run.model, &options, &Plugins::default(), None, &scope) else {
-            return false;
-        };
-        self.other_work += work;
-        outcome.solution.is_some_and(|values| run.offer_values(values))
-    }
-}
