@@ -58,7 +58,7 @@ impl Faults {
     fn scramble_multipliers(&mut self, program: &Program, answer: &mut Answer) {
         let wild = self.random.bool();
         answer.multipliers.clear();
-        for (row, _) in program.live_rows() {
+        for row in program.matrix.live_rows() {
             answer.multipliers.set(row, self.garbage(wild));
         }
         let cone_rows = program.cones.iter().map(|cone| cone.rows().len()).sum();

@@ -10,14 +10,18 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
 use crate::answer::{Answer, Claim};
+use crate::lists::Lists;
 use crate::program::Program;
 use crate::simplex::column_units;
-use crate::sparse::{Entry, Lists, NONE, dot, greater};
+use crate::sparse::{Entry, NONE, dot, greater};
 use crate::tolerance::{FEASIBILITY, INTERIOR};
 use crate::{Limits, Position};
 
 /// A side farther off than this, scaled, is left out: it would only ruin the conditioning.
 const FARTHEST_SIDE: f64 = 1e10;
+
+/// The seconds by which an iteration may be expected to pass the deadline.
+const OVERRUN: f64 = 0.02;
 
 /// How columns are measured.
 #[derive(Clone, Copy, PartialEq)]
@@ -86,11 +90,16 @@ pub(crate) fn solve(
     else {
         return Claim::Failed;
     };
+    let (fill, size) = (solver.info.linsolver.nnzL as f64, (conic.variables + conic.sides.len()) as f64);
+    let iteration_effort = 150.0 * size + fill * (15.0 + 0.3 * fill.sqrt());
+    // Clarabel looks at the clock once an iteration, which with heavy fill can take minutes.
+    if limits.deadline.is_some_and(|deadline| iteration_effort * 1e-9 > remaining(deadline) + OVERRUN) {
+        return Claim::Failed;
+    }
     solver.solve();
-    let (solution, fill) = (&solver.solution, solver.info.linsolver.nnzL as u64);
-    let size = (conic.variables + conic.sides.len()) as u64;
+    let solution = &solver.solution;
     report.iterations += u64::from(solution.iterations);
-    report.effort += u64::from(solution.iterations + 3) * (150 * size + fill * (25 + fill / size / 2));
+    report.effort += u64::from(solution.iterations + 3) * iteration_effort as u64;
 
     let claim = match solution.status {
         SolverStatus::Solved | SolverStatus::AlmostSolved => Claim::Optimal,
@@ -138,10 +147,10 @@ impl Conic {
             conic.variable_of.push(if width > 0.0 { conic.variables as u32 } else { NONE });
             conic.variables += usize::from(width > 0.0);
         }
-        for (row, data) in program.live_rows() {
+        for row in program.matrix.live_rows() {
             let (lower, upper) = program.sides[columns + row];
             if lower == upper {
-                conic.add_side(columns + row, &data.entries, 1.0, upper, true);
+                conic.add_side(columns + row, program.matrix.row(row), 1.0, upper, true);
             }
         }
         conic.cones.push(SupportedConeT::ZeroConeT(conic.sides.len()));
@@ -150,7 +159,7 @@ impl Conic {
             program.sides.iter().enumerate().filter(|(_, sides)| sides.0 < sides.1)
         {
             let bound = [(index as u32, 1.0)];
-            let entries = index.checked_sub(columns).map_or(&bound[..], |row| &program.rows[row].entries);
+            let entries = index.checked_sub(columns).map_or(&bound[..], |row| program.matrix.row(row));
             conic.add_side(index, entries, -1.0, lower, false);
             conic.add_side(index, entries, 1.0, upper, false);
         }
@@ -223,7 +232,7 @@ impl Conic {
     }
 
     fn report_multipliers(&self, program: &Program, duals: &[f64], cost_unit: f64, answer: &mut Answer) {
-        let mut by_row = vec![0.0; program.rows.len()];
+        let mut by_row = vec![0.0; program.matrix.slots()];
         for (&(constraint, factor), dual) in self.sources.iter().zip(duals) {
             if let Some(total) = constraint.checked_sub(program.columns()).and_then(|row| by_row.get_mut(row))
             {

@@ -36,6 +36,8 @@ mod factor;
 #[cfg(feature = "faults")]
 mod faults;
 mod interior;
+mod lists;
+mod matrix;
 mod program;
 mod proof;
 #[cfg(feature = "record")]

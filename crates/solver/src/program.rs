@@ -3,23 +3,8 @@
 //! Column bounds and rows are both *constraints*: constraint `j < columns` bounds column `j`, and
 //! constraint `columns + i` is the row in slot `i`.
 
+use crate::matrix::Matrix;
 use crate::sparse::Entry;
-
-#[derive(Clone, Default)]
-pub(crate) struct Row {
-    pub entries: Vec<Entry>,
-    /// Where each entry stands in its column's list.
-    places: Vec<u32>,
-    pub live: bool,
-}
-
-/// An entry as its column sees it.
-#[derive(Clone, Copy)]
-pub(crate) struct Occurrence {
-    pub constraint: u32,
-    place_in_row: u32,
-    pub value: f64,
-}
 
 /// `r_0 >= ||(r_1, ..)||`, where each `r` is a coefficient for each column followed by a constant.
 #[derive(Clone)]
@@ -49,13 +34,12 @@ pub(crate) struct Program {
     pub costs: Vec<f64>,
     /// Lower and upper side of each constraint.
     pub sides: Vec<(f64, f64)>,
-    pub rows: Vec<Row>,
-    pub occurrences: Vec<Vec<Occurrence>>,
+    pub matrix: Matrix,
     pub cones: Vec<Cone>,
-    pub nonzeros: usize,
+
     /// How many constraints no real number meets.
     pub contradictions: usize,
-    vacant: Vec<u32>,
+
     journaling: bool,
     journal: Vec<Undo>,
     old_values: Vec<f64>,
@@ -72,7 +56,7 @@ impl Program {
         Self {
             costs: vec![0.0; columns],
             sides: vec![FREE; columns],
-            occurrences: vec![Vec::new(); columns],
+            matrix: Matrix::new(columns),
             ..Self::default()
         }
     }
@@ -80,10 +64,6 @@ impl Program {
     #[inline]
     pub fn columns(&self) -> usize {
         self.costs.len()
-    }
-
-    pub fn live_rows(&self) -> impl Iterator<Item = (usize, &Row)> {
-        self.rows.iter().enumerate().filter(|(_, row)| row.live)
     }
 
     pub fn set_cost(&mut self, column: usize, cost: f64) {
@@ -101,53 +81,24 @@ impl Program {
     }
 
     pub fn add_row(&mut self, entries: &[Entry], lower: f64, upper: f64) -> usize {
-        let slot = self.vacant.pop().map_or(self.rows.len(), |slot| slot as usize);
-        if slot == self.rows.len() {
-            self.rows.push(Row::default());
-            self.sides.push(FREE);
-        }
-        let constraint = self.columns() + slot;
-        let row = &mut self.rows[slot];
-        row.live = true;
-        row.entries.extend_from_slice(entries);
-        for (place, &(column, value)) in entries.iter().enumerate() {
-            let list = &mut self.occurrences[column as usize];
-            row.places.push(list.len() as u32);
-            list.push(Occurrence { constraint: constraint as u32, place_in_row: place as u32, value });
-        }
-        self.nonzeros += entries.len();
+        let slot = self.matrix.add_row(entries);
+        self.sides.resize(self.columns() + self.matrix.slots(), FREE);
         self.note(Undo::Added(slot));
-        self.set_sides(constraint, lower, upper);
+        self.set_sides(self.columns() + slot, lower, upper);
         slot
     }
 
     pub fn set_coefficients(&mut self, slot: usize, values: impl Iterator<Item = f64>) {
         self.note(Undo::Coefficients(slot));
-        let row = &mut self.rows[slot];
         if self.journaling {
-            self.old_values.extend(row.entries.iter().map(|entry| entry.1));
+            self.old_values.extend(self.matrix.row(slot).iter().map(|entry| entry.1));
         }
-        for ((entry, &place), value) in row.entries.iter_mut().zip(&row.places).zip(values) {
-            entry.1 = value;
-            self.occurrences[entry.0 as usize][place as usize].value = value;
-        }
+        self.matrix.set_coefficients(slot, values);
     }
 
     pub fn remove_row(&mut self, slot: usize) {
-        let columns = self.columns();
-        self.set_sides(columns + slot, FREE.0, FREE.1);
-        self.nonzeros -= self.rows[slot].entries.len();
-        while let (Some((column, _)), Some(place)) =
-            (self.rows[slot].entries.pop(), self.rows[slot].places.pop())
-        {
-            let list = &mut self.occurrences[column as usize];
-            list.swap_remove(place as usize);
-            if let Some(moved) = list.get(place as usize) {
-                self.rows[moved.constraint as usize - columns].places[moved.place_in_row as usize] = place;
-            }
-        }
-        self.rows[slot].live = false;
-        self.vacant.push(slot as u32);
+        self.set_sides(self.columns() + slot, FREE.0, FREE.1);
+        self.matrix.remove_row(slot);
     }
 
     /// Forgets the journal, and starts or stops keeping one.
@@ -171,7 +122,7 @@ impl Program {
                 Undo::Cost(column, cost) => self.costs[column] = cost,
                 Undo::Added(slot) => self.remove_row(slot),
                 Undo::Coefficients(slot) => {
-                    let start = old_values.len() - self.rows[slot].entries.len();
+                    let start = old_values.len() - self.matrix.row(slot).len();
                     self.set_coefficients(slot, old_values.drain(start..));
                 }
             }

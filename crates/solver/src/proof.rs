@@ -145,7 +145,7 @@ impl Prover {
             if goal == Goal::Infeasibility {
                 total.add(-multiplier.abs() * equation_margin(program.sides[program.columns() + row]));
             }
-            let entries = &program.rows[row].entries;
+            let entries = program.matrix.row(row);
             for &(column, coefficient) in entries {
                 residuals[column as usize].add(-multiplier * coefficient);
             }

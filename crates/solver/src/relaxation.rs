@@ -107,7 +107,7 @@ impl Relaxation {
     pub fn update_row(&mut self, row: RowId, entries: &[(u32, f64)], lower: f64, upper: f64) {
         note!(self, Update(row, entries.to_vec(), lower, upper));
         let constraint = self.constraint(row);
-        let old = &self.program.rows[row.index()].entries;
+        let old = self.program.matrix.row(row.index());
         if old != entries {
             assert!(
                 old.iter().map(|entry| entry.0).eq(entries.iter().map(|entry| entry.0)),
@@ -137,7 +137,7 @@ impl Relaxation {
     #[inline]
     pub fn row(&self, row: RowId) -> (&[(u32, f64)], f64, f64) {
         let (lower, upper) = self.program.sides[self.constraint(row)];
-        (&self.program.rows[row.index()].entries, lower, upper)
+        (self.program.matrix.row(row.index()), lower, upper)
     }
 
     /// Adds the cone `r_0 >= ||(r_1, r_2, ..)||`, where each row `r` has a coefficient for each of
@@ -209,7 +209,7 @@ impl Relaxation {
         for index in 0..columns {
             self.simplex.set_position(index, column(index));
         }
-        for (slot, _) in self.program.live_rows() {
+        for slot in self.program.matrix.live_rows() {
             self.simplex.set_position(columns + slot, row(RowId(slot as u32)));
         }
         note!(self, Basis((0..self.program.sides.len()).map(|index| self.simplex.position(index)).collect()));
@@ -252,7 +252,7 @@ impl Relaxation {
 
     #[inline]
     fn constraint(&self, row: RowId) -> usize {
-        assert!(self.program.rows[row.index()].live, "a removed row");
+        assert!(self.program.matrix.is_live(row.index()), "a removed row");
         self.program.columns() + row.index()
     }
 }

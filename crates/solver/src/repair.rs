@@ -5,9 +5,10 @@
 //! is proved again from scratch, so nothing here bears on validity.
 
 use crate::answer::Multipliers;
+use crate::lists::Lists;
 use crate::program::Program;
 use crate::proof::{Goal, Prover, head_in_cone, side_for};
-use crate::sparse::{Lists, NONE};
+use crate::sparse::NONE;
 use crate::tolerance::VANISHED;
 
 const MAX_ROUNDS: usize = 8;
@@ -58,7 +59,7 @@ fn contributions(
     let mut terms = Lists::default();
     for (row, multiplier) in multipliers.rows() {
         if side_for(program.sides[program.columns() + row], multiplier).is_some() {
-            let entries = program.rows[row].entries.iter();
+            let entries = program.matrix.row(row).iter();
             terms.extend(entries.filter_map(|&(column, value)| select(column as usize, multiplier * value)));
         }
         terms.close();
@@ -103,7 +104,7 @@ fn least_change(terms: &Lists, mut residuals: Vec<f64>, effort: &mut u64) -> Vec
         changes.iter_mut().zip(&direction).for_each(|(change, step)| *change += length * step);
         residuals.iter_mut().zip(&image).for_each(|(residual, step)| *residual -= length * step);
         previous = steepness;
-        *effort += (3 * terms.entries.len() + 8 * terms.len()) as u64;
+        *effort += (3 * terms.nonzeros() + 8 * terms.len()) as u64;
     }
     changes
 }

@@ -2,6 +2,8 @@
 
 use std::ops::{Add, Deref, DerefMut, Mul};
 
+use crate::lists::Link;
+
 /// An index and its coefficient.
 pub(crate) type Entry = (u32, f64);
 
@@ -146,7 +148,7 @@ impl<T: Value> View<'_, T> {
     #[inline(always)]
     pub fn add(&mut self, index: usize, value: T) {
         self.values[index] = self.values[index] + value;
-        self.bits[index / 64] |= 1 << (index % 64);
+        self.mark(index);
     }
 
     #[inline(always)]
@@ -156,20 +158,16 @@ impl<T: Value> View<'_, T> {
         }
     }
 
-    /// Applies each link in turn, whether or not its source is zero, and marks nothing.
-    #[inline(always)]
-    pub fn sweep<'a>(&mut self, links: impl Iterator<Item = &'a Link>, weight: impl Fn(usize) -> f64) {
-        for link in links {
-            let (from, to) = (link.list as usize, link.index as usize);
-            self.values[to] = self.values[to] + self.values[from] * (link.value * weight(from));
-        }
-    }
-
     /// Overwrites a place, and marks it if told to.
     #[inline(always)]
     pub fn set(&mut self, index: usize, value: T, mark: bool) {
         self.values[index] = value;
         self.bits[index / 64] |= u64::from(mark) << (index % 64);
+    }
+
+    #[inline(always)]
+    pub fn mark(&mut self, index: usize) {
+        self.bits[index / 64] |= 1 << (index % 64);
     }
 
     pub fn unmark(&mut self) {
@@ -217,100 +215,21 @@ impl<T: Value> View<'_, T> {
     #[inline(always)]
     pub fn drain(&mut self, mut visit: impl FnMut(usize, T)) {
         for (word, (bits, values)) in self.bits.iter_mut().zip(self.values.chunks_exact_mut(64)).enumerate() {
-            let mut left = std::mem::take(bits);
-            while left != 0 {
-                let bit = left.trailing_zeros() as usize % 64;
-                left &= left - 1;
-                visit(word * 64 + bit, std::mem::take(&mut values[bit]));
+            for index in ones(word, std::mem::take(bits)) {
+                visit(index, std::mem::take(&mut values[index % 64]));
             }
         }
     }
 }
 
-/// An entry that knows which of the [`Lists`] it is in, so that one flat loop can walk them all.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Link {
-    pub list: u32,
-    pub index: u32,
-    pub value: f64,
-}
-
-/// Sparse vectors laid end to end. The last one is open until [`Lists::close`].
-#[derive(Clone)]
-pub(crate) struct Lists {
-    starts: Vec<u32>,
-    pub entries: Vec<Link>,
-}
-
-impl Default for Lists {
-    fn default() -> Self {
-        Self { starts: vec![0], entries: Vec::new() }
-    }
-}
-
-impl Lists {
-    pub fn len(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    #[inline(always)]
-    pub fn get(&self, list: usize) -> &[Link] {
-        let end = self.starts[list + 1] as usize;
-        &self.entries[self.starts[list] as usize..end]
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, index: u32, value: f64) {
-        self.entries.push(Link { list: self.len() as u32, index, value });
-    }
-
-    #[inline(always)]
-    pub fn extend(&mut self, entries: impl Iterator<Item = Entry>) {
-        let list = self.len() as u32;
-        self.entries.extend(entries.map(|(index, value)| Link { list, index, value }));
-    }
-
-    #[inline(always)]
-    pub fn pairs(&self, list: usize) -> impl Iterator<Item = Entry> + Clone {
-        self.get(list).iter().map(|link| (link.index, link.value))
-    }
-
-    #[inline(always)]
-    pub fn dot<T: Value>(&self, list: usize, dense: &[T]) -> T {
-        self.pairs(list).fold(T::default(), |sum, (index, value)| sum + dense[index as usize] * value)
-    }
-
-    #[inline]
-    pub fn close(&mut self) {
-        self.starts.push(self.entries.len() as u32);
-    }
-
-    pub fn truncate(&mut self, lists: usize) {
-        self.starts.truncate(lists + 1);
-        self.entries.truncate(self.starts[lists] as usize);
-    }
-
-    /// Becomes the transpose of `other`, whose indices are below `lists`.
-    pub fn transpose(&mut self, other: &Self, lists: usize) {
-        self.starts.clear();
-        self.starts.resize(lists + 2, 0);
-        self.entries.resize(other.entries.len(), Link::default());
-        let (starts, entries) = (&mut self.starts[..], &mut self.entries[..]);
-        for link in &other.entries {
-            starts[link.index as usize + 2] += 1;
-        }
-        let mut total = 0;
-        for start in starts.iter_mut() {
-            total += *start;
-            *start = total;
-        }
-        for link in &other.entries {
-            let next = &mut starts[link.index as usize + 1];
-            entries[*next as usize] = Link { list: link.index, index: link.list, value: link.value };
-            *next += 1;
-        }
-        self.starts.pop();
-    }
+/// The places of the set bits in word number `word` of a bit set.
+#[inline(always)]
+pub(crate) fn ones(word: usize, mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (bits != 0).then(|| word * 64 + bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        place
+    })
 }
 
 #[inline(always)]

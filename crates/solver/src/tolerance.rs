@@ -5,7 +5,7 @@ pub(crate) const ROUNDING_LEVEL: f64 = 1e-12;
 /// A bound this many times beyond the column's value (or 1) is as good as none in a proof.
 pub(crate) const REMOTE_BOUND: f64 = 1e6;
 /// A residual that counts as zero is still paid for over this many times the column's value (or 1).
-pub(crate) const RESIDUAL_REACH: f64 = 1e3;
+pub(crate) const RESIDUAL_REACH: f64 = 16.0;
 
 /// Equations that disagree by less than this, relative to their sides (or 1), prove nothing: users round their data.
 pub(crate) const EQUATION_MARGIN: f64 = 1e-9;
@@ -18,6 +18,8 @@ pub(crate) const ACTIVITY_NOISE: f64 = 2e-15;
 pub(crate) const STUBBORN_VIOLATION: f64 = 1e-6;
 /// Allowed wrong sign of a scaled multiplier at the optimum, relative to the unit of cost.
 pub(crate) const OPTIMALITY: f64 = 1e-11;
+/// By this factor [`OPTIMALITY`] is widened where it may be chasing noise.
+pub(crate) const LENIENCY: f64 = 1e3;
 /// Scaled multipliers below this share of the largest scaled cost are rounding noise.
 pub(crate) const MULTIPLIER_NOISE: f64 = 1e-15;
 /// How far the dual ratio test may overshoot to find a larger pivot, relative to the unit of cost.
@@ -45,6 +47,6 @@ pub(crate) const THRESHOLD: f64 = 0.1;
 pub(crate) const UPDATE_SHRINKAGE: f64 = 1e-5;
 
 /// Clarabel's own stopping tolerance.
-pub(crate) const INTERIOR: f64 = 1e-9;
+pub(crate) const INTERIOR: f64 = 1e-10;
 /// The repair of multipliers drops one that it has shrunk to this share.
 pub(crate) const VANISHED: f64 = 1e-4;

@@ -5,7 +5,8 @@
 
 use super::Factor;
 use super::nucleus::Nucleus;
-use crate::sparse::{Entry, Lists, NONE};
+use crate::lists::Lists;
+use crate::sparse::{Entry, NONE};
 use crate::tolerance::SINGULAR;
 
 #[derive(Clone, Default)]
@@ -31,6 +32,7 @@ impl Factor {
         self.variables.clear();
         self.inverse_pivots.clear();
         self.silenced.clear();
+        self.silenced_values.clear();
         for lists in [&mut self.l_columns, &mut self.u_columns, &mut self.etas] {
             lists.truncate(0);
         }
@@ -84,12 +86,11 @@ impl Eliminator {
                 }
             }
         }
-        for entry in &mut factor.l_columns.entries {
-            entry.index = factor.places[entry.index as usize];
-        }
+        factor.l_columns.rename(&factor.places);
+        factor.u_columns.scale(&factor.inverse_pivots);
         factor.l_rows.transpose(&factor.l_columns, size);
         factor.u_rows.transpose(&factor.u_columns, size);
-        let entries = factor.l_columns.entries.len() + factor.u_columns.entries.len();
+        let entries = factor.l_columns.nonzeros() + factor.u_columns.nonzeros();
         factor.build_effort =
             (400 + 20 * size + 50 * self.rows.len() + 12 * entries) as u64 + 2 * nucleus_effort;
         self.rows.truncate(0);

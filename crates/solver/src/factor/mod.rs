@@ -2,8 +2,8 @@
 //!
 //! Pivots are numbered in elimination order, and a pivot's number is the *slot* of its constraint.
 //! The Forrest-Tomlin update keeps `R_t .. R_1 L^-1 M = U` triangular. Here it only appends: the
-//! new constraint takes a new slot after all others, and the old slot's inverse pivot becomes zero,
-//! which silences its row and column of `U`. Undoing updates is therefore a truncation.
+//! new constraint takes a new slot after all others, and the old slot's row and column of `U` are
+//! silenced by zeros. Undoing updates is therefore little more than a truncation.
 
 mod dense;
 mod eliminate;
@@ -13,7 +13,8 @@ mod solve;
 pub(crate) use eliminate::Eliminator;
 pub(crate) use solve::Workspace;
 
-use crate::sparse::{Entry, Lists};
+use crate::lists::Lists;
+use crate::sparse::Entry;
 
 const MAX_UPDATES: usize = 250;
 
@@ -25,7 +26,7 @@ pub(crate) struct Factor {
     places: Vec<u32>,
     variables: Vec<u32>,
     inverse_pivots: Vec<f64>,
-    /// Off-diagonal entries, negated. Updates append to `u_columns` alone.
+    /// Off-diagonal entries, negated and divided by their column's pivot. Updates append to `u_columns` alone.
     l_columns: Lists,
     l_rows: Lists,
     u_columns: Lists,
@@ -35,6 +36,8 @@ pub(crate) struct Factor {
     /// The row operation `R` of each update, and the slot that it silenced with its inverse pivot.
     etas: Lists,
     silenced: Vec<Entry>,
+    /// What the zeros replaced.
+    silenced_values: Vec<f64>,
     /// The effort of building the factors, and what the updates have added to solves since.
     build_effort: u64,
     update_effort: u64,
@@ -71,13 +74,18 @@ impl Factor {
     pub fn replace(&mut self, work: &Workspace, slot: u32, constraint: u32, pivot: f64) -> u32 {
         let inverse = std::mem::take(&mut self.inverse_pivots[slot as usize]);
         self.silenced.push((slot, inverse));
-        let diagonal = 1.0 / inverse;
+        let (column, row) = (
+            self.u_columns.values_mut(slot as usize),
+            ((slot as usize) < self.places.len()).then(|| self.u_rows.values_mut(slot as usize)),
+        );
+        self.silenced_values.extend(column.chain(row.into_iter().flatten()).map(std::mem::take));
+        let (diagonal, new_inverse) = (1.0 / inverse, inverse / pivot);
         self.etas.extend(work.eta.iter().map(|&(place, value)| (place, value * diagonal)));
         self.etas.close();
         let spike = work.spike.iter().filter(|entry| entry.0 != slot);
-        self.u_columns.extend(spike.map(|&(place, value)| (place, -value)));
+        self.u_columns.extend(spike.map(|&(place, value)| (place, -value * new_inverse)));
         self.u_columns.close();
-        self.inverse_pivots.push(inverse / pivot);
+        self.inverse_pivots.push(new_inverse);
         self.constraints.push(constraint);
         self.constraints.len() as u32 - 1
     }
@@ -87,8 +95,16 @@ impl Factor {
     }
 
     pub fn rewind(&mut self, mark: Mark) {
-        for (slot, inverse) in self.silenced.drain(mark.updates..) {
-            self.inverse_pivots[slot as usize] = inverse;
+        for (slot, inverse) in self.silenced.drain(mark.updates..).rev() {
+            let slot = slot as usize;
+            self.inverse_pivots[slot] = inverse;
+            let (column, row) = (
+                self.u_columns.values_mut(slot),
+                (slot < self.places.len()).then(|| self.u_rows.values_mut(slot)),
+            );
+            for value in column.chain(row.into_iter().flatten()).rev() {
+                *value = self.silenced_values.pop().unwrap_or(0.0);
+            }
         }
         let slots = self.places.len() + mark.updates;
         self.etas.truncate(mark.updates);

@@ -2,7 +2,8 @@
 
 use super::Factor;
 use super::dense::Dense;
-use crate::sparse::{Entry, Link, NONE, greater};
+use crate::lists::Link;
+use crate::sparse::{Entry, NONE, greater};
 use crate::tolerance::{DROP, SINGULAR, THRESHOLD};
 
 /// How many rows and columns the search for a pivot looks at once it has a candidate.

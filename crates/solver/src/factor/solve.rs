@@ -5,6 +5,7 @@
 //! every entry of the factors in one flat loop that never looks at a value.
 
 use super::{Factor, MAX_UPDATES};
+use crate::lists::Order;
 use crate::sparse::{Entry, Packed, Pair, Scatter, dot};
 use crate::tolerance::DROP;
 
@@ -30,16 +31,9 @@ pub(crate) struct Workspace {
 impl Workspace {
     pub fn new(variables: usize) -> Self {
         let mut workspace = Self::default();
-        workspace.vector.grow(variables + MAX_UPDATES);
-        workspace.pairs.grow(variables + MAX_UPDATES);
+        workspace.vector.grow(variables + MAX_UPDATES + 1);
+        workspace.pairs.grow(variables + MAX_UPDATES + 1);
         workspace
-    }
-
-    /// Adds to the right-hand sides of the next transposed solve.
-    #[inline(always)]
-    pub fn load_slots(&mut self, entries: impl Iterator<Item = (u32, Pair)>) {
-        let mut pairs = self.pairs.view();
-        entries.for_each(|(slot, value)| pairs.add(slot as usize, value));
     }
 }
 
@@ -49,6 +43,15 @@ impl Factor {
     pub fn load(&self, work: &mut Workspace, entries: impl Iterator<Item = Entry>) {
         let mut vector = work.vector.view();
         entries.for_each(|(variable, value)| vector.add(self.places[variable as usize] as usize, value));
+    }
+
+    /// Adds to the right-hand sides of the next transposed solve.
+    #[inline(always)]
+    pub fn load_slots(&self, work: &mut Workspace, entries: impl Iterator<Item = (u32, Pair)>) {
+        let mut pairs = work.pairs.view();
+        for (slot, value) in entries {
+            pairs.add(slot as usize, value * self.inverse_pivots[slot as usize]);
+        }
     }
 
     /// Solves `M y = b` for the loaded `b`, and lists `y` by constraint. It expects a dense result.
@@ -75,23 +78,25 @@ impl Factor {
         out: &mut Packed<(u32, Pair)>,
     ) {
         let sweep = self.should_sweep(work.leaving_size + loaded);
-        self.apply_upper_transposed(work, sweep, drop);
+        self.apply_upper_transposed(work, sweep, self.places.len(), drop);
         self.apply_lower_transposed(work, sweep, drop, out);
     }
 
     /// Solves `M' x = e` for a slot that may then leave by [`Factor::replace`], and beside it for
     /// whatever is loaded second.
     pub fn solve_leaving(&mut self, work: &mut Workspace, slot: u32, out: &mut Packed<(u32, Pair)>) {
-        work.pairs.view().add(slot as usize, Pair(1.0, 0.0));
-        self.solve_transposed(work, 0, DROP, out);
+        self.load_slots(work, std::iter::once((slot, Pair(1.0, 0.0))));
+        let sweep = self.should_sweep(work.leaving_size);
+        self.apply_upper_transposed(work, sweep, slot as usize, DROP);
+        self.apply_lower_transposed(work, sweep, DROP, out);
         work.leaving_size = (3 * work.leaving_size + out.len()) / 4;
     }
 
     /// Gets ready to replace `slot` by the loaded normal without solving for either, and returns
     /// the factor by which that would multiply the determinant.
     pub fn prepare_entering(&mut self, work: &mut Workspace, slot: u32) -> f64 {
-        work.pairs.view().add(slot as usize, Pair(1.0, 0.0));
-        self.apply_upper_transposed(work, false, DROP);
+        self.load_slots(work, std::iter::once((slot, Pair(1.0, 0.0))));
+        self.apply_upper_transposed(work, false, slot as usize, DROP);
         work.pairs.view().drain(|_, _| ());
         self.solve_spike(work);
         let ratio = dot(&work.eta, &work.vector.values);
@@ -100,22 +105,23 @@ impl Factor {
     }
 
     fn should_sweep(&self, nonzeros: usize) -> bool {
-        self.l_columns.entries.len() + self.u_rows.entries.len() + 2 * self.places.len()
+        self.l_columns.nonzeros() + self.u_rows.nonzeros() + 2 * self.places.len()
             < FOLLOWING_EFFORT * nonzeros
     }
 
     /// Leaves the spike both listed and in the vector, where its places are marked.
     fn solve_spike(&mut self, work: &mut Workspace) {
         let slots = self.constraints.len();
-        let sweep = self.l_columns.entries.len() + slots < FOLLOWING_EFFORT / 2 * work.spike.len();
+        let sweep = self.l_columns.nonzeros() + slots < FOLLOWING_EFFORT / 2 * work.spike.len();
         self.apply_lower(work, sweep);
         let (mut vector, mut spike) = (work.vector.view(), work.spike.refill(slots));
         if sweep {
-            for (slot, value) in vector.values[..slots].iter_mut().enumerate() {
-                spike.offer(value.abs() > DROP, (slot as u32, std::mem::take(value)));
+            for (slot, &value) in (0..).zip(&vector.values[..slots]).filter(|(_, value)| **value != 0.0) {
+                spike.offer(true, (slot, value));
             }
             drop(spike);
-            work.spike.iter().for_each(|&(slot, value)| vector.add(slot as usize, value));
+            work.spike.iter().for_each(|&(slot, _)| vector.mark(slot as usize));
+            work.spike.retain(|entry| entry.1.abs() > DROP);
             work.effort += slots as u64;
         } else {
             vector.ascend(0, slots, |vector, slot| {
@@ -129,8 +135,8 @@ impl Factor {
         let mut vector = work.vector.view();
         let mut effort = size / 64;
         if sweep {
-            vector.sweep(self.l_columns.entries.iter(), |_| 1.0);
-            effort += self.l_columns.entries.len();
+            self.l_columns.sweep(Order::Forward, 0, vector.values);
+            effort += self.l_columns.nonzeros();
         } else {
             vector.ascend(self.l_start, size, |vector, place| {
                 let column = self.l_columns.get(place);
@@ -143,7 +149,7 @@ impl Factor {
             vector.values[slot as usize] = 0.0;
             vector.set(size + update, value, value != 0.0);
         }
-        let overhead = self.etas.entries.len() / 2 + 5 * self.updates();
+        let overhead = self.etas.nonzeros() / 2 + 5 * self.updates();
         self.update_effort += overhead as u64;
         work.effort += (effort + overhead) as u64;
     }
@@ -153,7 +159,7 @@ impl Factor {
         let (mut vector, mut out) = (work.vector.view(), out.refill(slots));
         let inverses = &self.inverse_pivots[..slots];
         if sweep {
-            vector.sweep(self.u_columns.entries.iter().rev(), |slot| inverses[slot]);
+            self.u_columns.sweep(Order::Backward, 0, vector.values);
             for ((value, inverse), &constraint) in
                 vector.values.iter_mut().zip(inverses).zip(&self.constraints)
             {
@@ -161,15 +167,14 @@ impl Factor {
                 out.offer(value.abs() > drop, (constraint, value));
             }
             vector.unmark();
-            self.update_effort += (self.u_columns.entries.len() - self.u_rows.entries.len()) as u64;
-            work.effort += (self.u_columns.entries.len() + slots) as u64;
+            self.update_effort += (self.u_columns.nonzeros() - self.u_rows.nonzeros()) as u64;
+            work.effort += (self.u_columns.nonzeros() + slots) as u64;
             return;
         }
         let mut effort = slots / 64;
         vector.drain_down(slots, |vector, slot, value| {
-            let value = value * inverses[slot];
-            if value.abs() > drop {
-                out.offer(true, (self.constraints[slot], value));
+            if (value * inverses[slot]).abs() > drop {
+                out.offer(true, (self.constraints[slot], value * inverses[slot]));
                 let column = self.u_columns.get(slot);
                 vector.add_multiple(value, column);
                 effort += 2 * column.len() + 16;
@@ -178,23 +183,25 @@ impl Factor {
         work.effort += effort as u64;
     }
 
-    /// Also lists its first result in `work.eta`.
-    fn apply_upper_transposed(&mut self, work: &mut Workspace, sweep: bool, drop: f64) {
+    /// Also lists its first result in `work.eta`, given that it is zero before slot `start`.
+    fn apply_upper_transposed(&mut self, work: &mut Workspace, sweep: bool, start: usize, drop: f64) {
         let (size, slots) = (self.places.len(), self.constraints.len());
         let (mut vector, mut eta) = (work.pairs.view(), work.eta.refill(slots));
         let inverses = &self.inverse_pivots[..slots];
         let mut effort = size / 64;
         if sweep {
-            vector.sweep(self.u_rows.entries.iter(), |slot| inverses[slot]);
-            for (slot, (value, &inverse)) in vector.values.iter_mut().zip(&inverses[..size]).enumerate() {
-                *value = *value * inverse;
-                eta.offer(value.0.abs() > drop, (slot as u32, value.0));
+            self.u_rows.sweep(Order::Forward, 0, vector.values);
+            self.silenced.iter().for_each(|&(slot, _)| vector.values[slot as usize] = Pair::default());
+            for (slot, value) in (0..).zip(&vector.values[..size]).skip(start) {
+                if value.0.abs() > drop {
+                    eta.offer(true, (slot, value.0));
+                }
             }
-            effort += self.u_rows.entries.len() + size;
+            effort += self.u_rows.nonzeros() + size / 2;
         } else {
             vector.ascend(0, size, |vector, slot| {
-                let value = vector.take(slot) * inverses[slot];
-                if value.size() > drop {
+                let value = vector.take(slot);
+                if value.size() > drop && inverses[slot] != 0.0 {
                     vector.values[slot] = value;
                     eta.offer(value.0.abs() > drop, (slot as u32, value.0));
                     let row = self.u_rows.get(slot);
@@ -204,9 +211,8 @@ impl Factor {
             });
         }
         let mut overhead = 0;
-        for (slot, &inverse) in inverses.iter().enumerate().skip(size).filter(|(_, inverse)| **inverse != 0.0)
-        {
-            let value = (vector.values[slot] + self.u_columns.dot(slot, vector.values)) * inverse;
+        for (slot, _) in inverses.iter().enumerate().skip(size).filter(|(_, inverse)| **inverse != 0.0) {
+            let value = vector.values[slot] + self.u_columns.dot(slot, vector.values);
             vector.set(slot, value, value.size() != 0.0);
             eta.offer(value.0.abs() > drop, (slot as u32, value.0));
             overhead += self.u_columns.get(slot).len() / 2 + 5;
@@ -225,19 +231,16 @@ impl Factor {
         let size = self.places.len();
         let (mut vector, mut out) = (work.pairs.view(), out.refill(size));
         if sweep {
-            for link in self.etas.entries.iter().rev() {
-                let change = vector.values[size + link.list as usize] * link.value;
-                vector.values[link.index as usize] = vector.values[link.index as usize] + change;
-            }
+            self.etas.sweep(Order::Backward, size, vector.values);
             vector.values[size..self.constraints.len()].fill(Pair::default());
-            vector.sweep(self.l_rows.entries.iter().rev(), |_| 1.0);
+            self.l_rows.sweep(Order::Backward, 0, vector.values);
             for (value, &variable) in vector.values.iter_mut().zip(&self.variables) {
                 let value = std::mem::take(value);
                 out.offer(value.size() > drop, (variable, value));
             }
             vector.unmark();
-            self.update_effort += self.etas.entries.len() as u64;
-            work.effort += (self.etas.entries.len() + self.l_rows.entries.len() + size) as u64;
+            self.update_effort += self.etas.nonzeros() as u64;
+            work.effort += (self.etas.nonzeros() + self.l_rows.nonzeros() + size) as u64;
             return;
         }
         let mut effort = 2 * self.updates() + size / 64;

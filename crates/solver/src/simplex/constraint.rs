@@ -17,6 +17,10 @@ pub(super) enum Side {
     Free,
 }
 
+/// By side: tables, since a branch on the side is hard to predict.
+static SIGNS: [f64; 5] = [0.0, 1.0, -1.0, 0.0, 0.0];
+static WRONG_SIGNS: [[f64; 2]; 5] = [[0.0, 0.0], [0.0, -1.0], [1.0, 0.0], [0.0, 0.0], [1.0, -1.0]];
+
 /// One cache line.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -29,7 +33,7 @@ pub(super) struct Constraint {
     pub scale: f64,
     /// Zero unless active.
     pub dual: f64,
-    /// The dual steepest-edge weight if inactive, the primal devex weight if active.
+    /// The dual steepest-edge weight, while inactive.
     pub weight: f64,
     pub slot: u32,
     pub side: Side,
@@ -78,7 +82,7 @@ impl Constraint {
     /// Joins `candidates` if it is violated.
     #[inline(always)]
     pub fn enlist_if_violated(&mut self, index: usize, candidates: &mut Vec<u32>) {
-        if self.is_violated() & !self.listed {
+        if self.violation() > self.tolerance && !self.listed && !self.is_active() {
             self.listed = true;
             candidates.push(index as u32);
         }
@@ -93,13 +97,14 @@ impl Constraint {
     /// The sign that its multiplier should have, or zero if it has no choice of side.
     #[inline(always)]
     pub fn sign(&self) -> f64 {
-        [0.0, 1.0, -1.0, 0.0, 0.0][self.side as usize]
+        SIGNS[self.side as usize]
     }
 
     /// By how much the multiplier has the wrong sign.
     #[inline(always)]
     pub fn dual_violation(&self) -> f64 {
-        if self.side == Side::Free { self.dual.abs() } else { -self.sign() * self.dual }
+        let [if_positive, if_negative] = WRONG_SIGNS[self.side as usize];
+        greater(if_positive * self.dual, if_negative * self.dual)
     }
 
     /// The value that it should have while active.
@@ -111,7 +116,9 @@ impl Constraint {
     /// How far its value can move in the direction of `rate`.
     #[inline(always)]
     pub fn room(&self, rate: f64) -> f64 {
-        greater(0.0, [self.value - self.lower, self.upper - self.value][usize::from(rate > 0.0)])
+        // Of the two differences times the sign, the one towards the side ahead is the greater.
+        let sign = 1f64.copysign(rate);
+        greater(0.0, greater((self.lower - self.value) * sign, (self.upper - self.value) * sign))
     }
 
     /// The scaled distance between its sides.

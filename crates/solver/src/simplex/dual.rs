@@ -5,30 +5,20 @@ use crate::answer::Claim;
 use crate::program::Program;
 use crate::sparse::{Pair, greater};
 
-/// Pricing looks at no more than this many violated constraints.
-const PRICING_WINDOW: usize = 400;
 /// A constraint chosen on a weight this many times too small is put back.
 const WEIGHT_ERROR: f64 = 4.0;
+const MAX_REJECTIONS: usize = 5;
 
 impl Simplex {
-    pub(super) fn has_violation(&mut self) -> bool {
-        while let Some(&index) = self.candidates.last() {
-            let constraint = &mut self.constraints[index as usize];
-            if constraint.is_violated() {
-                return true;
-            }
-            constraint.listed = false;
-            self.candidates.pop();
-        }
-        false
-    }
-
     pub(super) fn run_dual(&mut self, program: &Program) -> Stop {
+        let mut rejections = 0;
         loop {
             if self.factor.is_worn(1.0) {
-                self.refactor(program);
-                if !self.condition.dual_feasible {
+                if !self.renew_factors(program) {
                     return Stop::Continue;
+                }
+                if self.has_drifted() {
+                    self.locate(program);
                 }
             }
             let Some(entering) = self.steepest_violation() else { return Stop::Continue };
@@ -40,9 +30,11 @@ impl Simplex {
             }
             let weight = self.express(program, entering);
             let estimate = std::mem::replace(&mut self.constraints[entering].weight, weight);
-            if weight > WEIGHT_ERROR * estimate && self.candidates.len() > 1 {
+            if weight > WEIGHT_ERROR * estimate && self.candidates.len() > 1 && rejections < MAX_REJECTIONS {
+                rejections += 1;
                 continue;
             }
+            rejections = 0;
             let Some((leaving, pivot)) = self.choose_leaving(entering) else {
                 if !self.constraints[entering].is_violated() {
                     continue;
@@ -63,36 +55,7 @@ impl Simplex {
 
     /// The constraint with the largest violation for its weight.
     fn steepest_violation(&mut self) -> Option<usize> {
-        if self.candidates.len() > PRICING_WINDOW {
-            // Successive windows cover the list.
-            let length = self.candidates.len();
-            let start = self.random.usize(..=length - PRICING_WINDOW);
-            if let Some(best) = self.steepest_among(start, PRICING_WINDOW) {
-                return Some(best);
-            }
-        }
-        self.steepest_among(0, usize::MAX)
-    }
-
-    fn steepest_among(&mut self, mut place: usize, count: usize) -> Option<usize> {
-        let (mut best, mut best_merit) = (None, -1.0);
-        let end = place.saturating_add(count);
-        while place < self.candidates.len().min(end) {
-            let index = self.candidates[place] as usize;
-            let constraint = &mut self.constraints[index];
-            self.workspace.effort += 3;
-            if constraint.is_violated() {
-                let merit = (constraint.violation() * constraint.scale).powi(2) / constraint.weight;
-                if merit > best_merit {
-                    (best, best_merit) = (Some(index), merit);
-                }
-                place += 1;
-            } else {
-                constraint.listed = false;
-                self.candidates.swap_remove(place);
-            }
-        }
-        best
+        self.best_candidate(|c| c.is_violated().then(|| (c.violation() * c.scale).powi(2) / c.weight))
     }
 
     /// False if the factors have proved inaccurate.
@@ -111,11 +74,14 @@ impl Simplex {
         let dual_step = self.constraints[leaving].dual / pivot;
 
         let (constraints, columns) = (&mut self.constraints[..], self.columns as u32);
-        self.workspace.load_slots(self.combination.iter().map(|&(index, weight)| {
-            let constraint = &mut constraints[index as usize];
-            constraint.dual -= dual_step * weight;
-            (constraint.slot, Pair(0.0, weight * f64::from(index >= columns)))
-        }));
+        self.factor.load_slots(
+            &mut self.workspace,
+            self.combination.iter().map(|&(index, weight)| {
+                let constraint = &mut constraints[index as usize];
+                constraint.dual -= dual_step * weight;
+                (constraint.slot, Pair(0.0, weight * f64::from(index >= columns)))
+            }),
+        );
         self.factor.solve_leaving(
             &mut self.workspace,
             self.constraints[leaving].slot,

@@ -103,7 +103,7 @@ impl Simplex {
         let mut constraint = self.constraints[index];
         let mut noise = 0.0;
         if constraint.reshaped && index >= self.columns {
-            let entries = &program.rows[index - self.columns].entries;
+            let entries = program.matrix.row(index - self.columns);
             constraint.scale = row_scale(entries, &self.units);
             constraint.value = 0.0;
 

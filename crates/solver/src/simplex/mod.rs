@@ -14,6 +14,7 @@ mod constraint;
 mod dual;
 mod edit;
 mod motion;
+mod pricing;
 mod primal;
 mod ratio;
 mod scale;
@@ -25,7 +26,7 @@ use crate::answer::{Answer, Claim};
 use crate::factor::{Eliminator, Factor, Workspace};
 use crate::program::Program;
 use crate::sparse::{Entry, Packed};
-use crate::tolerance::{LAST_RESORT_PIVOT, PIVOT, STUBBORN_VIOLATION};
+use crate::tolerance::{LAST_RESORT_PIVOT, LENIENCY, PIVOT, STUBBORN_VIOLATION};
 use crate::{Limits, Position};
 use checkpoint::Checkpoint;
 use constraint::{Constraint, Side};
@@ -34,6 +35,7 @@ pub(crate) use scale::column_units;
 
 /// How often a solve may go back and forth between the dual and the primal method.
 const MAX_ROUNDS: usize = 30;
+const STRICT_ROUNDS: usize = 6;
 /// Effort between two looks at the clock.
 const CLOCK_INTERVAL: u64 = 100_000;
 
@@ -88,6 +90,8 @@ pub(crate) struct Simplex {
     breakpoints: Packed<ratio::Breakpoint>,
     /// The constraints that a ratio test has to look at, with their rates.
     blockers: Packed<Entry>,
+    /// The blockers that may come first in the primal ratio test.
+    finalists: Vec<Entry>,
     flips: Vec<u32>,
     random: fastrand::Rng,
     least_pivot: f64,
@@ -95,7 +99,7 @@ pub(crate) struct Simplex {
     culprit: usize,
 
     limits: Limits,
-    rounds_left: usize,
+
     last_iteration: u64,
     next_clock: u64,
     solves: u64,
@@ -121,12 +125,13 @@ impl Simplex {
             point: vec![0.0; columns],
             breakpoints: Packed::default(),
             blockers: Packed::default(),
+            finalists: Vec::new(),
             flips: Vec::new(),
             random: fastrand::Rng::with_seed(0),
             least_pivot: PIVOT,
             culprit: 0,
             limits: Limits::default(),
-            rounds_left: 0,
+
             last_iteration: 0,
             next_clock: 0,
             solves: 0,
@@ -170,15 +175,13 @@ impl Simplex {
         self.absorb_edits(program);
         // After a change of objective the basis is nearly feasible, and flips would squander that.
         let mut may_flip = !std::mem::take(&mut self.condition.new_costs) || self.solves == 1;
-        self.rounds_left = MAX_ROUNDS;
-        while self.rounds_left > 0 {
-            self.rounds_left -= 1;
+        for round in 0..MAX_ROUNDS {
             if !self.condition.factored {
                 self.refactor(program);
             }
             if !self.condition.priced {
                 // Rounding noise can pass for a wrong sign for ever, so late rounds ask for less.
-                self.price(program, if self.rounds_left + 6 >= MAX_ROUNDS { 1.0 } else { 1e3 });
+                self.price(program, if round < STRICT_ROUNDS { 1.0 } else { LENIENCY });
             }
             let stop = if !self.condition.objective.is_finite() {
                 Stop::Claim(Claim::Failed)

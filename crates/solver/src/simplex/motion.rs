@@ -2,37 +2,43 @@
 
 use super::constraint::Constraint;
 use crate::program::Program;
-use crate::sparse::{Packed, Pair, Scatter, dot};
+use crate::sparse::{Packed, Pair, ones};
 
 /// Each entry is a [`Pair`]: the direction itself, and a second vector that rides along.
 #[derive(Clone, Default)]
 pub(super) struct Motion {
     /// The nonzeros by column: scaled as a solve leaves them, unscaled after [`Motion::unscale`].
     pub columns: Packed<(u32, Pair)>,
-    /// By constraint.
-    rates: Scatter<Pair>,
+    /// The same as a dense vector, and a bit for each row that it moves. Both are zero between uses.
+    rates: Vec<Pair>,
+    touched: Vec<u64>,
+    /// How many columns the direction itself moves.
+    moving: usize,
 }
 
 impl Motion {
     /// Returns the cost of a unit step. [`Motion::visit`] must follow.
     #[inline]
     pub fn unscale(&mut self, program: &Program, units: &[f64]) -> f64 {
-        self.rates.grow(program.sides.len());
-        let (mut cost, rates) = (0.0, &mut self.rates.values[..units.len()]);
+        self.rates.resize(units.len(), Pair::default());
+        self.touched.resize(program.matrix.slots().div_ceil(64), 0);
+        let (mut cost, mut moving, rates) = (0.0, 0, &mut self.rates[..units.len()]);
         for (column, rate) in self.columns.iter_mut() {
             let column = *column as usize;
             *rate = *rate * units[column];
             rates[column] = *rate;
             cost += rate.0 * program.costs[column];
+            moving += usize::from(rate.0 != 0.0);
         }
+        self.moving = moving;
         cost
     }
 
     /// The rate of one constraint, before the visit.
     pub fn rate(&self, program: &Program, index: usize) -> f64 {
         match index.checked_sub(program.columns()) {
-            None => self.rates.values[index].0,
-            Some(row) => dot(&program.rows[row].entries, &self.rates.values).0,
+            None => self.rates[index].0,
+            Some(row) => program.matrix.dot(row, &self.rates).0,
         }
     }
 
@@ -47,18 +53,17 @@ impl Motion {
         constraints: &mut [Constraint],
         mut visit: impl FnMut(usize, &mut Constraint, Pair),
     ) -> u64 {
-        let columns = program.columns();
-        let by_rows = program.nonzeros / 2 + 4 * program.rows.len() + 2 * columns;
-        let by_columns = self.columns.len() * (20 + 5 * program.nonzeros / columns.max(1));
-        let mut rates = self.rates.view();
+        let (columns, matrix) = (program.columns(), &program.matrix);
+        let by_rows = matrix.nonzeros() / 2 + 4 * matrix.slots() + 2 * columns;
+        let by_columns =
+            self.moving * (15 + 10 * matrix.nonzeros() / columns.max(1)) + 2 * self.columns.len();
+        let rates = &mut self.rates[..];
+        let (bounds, rows) = constraints.split_at_mut(columns);
         if by_rows < by_columns {
-            let (bounds, rows) = constraints.split_at_mut(columns);
-            for (index, (constraint, row)) in (columns..).zip(rows.iter_mut().zip(&program.rows)) {
-                if !constraint.is_active() {
-                    visit(index, constraint, dot(&row.entries, rates.values));
-                }
+            for (row, constraint) in rows.iter_mut().enumerate().filter(|(_, row)| !row.is_active()) {
+                visit(columns + row, constraint, matrix.dot(row, rates));
             }
-            for (index, (constraint, rate)) in bounds.iter_mut().zip(rates.values.iter_mut()).enumerate() {
+            for (index, (constraint, rate)) in bounds.iter_mut().zip(rates.iter_mut()).enumerate() {
                 let rate = std::mem::take(rate);
                 if !constraint.is_active() {
                     visit(index, constraint, rate);
@@ -66,17 +71,23 @@ impl Motion {
             }
             return by_rows as u64;
         }
-        for &(column, rate) in self.columns.iter() {
-            rates.set(column as usize, rate, true);
-            for occurrence in &program.occurrences[column as usize] {
-                rates.add(occurrence.constraint as usize, rate * occurrence.value);
+        for &(column, rate) in self.columns.iter().filter(|(_, rate)| rate.0 != 0.0) {
+            matrix
+                .column(column as usize)
+                .iter()
+                .for_each(|entry| self.touched[entry.row as usize / 64] |= 1 << (entry.row % 64));
+            if !bounds[column as usize].is_active() {
+                visit(column as usize, &mut bounds[column as usize], rate);
             }
         }
-        rates.drain(|index, rate| {
-            if !constraints[index].is_active() {
-                visit(index, &mut constraints[index], rate);
+        for (word, bits) in self.touched.iter_mut().enumerate() {
+            for row in ones(word, std::mem::take(bits)) {
+                if !rows[row].is_active() {
+                    visit(columns + row, &mut rows[row], matrix.dot(row, rates));
+                }
             }
-        });
-        (by_columns + constraints.len() / 64) as u64
+        }
+        self.columns.iter().for_each(|entry| rates[entry.0 as usize] = Pair::default());
+        (by_columns + rows.len() / 64) as u64
     }
 }

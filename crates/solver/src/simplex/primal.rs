@@ -5,11 +5,13 @@
 use super::{Simplex, Stop};
 use crate::answer::Claim;
 use crate::program::Program;
-use crate::sparse::greater;
-use crate::tolerance::{DROP, PERTURBATION};
+use crate::sparse::{greater, lesser};
+use crate::tolerance::{DROP, LENIENCY, OPTIMALITY, PERTURBATION};
 
 /// After this many steps of length zero in a row, sides are widened at random.
-const STALL: usize = 10;
+const STALL: usize = 30;
+/// The scaled length that pricing expects of a step, if the constraint's own range allows it.
+const LONG_STEP: f64 = 5.0;
 /// The share of a constraint's tolerance that the ratio test may use to find a larger pivot.
 const OVERSHOOT: f64 = 0.25;
 
@@ -17,12 +19,9 @@ impl Simplex {
     pub(super) fn run_primal(&mut self, program: &Program) -> Stop {
         let tolerance = self.dual_tolerance();
         for (index, constraint) in self.constraints.iter_mut().enumerate() {
-            if constraint.is_active() {
-                constraint.weight = 1.0;
-                if constraint.dual_violation() > tolerance {
-                    constraint.listed = true;
-                    self.candidates.push(index as u32);
-                }
+            if constraint.dual_violation() > tolerance {
+                constraint.listed = true;
+                self.candidates.push(index as u32);
             }
         }
         self.workspace.effort += 2 * self.constraints.len() as u64;
@@ -52,13 +51,11 @@ impl Simplex {
     /// `disturbed` collects constraints that were widened, overrun, or made active off their side.
     fn descend(&mut self, program: &Program, disturbed: &mut Vec<u32>) -> Stop {
         let mut stalled = 0;
-        while let Some(leaving) = self.steepest_multiplier() {
+        while let Some(leaving) = self.most_promising() {
             if self.is_out_of_budget() {
                 return Stop::Claim(Claim::Limit);
             }
-            if self.factor.is_worn(1.0) {
-                self.condition.factored = false;
-                self.rounds_left += 1;
+            if self.factor.is_worn(1.0) && !self.renew_factors(program) {
                 return Stop::Continue;
             }
             let sign = -self.constraints[leaving].dual.signum();
@@ -69,10 +66,19 @@ impl Simplex {
             );
             let slope = sign * self.motion.unscale(program, &self.units);
             self.collect_blockers(program, leaving, sign);
+            if slope > -self.dual_tolerance() {
+                // The updated multiplier was wrong: this edge does not descend.
+                self.constraints[leaving].dual = 0.0;
+                continue;
+            }
             if stalled >= STALL {
                 self.widen(disturbed);
             }
             let Some((entering, rate, step)) = self.choose_blocker() else {
+                if slope > -LENIENCY * OPTIMALITY * self.condition.largest_cost {
+                    self.constraints[leaving].dual = 0.0;
+                    continue;
+                }
                 self.motion.columns.iter_mut().for_each(|entry| entry.1.0 *= sign);
                 return Stop::Claim(Claim::Unbounded);
             };
@@ -101,20 +107,13 @@ impl Simplex {
         Stop::Continue
     }
 
-    fn steepest_multiplier(&mut self) -> Option<usize> {
+    /// The constraint whose release promises most. On relaxations this takes fewer pivots than devex.
+    fn most_promising(&mut self) -> Option<usize> {
         let tolerance = self.dual_tolerance();
-        let (mut best, mut best_merit) = (None, -1.0);
-        self.workspace.effort += 3 * self.candidates.len() as u64;
-        self.candidates.retain(|&index| {
-            let constraint = &mut self.constraints[index as usize];
-            constraint.listed = constraint.dual_violation() > tolerance;
-            let merit = constraint.dual * constraint.dual / constraint.weight;
-            if constraint.listed && merit > best_merit {
-                (best, best_merit) = (Some(index as usize), merit);
-            }
-            constraint.listed
-        });
-        best
+
+        self.best_candidate(|c| {
+            (c.dual_violation() > tolerance).then(|| c.dual.abs() * lesser(c.range(), LONG_STEP))
+        })
     }
 
     fn collect_blockers(&mut self, program: &Program, leaving: usize, sign: f64) {
@@ -142,16 +141,18 @@ impl Simplex {
     fn choose_blocker(&mut self) -> Option<(usize, f64, f64)> {
         let (constraints, least_pivot) = (&self.constraints[..], self.least_pivot);
         let mut reach = f64::INFINITY;
+        self.finalists.clear();
         for &(index, rate) in self.blockers.iter() {
             let constraint = &constraints[index as usize];
-            let step = (constraint.room(rate) + OVERSHOOT * constraint.tolerance) / rate.abs();
-            if (step < reach) & (rate.abs() * constraint.scale > least_pivot) {
-                reach = step;
+            let room = constraint.room(rate);
+            if room < reach * rate.abs() && rate.abs() * constraint.scale > least_pivot {
+                reach = lesser(reach, (room + OVERSHOOT * constraint.tolerance) / rate.abs());
+                self.finalists.push((index, rate));
             }
         }
-        self.workspace.effort += 6 * self.blockers.len() as u64;
+        self.workspace.effort += 4 * self.blockers.len() as u64;
         let (mut best, mut best_speed) = (None, least_pivot);
-        for &(index, rate) in self.blockers.iter() {
+        for &(index, rate) in &self.finalists {
             let constraint = &constraints[index as usize];
             let (room, speed) = (constraint.room(rate), rate.abs() * constraint.scale);
             if (room * (1.0 - 4.0 * f64::EPSILON) < reach * rate.abs()) & (speed > best_speed) {
@@ -168,7 +169,7 @@ impl Simplex {
             let constraint = &mut self.constraints[index as usize];
             constraint.value += step * rate;
             fastest = greater(fastest, rate.abs());
-            if constraint.is_violated() {
+            if constraint.violation() > constraint.tolerance {
                 disturbed.push(index);
             }
         }
@@ -192,11 +193,10 @@ impl Simplex {
         }
         let tolerance = self.dual_tolerance();
         let dual_step = self.constraints[leaving].dual / pivot;
-        let reference = self.constraints[leaving].weight / (pivot * pivot);
         for &(index, share) in self.combination.iter() {
             let constraint = &mut self.constraints[index as usize];
             constraint.dual -= dual_step * share;
-            constraint.weight = greater(constraint.weight, share * share * reference);
+
             if (constraint.dual_violation() > tolerance) & !constraint.listed {
                 constraint.listed = true;
                 self.candidates.push(index);
@@ -205,7 +205,7 @@ impl Simplex {
         self.exchange(entering, leaving, pivot, weight);
         let constraint = &mut self.constraints[entering];
         constraint.activate(-rate);
-        (constraint.dual, constraint.weight) = (dual_step, greater(1.0, reference));
+        constraint.dual = dual_step;
         true
     }
 }

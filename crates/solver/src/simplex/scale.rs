@@ -17,13 +17,12 @@ fn order(value: f64) -> f64 {
     f64::from((value.to_bits() >> 52) as i32 - 1023)
 }
 
-/// The power of two that brings a row's largest entry into `[1, 2)`.
+/// The power of two that brings a row's norm into `[1, 2)`.
 #[inline]
 pub(super) fn row_scale(entries: &[Entry], units: &[f64]) -> f64 {
-    let largest = entries
-        .iter()
-        .fold(0.0, |most, &(column, value)| greater(most, value.abs() * units[column as usize]));
-    if largest.is_normal() { f64::from_bits((2046 - (largest.to_bits() >> 52)).max(1) << 52) } else { 1.0 }
+    let norm =
+        entries.iter().map(|&(column, value)| (value * units[column as usize]).powi(2)).sum::<f64>().sqrt();
+    if norm.is_normal() { f64::from_bits((2046 - (norm.to_bits() >> 52)) << 52) } else { 1.0 }
 }
 
 /// A unit for each column: a compromise between the width of its box and the size that would make
@@ -37,8 +36,8 @@ pub(crate) fn column_units(program: &Program, units: &mut [f64]) {
     let mut exponents: Vec<f64> = widths.iter().map(|width| width.unwrap_or(0.0)).collect();
     let mut votes = vec![(0.0, 0.0); units.len()];
     for _ in 0..PASSES {
-        for (_, row) in program.live_rows().filter(|(_, row)| row.entries.len() > 1) {
-            let sizes = row.entries.iter().filter(|entry| entry.1.is_normal());
+        for row in program.matrix.live_rows().map(|row| program.matrix.row(row)).filter(|row| row.len() > 1) {
+            let sizes = row.iter().filter(|entry| entry.1.is_normal());
             let sizes = sizes
                 .map(|&(column, value)| (column as usize, order(value.abs()) + exponents[column as usize]));
             let least = sizes.clone().fold(f64::MIN, |most, size| greater(most, size.1)) - NEGLIGIBLE_ORDERS;
@@ -78,6 +77,6 @@ impl Simplex {
             self.note_row(index);
         }
         (self.condition.factored, self.condition.priced) = (false, false);
-        self.workspace.effort += (10 * PASSES * (program.nonzeros + self.columns)) as u64;
+        self.workspace.effort += (10 * PASSES * (program.matrix.nonzeros() + self.columns)) as u64;
     }
 }

@@ -19,6 +19,19 @@ fn scaled<'a>(entries: &'a [Entry], units: &'a [f64], scale: f64) -> impl Iterat
 impl Simplex {
     /// Factors the active set, repairing it if it is not a basis, and finds its point.
     pub(super) fn refactor(&mut self, program: &Program) {
+        self.factor_active_set(program);
+        self.locate(program);
+    }
+
+    /// Renews worn factors between two pivots. False if the basis had to be repaired.
+    pub(super) fn renew_factors(&mut self, program: &Program) -> bool {
+        let intact = self.factor_active_set(program);
+        self.condition.factored = intact;
+        intact
+    }
+
+    /// False if the active set was not a basis.
+    fn factor_active_set(&mut self, program: &Program) -> bool {
         self.checkpoint.shelter(&mut self.factor);
         self.factor.begin(self.columns);
         let mut offered = 0;
@@ -28,7 +41,7 @@ impl Simplex {
             match index.checked_sub(self.columns) {
                 None => self.factor.push_bound(index as u32),
                 Some(row) => {
-                    let normal = scaled(&program.rows[row].entries, &self.units, constraint.scale);
+                    let normal = scaled(program.matrix.row(row), &self.units, constraint.scale);
                     self.eliminator.offer(&self.factor, index as u32, normal);
                 }
             }
@@ -46,7 +59,8 @@ impl Simplex {
                 constraint.settle();
             }
         }
-        if kept != offered || kept != self.columns {
+        let intact = kept == offered && kept == self.columns;
+        if !intact {
             for constraint in self.constraints.iter_mut().filter(|c| c.is_active() && c.slot == NONE) {
                 constraint.deactivate();
                 constraint.weight = 1.0;
@@ -54,7 +68,7 @@ impl Simplex {
             (self.condition.priced, self.condition.dual_feasible) = (false, false);
         }
         self.condition.factored = true;
-        self.locate(program);
+        intact
     }
 
     pub(super) fn has_drifted(&self) -> bool {
@@ -64,7 +78,8 @@ impl Simplex {
     /// Computes the point and every row's value afresh.
     pub(super) fn locate(&mut self, program: &Program) {
         let active = self.constraints.iter().filter(|constraint| constraint.is_active());
-        self.workspace.load_slots(active.map(|c| (c.slot, Pair(c.target() * c.scale, 0.0))));
+        self.factor
+            .load_slots(&mut self.workspace, active.map(|c| (c.slot, Pair(c.target() * c.scale, 0.0))));
         self.factor.solve_transposed(
             &mut self.workspace,
             self.columns,
@@ -85,13 +100,9 @@ impl Simplex {
         }
         let mut astray = std::mem::take(&mut self.flips);
         astray.clear();
-        for (index, (constraint, row)) in (self.columns..).zip(rows.iter_mut().zip(&program.rows)) {
-            let (mut value, mut noise) = (0.0, 0.0);
-            for &(column, coefficient) in &row.entries {
-                let term = coefficient * self.point[column as usize];
-                value += term;
-                noise += term.abs();
-            }
+        for (row, constraint) in rows.iter_mut().enumerate() {
+            let index = self.columns + row;
+            let Pair(value, noise) = program.matrix.sum(row, &self.point, |a, x| Pair(a * x, (a * x).abs()));
             constraint.value = value;
             constraint.set_sides(program.sides[index]);
             constraint.tolerance = greater(constraint.tolerance, ACTIVITY_NOISE * noise);
@@ -100,7 +111,7 @@ impl Simplex {
                 astray.push(index as u32);
             }
         }
-        self.workspace.effort += (program.nonzeros + 6 * self.constraints.len()) as u64;
+        self.workspace.effort += (program.matrix.nonzeros() + 6 * self.constraints.len()) as u64;
         self.move_to_sides(program, &astray);
         self.flips = astray;
         (self.condition.steps, self.condition.travel) = (0, 0.0);
@@ -113,7 +124,8 @@ impl Simplex {
             let constraint = &mut self.constraints[index as usize];
             let distance = (constraint.target() - constraint.value) * constraint.scale;
             if constraint.is_active() && distance != 0.0 {
-                self.workspace.load_slots(std::iter::once((constraint.slot, Pair(distance, 0.0))));
+                self.factor
+                    .load_slots(&mut self.workspace, std::iter::once((constraint.slot, Pair(distance, 0.0))));
                 constraint.value = constraint.target();
                 largest = greater(largest, distance.abs());
             }
@@ -143,7 +155,7 @@ impl Simplex {
         match index.checked_sub(self.columns) {
             None => self.factor.load(&mut self.workspace, std::iter::once((index as u32, 1.0))),
             Some(row) => {
-                let normal = scaled(&program.rows[row].entries, &self.units, self.constraints[index].scale);
+                let normal = scaled(program.matrix.row(row), &self.units, self.constraints[index].scale);
                 self.factor.load(&mut self.workspace, normal);
             }
         }
@@ -215,9 +227,9 @@ impl Simplex {
         for (column, residual) in self.point.iter_mut().enumerate() {
             *residual = program.costs[column] * self.units[column] - self.constraints[column].dual;
         }
-        for (constraint, row) in self.constraints[self.columns..].iter().zip(&program.rows) {
+        for (row, constraint) in self.constraints[self.columns..].iter().enumerate() {
             if constraint.dual != 0.0 {
-                for (column, value) in scaled(&row.entries, &self.units, constraint.scale) {
+                for (column, value) in scaled(program.matrix.row(row), &self.units, constraint.scale) {
                     self.point[column as usize] -= constraint.dual * value;
                 }
             }
@@ -229,7 +241,7 @@ impl Simplex {
             let dual = &mut self.constraints[index as usize].dual;
             *dual = if (*dual + correction).abs() > noise { *dual + correction } else { 0.0 };
         }
-        self.workspace.effort += (program.nonzeros + 4 * self.constraints.len()) as u64;
+        self.workspace.effort += (program.matrix.nonzeros() + 4 * self.constraints.len()) as u64;
     }
 
     /// Rights each wrong multiplier, by moving to the other side if allowed or else by shifting the costs.

@@ -1,0 +1,160 @@
+//! Sparse vectors laid end to end.
+//!
+//! The solves spend most of their time in [`Lists::sweep`] and [`Lists::dot`], where bounds checks
+//! would be half of the instructions. So the lists track their largest index, and check it once.
+
+use crate::sparse::{Entry, Value};
+
+/// An entry that knows which list it is in, so that one flat loop can walk them all.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Link {
+    list: u32,
+    pub index: u32,
+    pub value: f64,
+}
+
+/// The last list is open until [`Lists::close`].
+#[derive(Clone)]
+pub(crate) struct Lists {
+    starts: Vec<u32>,
+    /// No link has a `list` above `len()`, or an `index` above `top`.
+    links: Vec<Link>,
+    top: u32,
+}
+
+impl Default for Lists {
+    fn default() -> Self {
+        Self { starts: vec![0], links: Vec::new(), top: 0 }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Order {
+    Forward,
+    Backward,
+}
+
+impl Lists {
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline(always)]
+    pub fn nonzeros(&self) -> usize {
+        self.links.len()
+    }
+
+    #[inline(always)]
+    fn span(&self, list: usize) -> std::ops::Range<usize> {
+        let end = self.starts[list + 1] as usize;
+        self.starts[list] as usize..end
+    }
+
+    #[inline(always)]
+    pub fn get(&self, list: usize) -> &[Link] {
+        &self.links[self.span(list)]
+    }
+
+    #[inline(always)]
+    pub fn pairs(&self, list: usize) -> impl Iterator<Item = Entry> + Clone {
+        self.get(list).iter().map(|link| (link.index, link.value))
+    }
+
+    #[inline(always)]
+    pub fn values_mut(&mut self, list: usize) -> impl DoubleEndedIterator<Item = &mut f64> {
+        let span = self.span(list);
+        self.links[span].iter_mut().map(|link| &mut link.value)
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, index: u32, value: f64) {
+        self.top = self.top.max(index);
+        self.links.push(Link { list: self.len() as u32, index, value });
+    }
+
+    #[inline(always)]
+    pub fn extend(&mut self, entries: impl Iterator<Item = Entry>) {
+        entries.for_each(|(index, value)| self.push(index, value));
+    }
+
+    #[inline(always)]
+    pub fn close(&mut self) {
+        self.starts.push(self.links.len() as u32);
+    }
+
+    pub fn truncate(&mut self, lists: usize) {
+        self.links.truncate(self.starts[lists] as usize);
+        self.starts.truncate(lists + 1);
+    }
+
+    /// Multiplies each list by its factor.
+    pub fn scale(&mut self, factors: &[f64]) {
+        self.links.iter_mut().for_each(|link| link.value *= factors[link.list as usize]);
+    }
+
+    pub fn rename(&mut self, new_index: &[u32]) {
+        for link in &mut self.links {
+            link.index = new_index[link.index as usize];
+            self.top = self.top.max(link.index);
+        }
+    }
+
+    /// Becomes the transpose of `other`, whose indices are below `lists`.
+    pub fn transpose(&mut self, other: &Self, lists: usize) {
+        self.links.clear();
+        self.starts.clear();
+        self.starts.resize(lists + 2, 0);
+        for link in &other.links {
+            self.starts[link.index as usize + 2] += 1;
+        }
+        let mut total = 0;
+        for start in &mut self.starts {
+            total += *start;
+            *start = total;
+        }
+        self.top = other.len() as u32;
+        self.links.resize(other.links.len(), Link::default());
+        let (starts, links) = (&mut self.starts[..], &mut self.links[..]);
+        for link in &other.links {
+            let next = &mut starts[link.index as usize + 1];
+            links[*next as usize] = Link { list: link.index, index: link.list, value: link.value };
+            *next += 1;
+        }
+        self.starts.pop();
+    }
+
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub fn dot<T: Value>(&self, list: usize, dense: &[T]) -> T {
+        assert!((self.top as usize) < dense.len());
+        // SAFETY: no index is above `top`.
+        self.pairs(list).fold(T::default(), |sum, (index, value)| {
+            sum + *unsafe { dense.get_unchecked(index as usize) } * value
+        })
+    }
+
+    /// For each link in turn, adds its value times `dense[offset + list]` to `dense[index]`.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub fn sweep<T: Value>(&self, order: Order, offset: usize, dense: &mut [T]) {
+        assert!((self.top as usize) < dense.len() && self.len() < dense.len().saturating_sub(offset));
+        // SAFETY: no index is above `top`, and no list above `len()`.
+        let mut apply = |link: &Link| unsafe {
+            let change = *dense.get_unchecked(offset + link.list as usize) * link.value;
+            let target = dense.get_unchecked_mut(link.index as usize);
+            *target = *target + change;
+        };
+        let (blocks, rest) = self.links.as_chunks::<4>();
+        match order {
+            Order::Forward => {
+                blocks.iter().for_each(|block| block.iter().for_each(&mut apply));
+                rest.iter().for_each(apply);
+            }
+            Order::Backward => {
+                rest.iter().rev().for_each(&mut apply);
+                blocks.iter().rev().for_each(|block| block.iter().rev().for_each(&mut apply));
+            }
+        }
+    }
+}
