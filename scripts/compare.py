@@ -74,7 +74,13 @@ def run_scip(job: Job) -> tuple[bool, float | None, int] | None:
 def run_gurobi(job: Job) -> tuple[bool, float | None, int] | None:
     """None if the licence refuses the model."""
     gurobipy = sys.modules["gurobipy"]
-    params = {"OutputFlag": 0, "TimeLimit": job.time_limit, "Threads": 1, "MIPGap": GAP, "MIPGapAbs": ABSOLUTE_GAP}
+    params = {
+        "OutputFlag": 0,
+        "TimeLimit": job.time_limit,
+        "Threads": 1,
+        "MIPGap": GAP,
+        "MIPGapAbs": ABSOLUTE_GAP,
+    }
     try:
         with gurobipy.Env(params=params) as env, gurobipy.read(str(job.path), env) as model:
             model.optimize()
@@ -95,7 +101,7 @@ def run(job: Job) -> Result | None:
 
 def find_models(folders: list[Path], pattern: str) -> dict[Path, str]:
     """Each model whose `family/file` matches, with its family."""
-    models = {}
+    models: dict[Path, str] = {}
     for folder in folders:
         reference = folder / "reference.csv"
         rows = csv.DictReader(reference.read_text().splitlines()) if reference.exists() else []
@@ -106,7 +112,10 @@ def find_models(folders: list[Path], pattern: str) -> dict[Path, str]:
 
 
 def mean_time(results: Iterable[Result], limit: float) -> float:
-    return statistics.geometric_mean((min(r.seconds, limit) if r.solved else limit) + SHIFT for r in results) - SHIFT
+    return (
+        statistics.geometric_mean((min(r.seconds, limit) if r.solved else limit) + SHIFT for r in results)
+        - SHIFT
+    )
 
 
 def print_table(header: list[str], rows: Iterable[list[str]]) -> None:
@@ -136,14 +145,18 @@ def print_peer_table(results: Results, peers: list[str], groups: dict[str, list[
         pairs = [(results[DEFAULT][model], theirs) for model, theirs in results[peer].items()]
         ours, theirs = (sum(pair[side].objective is not None for pair in pairs) for side in (0, 1))
         print(f"Feasible points on the {len(pairs)} models that {peer} took: bihull {ours}, {peer} {theirs}.")
-        rates = [a.nodes / a.seconds / (b.nodes / b.seconds) for a, b in pairs if min(a.nodes, b.nodes) > 1000]
+        rates = [
+            a.nodes / a.seconds / (b.nodes / b.seconds) for a, b in pairs if min(a.nodes, b.nodes) > 1000
+        ]
         if rates:
             print(f"Nodes a second where both need over 1,000 ({len(rates)} models):", end=" ")
             print(f"{statistics.median(rates):.1f} times {peer}'s (median).")
     print()
 
 
-def print_variant_table(results: Results, variants: list[str], groups: dict[str, list[str]], limit: float) -> None:
+def print_variant_table(
+    results: Results, variants: list[str], groups: dict[str, list[str]], limit: float
+) -> None:
     def ratio(variant: str, group: list[str]) -> float:
         theirs, ours = ([results[solver][model] for model in group] for solver in (variant, DEFAULT))
         return mean_time(theirs, limit) / mean_time(ours, limit)
@@ -153,7 +166,7 @@ def print_variant_table(results: Results, variants: list[str], groups: dict[str,
         return [variant, str(solved), *(f"{ratio(variant, group):.2f}" for group in groups.values())]
 
     print("Time of each variant over the default's:\n")
-    print_table(["Variant", "Solved", *groups], map(row, [DEFAULT, *variants]))
+    print_table(["Variant", "Solved", *groups], map(row, variants))
 
 
 def report_disagreements(results: Results) -> int:
@@ -175,7 +188,9 @@ def plot(results: Results, limit: float) -> str:
     left, right, top, bottom, fastest = 60, 620, 40, 320, 1e-3
 
     def x(seconds: float) -> float:
-        return left + (right - left) * math.log(min(max(seconds, fastest), limit) / fastest) / math.log(limit / fastest)
+        return left + (right - left) * math.log(min(max(seconds, fastest), limit) / fastest) / math.log(
+            limit / fastest
+        )
 
     def y(count: int) -> float:
         return bottom - (bottom - top) * count / max(len(models), 1)
@@ -194,7 +209,9 @@ def plot(results: Results, limit: float) -> str:
         times = sorted(table[model].seconds for model in models if table[model].solved)
         steps = "".join(f"H{x(seconds):.1f}V{y(count + 1):.1f}" for count, seconds in enumerate(times))
         colour = colours[index % len(colours)]
-        parts.append(f'<path d="M{left} {bottom}{steps}H{right}" fill="none" stroke="{colour}" stroke-width="2"/>')
+        parts.append(
+            f'<path d="M{left} {bottom}{steps}H{right}" fill="none" stroke="{colour}" stroke-width="2"/>'
+        )
         label = f"{escape(solver)}: {len(times)}"
         parts.append(f'<text x="{left + 12}" y="{top + 20 + 18 * index}" fill="{colour}">{label}</text>')
     svg = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 640 370" font-family="sans-serif" font-size="13">'
@@ -202,11 +219,17 @@ def plot(results: Results, limit: float) -> str:
 
 
 def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("--bin", default="target/release/bihull")
-    parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS), help="default: those installed")
-    parser.add_argument("--variant", action="append", default=[], metavar="NAME=FLAGS", help="bihull with other flags")
+    parser.add_argument(
+        "--peers", nargs="*", choices=PEERS, default=list(PEERS), help="default: those installed"
+    )
+    parser.add_argument(
+        "--variant", action="append", default=[], metavar="NAME=FLAGS", help="bihull with other flags"
+    )
     parser.add_argument("--ablate", action="store_true", help="a variant without each technique")
     parser.add_argument("--only", default="", metavar="REGEX", help="the models whose family/file matches")
     parser.add_argument("--apart", metavar="FAMILY", help="leave this family out of the totals")
@@ -219,21 +242,30 @@ def parse_arguments() -> argparse.Namespace:
 
 def main() -> int:
     args = parse_arguments()
-    variants = {name: shlex.split(flags) for name, _, flags in (text.partition("=") for text in args.variant)}
+    variants: dict[str, list[str]] = {DEFAULT: []}
+    variants |= {
+        name: shlex.split(flags) for name, _, flags in (text.partition("=") for text in args.variant)
+    }
     if args.ablate:
-        usage = subprocess.run([args.bin, "solve", "--help"], capture_output=True, text=True, check=True).stdout
+        usage = subprocess.run(
+            [args.bin, "solve", "--help"], capture_output=True, text=True, check=True
+        ).stdout
         listed = re.search(r"--disable.*?\[possible values: (.*?)\]", usage, re.DOTALL)
-        variants |= {f"no {name}": ["--disable", name] for name in re.findall(r"[\w-]+", listed[1] if listed else "")}
+        variants |= {
+            f"no {name}": ["--disable", name] for name in re.findall(r"[\w-]+", listed[1] if listed else "")
+        }
     peers = [PEERS[key][0] for key in args.peers if importlib.util.find_spec(PEERS[key][1])]
-    commands = {
+    commands: dict[str, list[str]] = {
         name: [args.bin, "solve", *([] if "--threads" in flags else ["--threads", "1"]), *flags]
-        for name, flags in ({DEFAULT: []} | variants).items()
+        for name, flags in variants.items()
     } | {peer: [] for peer in peers}
     models = find_models(args.folders, args.only)
     if not models:
         sys.exit("no LP or MPS file matches")
 
-    jobs = [Job(solver, command, path, args.time_limit) for path in models for solver, command in commands.items()]
+    jobs = [
+        Job(solver, command, path, args.time_limit) for path in models for solver, command in commands.items()
+    ]
     results: Results = {solver: {} for solver in commands}
     with ProcessPoolExecutor(args.jobs) as pool:
         for done, (job, result) in enumerate(zip(jobs, pool.map(run, jobs), strict=True), 1):
@@ -241,11 +273,13 @@ def main() -> int:
             if result:
                 results[job.solver][str(job.path)] = result
 
-    groups = {family: [str(p) for p in models if models[p] == family] for family in sorted(set(models.values()))}
+    groups = {
+        family: [str(p) for p in models if models[p] == family] for family in sorted(set(models.values()))
+    }
     total = [str(path) for path, family in models.items() if family != args.apart]
     groups |= {f"all but {args.apart}" if args.apart else "all": total} if total else {}
     print_peer_table(results, peers, groups, args.time_limit)
-    if variants:
+    if len(variants) > 1:
         print_variant_table(results, list(variants), groups, args.time_limit)
     if args.plot:
         args.plot.write_text(plot({name: results[name] for name in [DEFAULT, *peers]}, args.time_limit))

@@ -49,7 +49,13 @@ class Answer:
 
 
 def exact(terms: Terms, point: Point) -> Fraction:
-    return sum((Fraction(a) * math.prod(Fraction(point[i]) for i in key) for key, a in terms.items()), Fraction())
+    return sum(
+        (Fraction(a) * math.prod(Fraction(point[i]) for i in key) for key, a in terms.items()), Fraction()
+    )
+
+
+def largest_term(terms: Terms, point: Point) -> float:
+    return max(abs(float(exact({key: a}, point))) for key, a in terms.items())
 
 
 def enclose(value: Fraction) -> tuple[float, float]:
@@ -75,7 +81,9 @@ def random_model(rng: random.Random) -> tuple[Model, Point | None]:
     for is_integer in integer:
         unit = 1.0 if is_integer else 8.0 ** rng.randint(-min(spread, 2), min(spread, 2))
         value = float(rng.randint(-2, 3)) if is_integer else number(0) * unit
-        below, above = (math.inf if rng.random() < open_share else rng.choice([0, 1, 1, 3, 8]) * unit for _ in "lu")
+        below, above = (
+            math.inf if rng.random() < open_share else rng.choice([0, 1, 1, 3, 8]) * unit for _ in "lu"
+        )
         point.append(value)
         bounds.append((value - below, value + above))
 
@@ -86,11 +94,17 @@ def random_model(rng: random.Random) -> tuple[Model, Point | None]:
 
     def squared_difference() -> Terms:
         (i, j), weight = sorted(rng.sample(range(size), 2)), rng.choice([1.0, -1.0, 2.0])
-        return terms(1, 0) | {(i, i): 1.0, (i, j): -2 * weight, (j, j): weight * weight + rng.choice([0, 0, 1])}
+        return terms(1, 0) | {
+            (i, i): 1.0,
+            (i, j): -2 * weight,
+            (j, j): weight * weight + rng.choice([0, 0, 1]),
+        }
 
     rows = []
     for _ in range(rng.randint(0, 5)):
-        row = rng.choice([terms(0, 1), terms(1, 1), terms(2, 0), terms(4, 0), terms(2, 3), squared_difference()])
+        row = rng.choice(
+            [terms(0, 1), terms(1, 1), terms(2, 0), terms(4, 0), terms(2, 3), squared_difference()]
+        )
         low, high = enclose(exact(row, point))
         reach = float(sum(abs(exact({key: a}, point)) for key, a in row.items())) or 1.0
         shift = 0.0 if is_planted else rng.uniform(-2, 2) * reach
@@ -112,11 +126,20 @@ def lp_text(model: Model) -> str:
         return " ".join(linear + (["+ [", *quadratic, "] / 2" if times == 2 else "]"] if quadratic else []))
 
     every: Terms = {(i,): 0.0 for i in range(len(model.bounds))}
-    lines = ["Maximize" if model.maximize else "Minimize", f" obj: {side(every | model.objective, 2)}", "Subject To"]
+    lines = [
+        "Maximize" if model.maximize else "Minimize",
+        f" obj: {side(every | model.objective, 2)}",
+        "Subject To",
+    ]
     for index, (terms, lower, upper) in enumerate(model.rows):
         senses = [("=", lower)] if lower == upper else [(">=", lower), ("<=", upper)]
-        lines += [f" r{index}_{k}: {side(terms, 1)} {s} {b}" for k, (s, b) in enumerate(senses) if math.isfinite(b)]
-    lines += ["Bounds", *(f" {lower:+} <= x{i} <= {upper:+}" for i, (lower, upper) in enumerate(model.bounds))]
+        lines += [
+            f" r{index}_{k}: {side(terms, 1)} {s} {b}" for k, (s, b) in enumerate(senses) if math.isfinite(b)
+        ]
+    lines += [
+        "Bounds",
+        *(f" {lower:+} <= x{i} <= {upper:+}" for i, (lower, upper) in enumerate(model.bounds)),
+    ]
     lines += ["Generals", *(f" x{i}" for i, is_integer in enumerate(model.integer) if is_integer), "End", ""]
     return "\n".join(lines)
 
@@ -141,10 +164,26 @@ class Setup:
         ends = [[bound / self.factors[i] for bound in model.bounds[i]] for i in order]
         rows = [(moved(terms), lower, upper) for terms, lower, upper in model.rows]
         objective = moved(model.objective, -1.0 if self.maximize else 1.0)
-        return Model([(min(e), max(e)) for e in ends], [model.integer[i] for i in order], rows, objective, self.maximize)
+        return Model(
+            [(min(e), max(e)) for e in ends],
+            [model.integer[i] for i in order],
+            rows,
+            objective,
+            self.maximize,
+        )
 
     def solve(self, model: Model, args: argparse.Namespace) -> Answer:
-        command = [args.bin, "solve", "-", "--format", "lp", "--json", "-q", "--time-limit", str(args.time_limit)]
+        command = [
+            args.bin,
+            "solve",
+            "-",
+            "--format",
+            "lp",
+            "--json",
+            "-q",
+            "--time-limit",
+            str(args.time_limit),
+        ]
         text = lp_text(self.disguise(model))
         done = subprocess.run(command + self.options, input=text, capture_output=True, text=True, check=False)
         if done.returncode != 0 or "panicked" in done.stderr:
@@ -154,7 +193,9 @@ class Setup:
         if bound is None:
             bound = math.inf if result["status"] == "infeasible" else -math.inf
         values = result["solution"]
-        point = values and [f * values[f"x{place}"] for place, f in zip(self.places, self.factors, strict=True)]
+        point = values and [
+            f * values[f"x{place}"] for place, f in zip(self.places, self.factors, strict=True)
+        ]
         return Answer(result["status"], bound, point)
 
 
@@ -189,24 +230,32 @@ def solve_with_scip(model: Model, time_limit: float) -> Answer:
         return Answer("failed", -math.inf, None)
     values = {v.name: scip.getBestSol()[v] for v in scip.getVars()} if scip.getNSols() else None
     point = [values[f"x{i}"] for i in range(len(model.bounds))] if values else None
-    return Answer(scip.getStatus(), scip.getDualbound(), point if point and max(map(abs, point)) < 1e15 else None)
+    return Answer(
+        scip.getStatus(), scip.getDualbound(), point if point and max(map(abs, point)) < 1e15 else None
+    )
 
 
 def widened(model: Model, point: Point) -> Model:
     """The model with each row's sides moved out just far enough for the point to meet them exactly."""
     ranges = [enclose(exact(terms, point)) for terms, _, _ in model.rows]
-    rows = [(t, min(lo, low), max(up, high)) for (t, lo, up), (low, high) in zip(model.rows, ranges, strict=True)]
+    rows = [
+        (t, min(lo, low), max(up, high)) for (t, lo, up), (low, high) in zip(model.rows, ranges, strict=True)
+    ]
     return replace(model, rows=rows)
 
 
 def snapped(model: Model, point: Point) -> Point:
-    inside = [min(max(value, lower), upper) for value, (lower, upper) in zip(point, model.bounds, strict=True)]
-    return [float(round(value)) if whole else value for value, whole in zip(inside, model.integer, strict=True)]
+    inside = [
+        min(max(value, lower), upper) for value, (lower, upper) in zip(point, model.bounds, strict=True)
+    ]
+    return [
+        float(round(value)) if whole else value for value, whole in zip(inside, model.integer, strict=True)
+    ]
 
 
 def is_feasible(model: Model, point: Point) -> bool:
     def holds(terms: Terms, lower: float, upper: float) -> bool:
-        value, largest = exact(terms, point), max(abs(exact({key: a}, point)) for key, a in terms.items())
+        value, largest = exact(terms, point), largest_term(terms, point)
         return max(lower - value, value - upper) <= 1.01 * FEASIBILITY * max(1, abs(value)) + 1e-11 * largest
 
     return snapped(model, point) == point and all(holds(*row) for row in model.rows)
@@ -214,7 +263,7 @@ def is_feasible(model: Model, point: Point) -> bool:
 
 def refutes(model: Model, point: Point, answer: Answer) -> bool:
     value = float(exact(model.objective, point))
-    largest = max(abs(exact({key: a}, point)) for key, a in model.objective.items())
+    largest = largest_term(model.objective, point)
     return answer.bound > value + BOUND_SLACK * max(1.0, abs(value)) + 1e-12 * largest
 
 
@@ -246,7 +295,9 @@ def faults(seed: int, scip: Answer, args: argparse.Namespace, tally: Counter[str
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--bin", default="target/release/bihull")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=200)

@@ -111,7 +111,16 @@ impl<'a> Lp<'a> {
             self.renew_cones(domain);
         }
         loop {
-            let status = self.engine.solve(limits);
+            let mut status = self.engine.solve(limits);
+            if self.conic
+                && (status == Status::Failed
+                    || status == Status::Optimal && self.engine.bound().is_infinite())
+            {
+                // An interior-point method needs an interior, which fixed columns and equalities can take away.
+                self.engine.set_engine(Engine::Simplex);
+                status = self.engine.solve(limits);
+                self.engine.set_engine(Engine::Clarabel);
+            }
             let grew = match status {
                 Status::Optimal => self.add_violated_envelopes(domain),
                 Status::Unbounded => self.add_all_envelopes(domain),

@@ -100,9 +100,8 @@ impl Candidates {
                 let candidate = &mut self.list[place as usize];
                 let relative_width = (node.domain.width(column) / node.root_width[column]).min(1.0);
                 candidate.measures = candidate.measures.map(|sum| sum + measure);
-                candidate.promise += share
-                    * relative_width
-                    * if kind == Kind::Product { knob!("ZPROMISE", 0.7) } else { 1.0 };
+                candidate.promise +=
+                    share * relative_width * if kind == Kind::Product { knob!("ZPROMISE", 0.7) } else { 1.0 };
             }
         }
         self.list[first..].iter().for_each(|candidate| self.place[candidate.column] = None);

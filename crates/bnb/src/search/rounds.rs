@@ -140,7 +140,8 @@ impl<'a> Rounds<'a> {
             source.has_paid |= gain * credit / total > knob!("PAID", 0.05) * (node.gap() + gain);
         }
         if node.depth > 0 {
-            return self.round < knob!("MINROUNDS", 1.0) as u32 || self.round < knob!("ROUNDS", 8.0) as u32 && gain > knob!("GO", 0.15) * node.gap();
+            return self.round < knob!("MINROUNDS", 1.0) as u32
+                || self.round < knob!("ROUNDS", 8.0) as u32 && gain > knob!("GO", 0.15) * node.gap();
         }
         let scale = node.gap().min(knob!("ROOTSCALE", 3.0) * (node.bound - self.first_bound));
         self.stalls = if gain > knob!("ROOTGO", 0.01) * scale { 0 } else { self.stalls + 1 };

@@ -16,6 +16,7 @@ use crate::outcome::{Error, Event, Outcome, Progress, Statistic, Status, relativ
 use crate::problem::Problem;
 use crate::reformulate::Reformulation;
 
+const NODES_WITHOUT_HOPE: u64 = 2000;
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
 /// A lock whose holder panicked is still good to read: the panic itself ends the search.
@@ -58,8 +59,8 @@ pub(crate) struct Run<'a> {
     cutoff_spent: AtomicBool,
     /// The least bound among the regions that left the tree.
     dropped: Minimum,
-    /// Why a region was given up.
-    given_up: OnceLock<String>,
+    /// Why a region was first given up, and after how many nodes.
+    given_up: OnceLock<(String, u64)>,
     stop: OnceLock<Result<Status, Error>>,
     pub scope: &'a Scope,
     callback: Option<Callback<'a>>,
@@ -142,7 +143,14 @@ impl<'a> Run<'a> {
     /// Drops a region that can be neither closed nor split. Its bound stays in the result.
     pub fn give_up(&self, bound: f64, reason: impl FnOnce() -> String) {
         self.drop_region(bound);
-        self.given_up.get_or_init(reason);
+        self.given_up.get_or_init(|| (reason(), self.tree.nodes()));
+    }
+
+    /// Once a region without any bound is given up, nothing more can be proved. The search then goes on only for a
+    /// while, for the sake of a better point.
+    pub(super) fn is_hopeless(&self) -> bool {
+        let has_tried = |&(_, nodes): &(String, u64)| self.tree.nodes() > 2 * nodes + NODES_WITHOUT_HOPE;
+        self.given_up.get().is_some_and(has_tried) && self.dropped.get() == f64::NEG_INFINITY
     }
 
     pub fn stop(&self, status: Status) {
@@ -212,7 +220,7 @@ impl<'a> Run<'a> {
             (progress.bound, progress.gap) = (-self.reformulation.sign * f64::INFINITY, None);
         }
         let Progress { seconds, nodes, objective, bound, gap, .. } = progress;
-        let message = self.given_up.get().filter(|_| status == Status::Unknown).cloned();
+        let message = self.given_up.get().filter(|_| status == Status::Unknown).map(|(why, _)| why.clone());
         let solution = lock(&self.incumbent).best.as_ref().map(|best| best.values.clone());
         Ok(Outcome { status, objective, bound, gap, nodes, seconds, solution, message, statistics })
     }

@@ -123,6 +123,9 @@ impl<'a, 'p> Worker<'a, 'p> {
 
     fn may_start_node(&self) -> bool {
         let run = self.node.run;
+        if run.is_hopeless() {
+            run.stop(Status::Unknown);
+        }
         if !run.is_stopped() && self.node.work_left() > 0 && run.tree.count_node(run.options.node_limit) {
             return true;
         }

@@ -18,7 +18,9 @@ pub(super) struct Saturation {
 }
 
 fn square_at(problem: &Problem, column: u32) -> Option<&Product> {
-    problem.product_at[column as usize].map(|product| &problem.products[product as usize]).filter(|p| p.is_square())
+    problem.product_at[column as usize]
+        .map(|product| &problem.products[product as usize])
+        .filter(|p| p.is_square())
 }
 
 impl Saturation {
@@ -26,10 +28,12 @@ impl Saturation {
         let problem = run.problem();
         let applies = |&(row, sign): &(usize, f64)| {
             let row = &problem.rows[row];
-            let squares = row.entries.iter().filter(|&&(z, a)| sign * a > 0.0 && square_at(problem, z).is_some());
+            let squares =
+                row.entries.iter().filter(|&&(z, a)| sign * a > 0.0 && square_at(problem, z).is_some());
             (if sign > 0.0 { row.lower } else { row.upper }).is_finite() && squares.count() >= 2
         };
-        let rows: Vec<_> = (0..problem.rows.len()).flat_map(|row| [(row, 1.0), (row, -1.0)]).filter(applies).collect();
+        let rows: Vec<_> =
+            (0..problem.rows.len()).flat_map(|row| [(row, 1.0), (row, -1.0)]).filter(applies).collect();
         (!rows.is_empty()).then(|| Box::new(Self { rows, sum: Combination::new(problem.columns()) }) as _)
     }
 }
@@ -58,12 +62,16 @@ impl Separator for Saturation {
             // Each term as a column, its coefficient and a constant.
             let terms = row.entries.iter().map(|&(z, a)| {
                 let a = sign * a;
-                let Some(square) = square_at(node.problem, z).filter(|_| a > 0.0) else { return (z as usize, a, 0.0) };
+                let Some(square) = square_at(node.problem, z).filter(|_| a > 0.0) else {
+                    return (z as usize, a, 0.0);
+                };
                 let cap = node.lower()[square.z] + shortfall / a;
                 let (p, q) = secant(square.x, cap + rounding(0, cap), node);
                 (square.x, a * (p + q), -a * p * q)
             });
-            if terms.clone().map(|(column, a, constant)| a * node.point[column] + constant).sum::<f64>() < side - 1e-3 * shortfall {
+            if terms.clone().map(|(column, a, constant)| a * node.point[column] + constant).sum::<f64>()
+                < side - 1e-3 * shortfall
+            {
                 self.sum.add_constant(-side);
                 for (column, a, constant) in terms {
                     self.sum.add(column, a);

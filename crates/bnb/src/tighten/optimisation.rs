@@ -59,7 +59,9 @@ impl Tightener for Optimisation {
             None => node.depth == 0 || (knob!("OBTREE", 0.0) > 0.0 && self.backoff.is_due()),
         };
         let allowed = if node.depth == 0 {
-            self.budget.left(node, knob!("OBBASE", 1e7) as u64, knob!("OBSHARE", 0.1)).max(knob!("OBMIN", 1e6) as u64)
+            self.budget
+                .left(node, knob!("OBBASE", 1e7) as u64, knob!("OBSHARE", 0.1))
+                .max(knob!("OBMIN", 1e6) as u64)
         } else {
             self.budget.left(node, 0, knob!("OBTREE", 0.0))
         };
@@ -132,10 +134,13 @@ fn optimise(node: &mut Node<'_>, mut targets: Vec<Target>, allowed: u64) -> Prop
     targets.reverse();
     targets.retain(|&target| is_promising(node, target, &node.point));
     let mut result = Ok(());
-    while let Some(target) = targets.pop().filter(|_| result.is_ok() && node.work() < until && !node.run.is_stopped()) {
+    while let Some(target) =
+        targets.pop().filter(|_| result.is_ok() && node.work() < until && !node.run.is_stopped())
+    {
         let width = node.domain.width(target.0);
         result = optimise_one(node, target, &mut targets);
-        let narrowed = if node.domain.width(target.0) < width { 1.0 - node.domain.width(target.0) / width } else { 0.0 };
+        let narrowed =
+            if node.domain.width(target.0) < width { 1.0 - node.domain.width(target.0) / width } else { 0.0 };
         until = until.saturating_add((knob!("EARN", 1e6) * narrowed) as u64);
     }
     node.lp.release();

@@ -85,7 +85,7 @@ fn no_step_cuts_off_the_optimum() {
         options.engine = if seed % 20 == 0 { Engine::Clarabel } else { Engine::Auto };
         options.threads = 1 + usize::from(seed % 7 == 0);
         let outcome = solve(&model, &options).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
-        assert_eq!(outcome.status, Status::Optimal, "seed {seed}");
+        assert_eq!(outcome.status, Status::Optimal, "seed {seed}: {outcome:?}");
         assert_consistent(&outcome, &reference, seed);
         successful.extend(outcome.statistics.iter().filter(|s| s.successes > 0).map(|s| s.name));
     }
