@@ -256,7 +256,7 @@ def snapped(model: Model, point: Point) -> Point:
 def is_feasible(model: Model, point: Point) -> bool:
     def holds(terms: Terms, lower: float, upper: float) -> bool:
         value, largest = exact(terms, point), largest_term(terms, point)
-        return max(lower - value, value - upper) <= 1.01 * FEASIBILITY * max(1, abs(value)) + 1e-11 * largest
+        return max(lower - value, value - upper) <= 1.01 * FEASIBILITY * max(1.0, abs(float(value))) + 1e-11 * largest
 
     return snapped(model, point) == point and all(holds(*row) for row in model.rows)
 
