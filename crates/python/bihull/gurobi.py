@@ -1,4 +1,4 @@
-"""The hull as a callback for Gurobi. Needs `pip install bihull[gurobi]`."""
+"""The hull as a callback for Gurobi. Needs `gurobipy`, the extra `gurobi`."""
 
 import math
 import warnings
@@ -33,8 +33,10 @@ def callback(products: Iterable[Sequence[gurobipy.Var]]) -> Callable[[gurobipy.M
             return
         if not model.Params.PreCrush:
             warnings.warn("set PreCrush to 1, or Gurobi may ignore the hull's cuts", stacklevel=2)
-        # The bounds are read each time, since they may change between two solves.
-        lower, upper = model.getAttr("LB", variables), model.getAttr("UB", variables)
+        if model.NumScenarios:
+            warnings.warn("the hull adds no cuts to a model with scenarios", stacklevel=2)
+            return
+        lower, upper = _bounds(model, variables)
         values = model.cbGetNodeRel(variables)
         cuts = listed.native.cuts(lower, upper, values, model.Params.FeasibilityTol, LEAST_DEPTH)
         for product, coefficients, rhs in cuts:
@@ -43,6 +45,16 @@ def callback(products: Iterable[Sequence[gurobipy.Var]]) -> Callable[[gurobipy.M
         backoff.record(bool(cuts))
 
     return add_cuts
+
+
+def _bounds(model: gurobipy.Model, variables: list[gurobipy.Var]) -> tuple[list[float], list[float]]:
+    """The bounds as they are now, since they may change between two solves."""
+    lower, upper = model.getAttr("LB", variables), model.getAttr("UB", variables)
+    for column, kind in enumerate(model.getAttr("VType", variables)):
+        # Such a variable may also be zero, whatever its bounds say.
+        if kind in (GRB.SEMICONT, GRB.SEMIINT):
+            lower[column], upper[column] = min(lower[column], 0.0), max(upper[column], 0.0)
+    return lower, upper
 
 
 def read(

@@ -1,4 +1,4 @@
-"""The hull as a separator and a branching rule for SCIP. Needs `pip install bihull[scip]`."""
+"""The hull as a separator and a branching rule for SCIP. Needs PySCIPOpt, the extra `scip`."""
 
 import math
 from collections.abc import Iterable, Sequence

@@ -47,6 +47,25 @@ def test_the_hull_saves_nodes_and_follows_new_bounds(gurobipy):
     assert solve(model, callback).ObjVal == pytest.approx(90, rel=2e-4)
 
 
+def test_a_semi_continuous_factor_may_still_be_zero(gurobipy):
+    # With y at 3 or more a product would lose money, so half of them are best switched off.
+    model, products = capped_model(gurobipy)
+    for _, y, _ in products[:3]:
+        y.VType, y.LB = gurobipy.GRB.SEMICONT, 3
+    model.Params.PreCrush, model.Params.Heuristics = 1, 0
+    assert solve(model, bihull.gurobi.callback(products)).ObjVal == pytest.approx(12, rel=2e-4)
+
+
+def test_a_scenario_may_widen_the_bounds(gurobipy):
+    model, products = capped_model(gurobipy)
+    model.NumScenarios, model.Params.PreCrush, model.Params.NodeLimit = 1, 1, 20
+    model.update()
+    for _, _, z in products:
+        z.ScenNUB = 9
+    with pytest.warns(UserWarning, match="scenarios"):
+        assert solve(model, bihull.gurobi.callback(products)).ObjBound >= 90
+
+
 def test_mistakes_are_reported(gurobipy):
     model, products = capped_model(gurobipy)
     with pytest.raises(TypeError, match="three variables"):
