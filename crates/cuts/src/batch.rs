@@ -1,5 +1,6 @@
 //! Many products in one call, over plain arrays.
 
+use crate::separate::is_plainly_inside;
 use crate::{Bounds, Error, Separation, separate};
 
 /// Separates each point from the hull of its bounds `[lx, ux, ly, uy, lz, uz]`, without allocating.
@@ -26,8 +27,15 @@ where
 {
     check_lengths(bounds, points, answers)?;
     for ((answer, &[lx, ux, ly, uy, lz, uz]), &point) in answers.iter_mut().zip(bounds).zip(points) {
-        *answer =
-            Bounds::new([lx, ux], [ly, uy], [lz, uz]).and_then(|bounds| separate(&bounds, point)).into();
+        // Passing the bounds through a `Result` would cost more than the common case itself.
+        let bounds = Bounds::unchecked([lx, ux], [ly, uy], [lz, uz]);
+        if !bounds.is_valid() {
+            *answer = Err(bounds.fault()).into();
+        } else if is_plainly_inside(&bounds, point) {
+            *answer = Ok(Separation::Inside).into();
+        } else {
+            *answer = separate(&bounds, point).into();
+        }
     }
     Ok(())
 }

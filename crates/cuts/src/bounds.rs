@@ -28,23 +28,35 @@ impl Bounds {
     /// # Errors
     ///
     /// [`Error::NanBound`] or [`Error::CrossedBounds`].
-    #[inline]
+    #[inline(always)]
     pub fn new(x: [f64; 2], y: [f64; 2], z: [f64; 2]) -> Result<Self, Error> {
-        for ([low, high], variable) in [(x, 'x'), (y, 'y'), (z, 'z')] {
-            // The difference is NaN for equal infinities too.
-            if high - low >= 0.0 {
-                continue;
-            }
-            let is_nan = low.is_nan() || high.is_nan();
-            return Err(if is_nan {
-                Error::NanBound { variable }
-            } else {
-                Error::CrossedBounds { variable }
-            });
-        }
+        let bounds = Self::unchecked(x, y, z);
+        if bounds.is_valid() { Ok(bounds) } else { Err(bounds.fault()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn unchecked(x: [f64; 2], y: [f64; 2], z: [f64; 2]) -> Self {
         // Dividing by a negative zero would give the wrong infinity.
-        let [x, y, z] = [x, y, z].map(|interval| interval.map(|v| v + 0.0));
-        Ok(Self { x, y, z })
+        let unsigned_zeros = |[low, high]: [f64; 2]| [low + 0.0, high + 0.0];
+        Self { x: unsigned_zeros(x), y: unsigned_zeros(y), z: unsigned_zeros(z) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_valid(&self) -> bool {
+        is_interval(self.x) & is_interval(self.y) & is_interval(self.z)
+    }
+
+    /// What is wrong with bounds that are not valid.
+    #[cold]
+    pub(crate) fn fault(self) -> Error {
+        let factors = [(self.x, 'x'), (self.y, 'y')];
+        let ([low, high], variable) =
+            factors.into_iter().find(|&(ends, _)| !is_interval(ends)).unwrap_or((self.z, 'z'));
+        if low.is_nan() || high.is_nan() {
+            Error::NanBound { variable }
+        } else {
+            Error::CrossedBounds { variable }
+        }
     }
 
     /// The bounds on x.
@@ -78,15 +90,15 @@ impl Bounds {
     /// one rounding error counts as its nearest point.
     #[inline]
     pub fn tightened(&self) -> Option<Self> {
-        let (Self { x, y, z }, positive) = (*self, self.x[0] >= 0.0 && self.y[0] >= 0.0);
-        if positive {
-            return Quadrant::tighten(x, y, z).map(Quadrant::bounds);
+        let Self { x, y, z } = *self;
+        if let Some((part, signs)) = self.in_first_quadrant() {
+            return Some(Quadrant::tighten(part.x, part.y, part.z)?.bounds().reflected(signs));
         }
         if self.product_bounds_matter() {
             return self.around_quadrants();
         }
-        let low = range(self.corners().map(|[x, y]| mul_down(x, y)))[0];
-        let high = range(self.corners().map(|[x, y]| mul_up(x, y)))[1];
+        let low = range(self.at_corners(mul_down))[0];
+        let high = range(self.at_corners(mul_up))[1];
         Some(Self { x, y, z: [max(low, z[0]), min(high, z[1])] })
     }
 
@@ -101,15 +113,15 @@ impl Bounds {
         around
     }
 
-    #[inline]
-    pub(crate) fn corners(&self) -> [[f64; 2]; 4] {
+    #[inline(always)]
+    fn at_corners(&self, f: impl Fn(f64, f64) -> f64) -> [f64; 4] {
         let ([lx, ux], [ly, uy]) = (self.x, self.y);
-        [[lx, ly], [ux, uy], [lx, uy], [ux, ly]]
+        [f(lx, ly), f(ux, uy), f(lx, uy), f(ux, ly)]
     }
 
     #[inline]
     pub(crate) fn corner_products(&self) -> [f64; 4] {
-        self.corners().map(|[x, y]| times(x, y))
+        self.at_corners(times)
     }
 
     #[inline]
@@ -117,8 +129,16 @@ impl Bounds {
         ((self.x[1] - self.x[0]) + (self.y[1] - self.y[0])).is_finite()
     }
 
+    /// If both signs are fixed, the bounds reflected so that x, y >= 0, and the signs that do it.
+    #[inline(always)]
+    pub(crate) fn in_first_quadrant(&self) -> Option<(Self, [f64; 2])> {
+        let signs = [1_f64.copysign(self.x[0]), 1_f64.copysign(self.y[0])];
+        (!self.spans_zero()).then(|| (self.reflected(signs), signs))
+    }
+
+    #[inline]
     pub(crate) fn spans_zero(&self) -> bool {
-        [self.x, self.y].iter().any(|&[low, high]| low < 0.0 && 0.0 < high)
+        max(min(-self.x[0], self.x[1]), min(-self.y[0], self.y[1])) > 0.0
     }
 
     /// The sides of this tightened box, which are the units of depth. They are infinite where it is.
@@ -126,23 +146,32 @@ impl Bounds {
     /// A thin range of z does not make the hull small, so z's side is at least the smaller of its
     /// magnitude and the range that the factors allow. A variable fixed at zero has no scale of its own,
     /// and takes one from the `raw` bounds.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn sides(&self, raw: &Self) -> [f64; 3] {
         let [dx, dy, reach] = self.spans();
         let height = max(min(reach, magnitude(self.z)), self.z[1] - self.z[0]);
         let sides = [side(dx, self.x), side(dy, self.y), side(height, self.z)];
-        if sides.iter().all(|&side| side > 0.0) {
-            return sides;
-        }
-        let spans = raw.spans();
+        if min(min(sides[0], sides[1]), sides[2]) > 0.0 { sides } else { raw.fill_in_sides(sides) }
+    }
+
+    #[cold]
+    fn fill_in_sides(&self, sides: [f64; 3]) -> [f64; 3] {
+        let spans = self.spans();
         [0, 1, 2].map(|i| [sides[i], spans[i]].into_iter().find(|&side| side > 0.0).unwrap_or(1.0))
     }
 
     /// The lengths of the factors' ranges, and of the range that they give the product.
     #[inline]
     fn spans(&self) -> [f64; 3] {
-        [self.x, self.y, range(self.corner_products())].map(|[low, high]| high - low)
+        let [low, high] = range(self.corner_products());
+        [self.x[1] - self.x[0], self.y[1] - self.y[0], high - low]
     }
+}
+
+#[inline]
+fn is_interval([low, high]: [f64; 2]) -> bool {
+    // The difference is NaN for equal infinities too.
+    high - low >= 0.0
 }
 
 #[inline]

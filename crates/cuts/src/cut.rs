@@ -86,7 +86,7 @@ impl Cut {
     }
 
     /// Makes a valid inequality a cut, if it is violated deeply enough at `point`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn at(
         point: [f64; 3],
         sides: [f64; 3],
@@ -97,10 +97,12 @@ impl Cut {
         let violation = rhs - dot(normal, point);
         // Dividing before squaring keeps large and small boxes in range.
         let per_violation = violation.recip();
-        let scaled = [0, 1, 2].map(|i| normal[i] * sides[i] * per_violation);
+        let along = |i: usize| normal[i] * sides[i] * per_violation;
+        let scaled = [along(0), along(1), along(2)];
         let shallowness = dot(scaled, scaled);
         let is_deep = (per_violation > 0.0) & (shallowness < 1.0 / (INSIDE_DEPTH * INSIDE_DEPTH));
-        is_deep.then_some(Self { coefficients: normal.map(|a| a + 0.0), rhs, shallowness, piece })
+        let coefficients = [normal[0] + 0.0, normal[1] + 0.0, normal[2] + 0.0];
+        is_deep.then_some(Self { coefficients, rhs, shallowness, piece })
     }
 
     #[inline]

@@ -92,13 +92,15 @@ impl Hull {
     /// # Errors
     ///
     /// [`Error::NonFinitePoint`].
-    #[inline]
     pub fn separate(&self, point: [f64; 3]) -> Result<Separation, Error> {
         if !point.iter().all(|v| v.is_finite()) {
             return Err(Error::NonFinitePoint);
         }
         let Some(tight) = &self.tight else { return Ok(Separation::Empty) };
-        Ok(separate::from_tight(tight, self.sides, point).map_or(Separation::Inside, Separation::Cut))
+        if separate::is_plainly_inside(tight, point) {
+            return Ok(Separation::Inside);
+        }
+        Ok(separate::from_tight(tight, [1.0; 2], self.sides, point))
     }
 
     /// A lower bound on `normal · (x, y, z)` over the set, true in exact arithmetic and tight to rounding.

@@ -26,7 +26,7 @@
 //! # What is guaranteed
 //!
 //! Cuts, [`Hull::facets`], [`Hull::cones`], [`Hull::support`] and [`Bounds::tightened`] hold on all of S in
-//! exact arithmetic, whatever the magnitudes. The rest is accurate to rounding. Where products lie
+//! exact arithmetic, whatever the magnitudes. The rest is accurate to rounding. Where bounds lie
 //! outside about 1e-150 to 1e150, the curved part of the hull may go unseen.
 //!
 //! The fixed-sign hull is that of Anstreicher, Burer and Park, *Convex Hull Representations for Bounded

@@ -63,18 +63,21 @@ impl Bounds {
 
 impl Quadrant {
     /// Projects the set on each axis, for factors that are not negative. `None` if it is empty.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn tighten(x: [f64; 2], y: [f64; 2], z: [f64; 2]) -> Option<Self> {
         // Rounding is monotone, so a rounded product beyond a bound is a true product beyond it.
         if x[0] * y[0] > z[1] || times(x[1], y[1]) < z[0] {
             return None;
         }
+        let product = [max(mul_down(x[0], y[0]), max(z[0], 0.0)), min(mul_up(x[1], y[1]), z[1])];
+        let (left, right) = (x[0] * y[1], x[1] * y[0]);
+        if !((left < z[0]) | (right < z[0]) | (left > z[1]) | (right > z[1])) {
+            return Some(Self(Bounds { x, y, z: product }));
+        }
+        // All four divisions cost less than guessing which are needed. A NaN leaves its bound alone.
         let factor = |own: [f64; 2], other: [f64; 2]| {
-            let low = if own[0] * other[1] < z[0] { clamp(div_down(z[0], other[1]), own) } else { own[0] };
-            let high = if own[1] * other[0] > z[1] { clamp(div_up(z[1], other[0]), own) } else { own[1] };
-            [low, high]
+            [clamp(div_down(max(z[0], 0.0), other[1]), own), max(min(div_up(z[1], other[0]), own[1]), own[0])]
         };
-        let product = [max(max(mul_down(x[0], y[0]), z[0]), 0.0), min(mul_up(x[1], y[1]), z[1])];
         Some(Self(Bounds { x: factor(x, y), y: factor(y, x), z: product }))
     }
 
@@ -103,7 +106,7 @@ impl Quadrant {
         [[clamp(z[1] / y[1], x), y[1]], [x[1], clamp(z[1] / x[1], y)]]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn support(&self, normal: [f64; 3]) -> f64 {
         let Bounds { x, y, z } = self.0;
         let size = normal[0].abs() + normal[1].abs() + normal[2].abs();
@@ -111,7 +114,8 @@ impl Quadrant {
             return f64::NEG_INFINITY;
         }
         // No coordinate is negative, so lowering the coefficients takes in every relative error at once.
-        let lowered = normal.map(|a| if a == 0.0 { 0.0 } else { (a - SUPPORT_MARGIN * a.abs()).next_down() });
+        let lower = |a: f64| a - (SUPPORT_MARGIN * a.abs() + min(a.abs(), f64::MIN_POSITIVE));
+        let lowered = [lower(normal[0]), lower(normal[1]), lower(normal[2])];
         let least = if (x[1] + y[1] + z[1]).is_finite() {
             self.least_on_rim(lowered, |a, v| min(a * v, LARGEST_TERM), |_| true)
         } else {
@@ -121,7 +125,7 @@ impl Quadrant {
         least - (size + 1.0) * f64::MIN_POSITIVE
     }
 
-    #[inline]
+    #[inline(always)]
     fn least_on_rim(
         &self,
         [a, b, c]: [f64; 3],
@@ -132,23 +136,22 @@ impl Quadrant {
         let at = |[x, y]: [f64; 2], z: f64| {
             if counts([x, y, z]) { term(a, x) + term(b, y) + term(c, z) } else { f64::INFINITY }
         };
-        let on_arc = |[left, right]: [[f64; 2]; 2], k: f64| {
-            let ends = min(at(left, k), at(right, k));
-            let turns = a > 0.0 && b > 0.0 && a * left[0] < b * left[1] && a * right[0] > b * right[1];
-            if turns && k.is_finite() {
-                min(ends, term(a.sqrt() * b.sqrt(), 2.0 * k.sqrt()) + term(c, k))
-            } else {
-                ends
-            }
-        };
         let corner = |x: f64, y: f64| at([x, y], clamp(x * y, z));
         let upper_arc = if z[1].is_finite() { self.upper_arc() } else { [[x[1], y[1]]; 2] };
-        let arcs = min(on_arc(self.lower_arc(), z[0]), on_arc(upper_arc, z[1]));
-        min(arcs, min(corner(x[0], y[1]), corner(x[1], y[0])))
+        let mean = a.sqrt() * b.sqrt();
+        let mut least = min(corner(x[0], y[1]), corner(x[1], y[0]));
+        for ([left, right], k) in [(self.lower_arc(), z[0]), (upper_arc, z[1])] {
+            least = min(least, min(at(left, k), at(right, k)));
+            // Whether the function falls at the arc's left end and rises at its right.
+            let turns = (min(a, b) > 0.0) & (a * left[0] < b * left[1]) & (a * right[0] > b * right[1]);
+            let inner = term(mean, 2.0 * k.sqrt()) + term(c, k);
+            least = min(least, if turns & k.is_finite() { inner } else { f64::INFINITY });
+        }
+        least
     }
 
     #[cold]
-    fn least_when_unbounded(&self, [a, b, c]: [f64; 3], lowered: [f64; 3]) -> f64 {
+    fn least_when_unbounded(self, [a, b, c]: [f64; 3], lowered: [f64; 3]) -> f64 {
         let Bounds { x, y, z } = self.0;
         // As x grows at a fixed y, the slope is a + cy. A fused multiply-add has its exact sign.
         let falls =

@@ -12,7 +12,7 @@
 //!   the centre cone and another fan: Propositions 3 and 6 to 9 of the paper.
 
 use crate::quadrant::Quadrant;
-use crate::round::{max, min, times};
+use crate::round::{clamp, max, min, times};
 use crate::surface::Surface;
 use crate::{Bounds, Piece};
 
@@ -50,10 +50,10 @@ pub(crate) enum Seam {
 
 impl Roof {
     /// The upper side of tightened bounds for `side` = 1, the lower for -1.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(tight: &Bounds, side: f64) -> Self {
         let Bounds { x, y, .. } = tight.reflected([1.0, side]);
-        let turn = if times(x[1], y[1]) >= times(x[0], y[0]) { 1.0 } else { -1.0 };
+        let turn = 1_f64.copysign(times(x[1], y[1]) - times(x[0], y[0]));
         Self { bounds: tight.reflected([turn, turn * side]), signs: [turn, turn * side, side] }
     }
 
@@ -67,7 +67,14 @@ impl Roof {
         [v[0] * self.signs[0], v[1] * self.signs[1], v[2] * self.signs[2]]
     }
 
+    /// The point of the box that is nearest to the caller's `point`, in the frame.
     #[inline]
+    pub(crate) fn nearest(&self, point: [f64; 3]) -> [f64; 3] {
+        let [x, y, z] = self.reflect(point);
+        [clamp(x, self.bounds.x), clamp(y, self.bounds.y), clamp(z, self.bounds.z)]
+    }
+
+    #[inline(always)]
     pub(crate) fn shape(&self) -> Shape {
         let Bounds { x, y, z } = self.bounds;
         let (bottom, top) = (times(x[0], y[0]), times(x[1], y[1]));
@@ -100,7 +107,7 @@ impl Roof {
     }
 
     /// The curved surface over a point of the box.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn surface_over(&self, [x, y]: [f64; 2]) -> Option<Surface> {
         let Layout { right, left, seam } = match self.shape() {
             Shape::Flat => return None,
@@ -130,14 +137,14 @@ impl Roof {
     }
 
     /// The lower of McCormick's upper planes over a point: its height and its corner.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn plane_over(&self, [x, y]: [f64; 2]) -> (f64, [f64; 2]) {
         let height = |[p, q]: [f64; 2]| {
             let height = q * (x - p) + p * y;
             if height.is_finite() { height } else { f64::INFINITY }
         };
-        let [first, second] = self.plane_corners().map(|corner| (height(corner), corner));
-        if first.0 <= second.0 { first } else { second }
+        let [first, second] = self.plane_corners();
+        (min(height(first), height(second)), if height(first) <= height(second) { first } else { second })
     }
 
     /// The envelope over a point of the box, which is below lz where no point of the hull lies over it.
@@ -148,12 +155,12 @@ impl Roof {
 }
 
 impl Layout {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(quadrant: &Quadrant) -> Self {
-        let ([l1, l2], [u1, u2], [lz, uz]) =
-            (quadrant.lower_arc(), quadrant.upper_arc(), quadrant.bounds().z);
-        // An arc's tangent at (x, y) has the slope -y / x.
-        let [at_l1, at_l2, at_u1, at_u2] = [l1, l2, u1, u2].map(|[x, y]| y / x);
+        let ([l1, l2], [u1, u2]) = (quadrant.lower_arc(), quadrant.upper_arc());
+        let Bounds { x: [lx, ux], y: [ly, uy], z: [lz, uz] } = quadrant.bounds();
+        // y / x at each end, which is minus the slope of the arc's tangent there.
+        let [at_l1, at_l2, at_u1, at_u2] = [lz / (lx * lx), ly * ly / lz, uy * uy / uz, uz / (ux * ux)];
         let cap = |apex| Surface::Fan { apex, level: uz, piece: Piece::CapCone };
         let floor = |apex| Surface::Fan { apex, level: lz, piece: Piece::FloorCone };
         let seam = if at_l1 < at_u2 {

@@ -28,7 +28,9 @@ pub(crate) fn times(a: f64, b: f64) -> f64 {
 /// The interval's image under multiplication by `sign`, which is 1 or -1.
 #[inline]
 pub(crate) fn reflect([low, high]: [f64; 2], sign: f64) -> [f64; 2] {
-    if sign > 0.0 { [low, high] } else { [0.0 - high, 0.0 - low] }
+    // Signs are hard to predict, so this has no branch. Adding zero removes a negative zero.
+    let (a, b) = (low * sign + 0.0, high * sign + 0.0);
+    [min(a, b), max(a, b)]
 }
 
 #[inline]
@@ -48,7 +50,7 @@ pub(crate) fn mul_down(a: f64, b: f64) -> f64 {
     let product = a * b;
     if product.is_normal() {
         // Adjacent floats have adjacent bit patterns.
-        let step = if product > 0.0 { -1 } else { 1 } * i64::from(!are_short(a, b));
+        let step = ((product.to_bits() >> 63) as i64 * 2 - 1) * i64::from(!are_short(a, b));
         f64::from_bits(product.to_bits().wrapping_add_signed(step))
     } else if a == 0.0 || b == 0.0 {
         0.0
@@ -63,17 +65,24 @@ pub(crate) fn mul_up(a: f64, b: f64) -> f64 {
     0.0 - mul_down(-a, b)
 }
 
-/// At most `a / b`, for finite `a` and positive `b`.
+/// `a / b`, and whether it is known to be exact. Neither may be negative.
 #[inline]
-pub(crate) fn div_down(a: f64, b: f64) -> f64 {
+fn quotient(a: f64, b: f64) -> (u64, bool) {
     let quotient = a / b;
-    let exact =
-        a == 0.0 || b == f64::INFINITY || (are_short(quotient, b) && quotient * b == a && a.is_normal());
-    if exact { quotient } else { quotient.next_down() }
+    let is_round = are_short(quotient, b) & (quotient * b == a) & (a >= f64::MIN_POSITIVE);
+    (quotient.to_bits(), is_round | (a == 0.0) | (b == f64::INFINITY))
 }
 
-/// At least `a / b`, for finite `a` and positive `b`.
+/// At most `a / b`, for numbers that are not negative. Zero over zero is NaN.
+#[inline]
+pub(crate) fn div_down(a: f64, b: f64) -> f64 {
+    let (bits, is_exact) = quotient(a, b);
+    f64::from_bits(bits.saturating_sub(u64::from(!is_exact)))
+}
+
+/// At least `a / b`, for numbers that are not negative. It may be NaN where that is infinite or undefined.
 #[inline]
 pub(crate) fn div_up(a: f64, b: f64) -> f64 {
-    0.0 - div_down(-a, b)
+    let (bits, is_exact) = quotient(a, b);
+    f64::from_bits(bits + u64::from(!is_exact))
 }

@@ -6,7 +6,7 @@
 use crate::bounds::{range, side};
 use crate::quadrant::Quadrant;
 use crate::roof::Roof;
-use crate::round::{clamp, max, min, mul_down};
+use crate::round::{clamp, dot, max, min, mul_down};
 use crate::tolerance::{INSIDE_DEPTH, UPHILL_STEPS};
 use crate::{Bounds, Cut, Error, Hull, Piece, Separation};
 
@@ -29,22 +29,33 @@ use crate::{Bounds, Cut, Error, Hull, Piece, Separation};
 /// assert_eq!(cut.piece(), Piece::CapCone);
 /// # Ok::<(), bihull_cuts::Error>(())
 /// ```
-#[inline]
+#[inline(always)]
 pub fn separate(bounds: &Bounds, point: [f64; 3]) -> Result<Separation, Error> {
-    match mccormick(bounds, point) {
-        Some(separation) => Ok(separation),
-        None => prepare_and_separate(bounds, point),
+    match against_mccormick(bounds, point) {
+        (true, true) => Ok(Separation::Inside),
+        (true, false) => Ok(mccormick_cut(bounds, point)),
+        (false, _) => prepare_and_separate(bounds, point),
     }
 }
 
+#[inline(never)]
 fn prepare_and_separate(bounds: &Bounds, point: [f64; 3]) -> Result<Separation, Error> {
+    // With fixed signs, reflect once and stay there, which a `Hull` does not.
+    if let Some((part, signs)) = bounds.in_first_quadrant()
+        && (point[0] + point[1] + point[2]).is_finite()
+    {
+        let Some(quadrant) = Quadrant::tighten(part.x, part.y, part.z) else { return Ok(Separation::Empty) };
+        let tight = quadrant.bounds();
+        return Ok(from_tight(&tight, signs, tight.sides(bounds), point));
+    }
     Hull::new(bounds).separate(point)
 }
 
-/// The common case: a finite box whose bounds on z are idle, and a point over it.
-#[inline]
-fn mccormick(bounds: &Bounds, point: [f64; 3]) -> Option<Separation> {
-    let (Bounds { x: [lx, ux], y: [ly, uy], z: [lz, uz] }, [x, y, z]) = (*bounds, point);
+/// Whether this is the common case, a point over a finite box whose bounds on z are idle, and whether the
+/// point is between McCormick's planes. It is a single test, as each branch would be a guess.
+#[inline(always)]
+fn against_mccormick(bounds: &Bounds, [x, y, z]: [f64; 3]) -> (bool, bool) {
+    let Bounds { x: [lx, ux], y: [ly, uy], z: [lz, uz] } = *bounds;
     let [low, high] = range([lx * ly, ux * uy, lx * uy, ux * ly]);
     let (left, right, below, above) = (x - lx, ux - x, y - ly, uy - y);
     // The plane through a corner (p, q) is |x - p| |y - q| away from xy.
@@ -52,39 +63,55 @@ fn mccormick(bounds: &Bounds, point: [f64; 3]) -> Option<Separation> {
     let (over, under) = (min(left * above, right * below), min(left * below, right * above));
     let is_finite = (left + right) + (below + above) + excess.abs() < f64::INFINITY;
     let room = min(min(left, right), min(below, above));
-    if !(is_finite & (room >= 0.0) & (lz <= low) & (low < high) & (high <= uz)) {
-        return None;
-    }
-    if (excess <= over) & (-excess <= under) {
-        return Some(Separation::Inside);
-    }
-    let (sign, [q_left, q_right]) = if excess > 0.0 { (1.0, [uy, ly]) } else { (-1.0, [ly, uy]) };
-    let (p, q) =
-        if left * (y - q_left).abs() <= right * (y - q_right).abs() { (lx, q_left) } else { (ux, q_right) };
-    let sides = [side(ux - lx, bounds.x), side(uy - ly, bounds.y), side(high - low, [low, high])];
-    let cut = Cut::at(point, sides, [sign * q, sign * p, -sign], mul_down(sign * p, q), Piece::McCormick);
-    Some(cut.map_or(Separation::Inside, Separation::Cut))
+    (
+        is_finite & (room >= 0.0) & (lz <= low) & (low < high) & (high <= uz),
+        (excess <= over) & (-excess <= under),
+    )
 }
 
-/// Separates a finite point from the hull of tightened bounds with these sides.
-#[inline]
-pub(crate) fn from_tight(tight: &Bounds, sides: [f64; 3], point: [f64; 3]) -> Option<Cut> {
-    let over = [clamp(point[0], tight.x), clamp(point[1], tight.y), clamp(point[2], tight.z)];
+/// A cheap test that passes only where [`separate`] answers [`Separation::Inside`].
+#[inline(always)]
+pub(crate) fn is_plainly_inside(bounds: &Bounds, point: [f64; 3]) -> bool {
+    against_mccormick(bounds, point) == (true, true)
+}
+
+#[inline(always)]
+fn mccormick_cut(bounds: &Bounds, point: [f64; 3]) -> Separation {
+    let (Bounds { x: [lx, ux], y: [ly, uy], .. }, [x, y, z]) = (*bounds, point);
+    let [low, high] = range([lx * ly, ux * uy, lx * uy, ux * ly]);
+    let sign = 1_f64.copysign(z - x * y);
+    // Which plane is nearest is a coin toss, so it is looked up and not branched to.
+    let q_at = |end: usize| bounds.y[end ^ usize::from(sign.is_sign_positive())];
+    let end = usize::from((x - lx) * (y - q_at(0)).abs() > (ux - x) * (y - q_at(1)).abs());
+    let (p, q) = (bounds.x[end], q_at(end));
+    let sides = [side(ux - lx, bounds.x), side(uy - ly, bounds.y), side(high - low, [low, high])];
+    let cut = Cut::at(point, sides, [sign * q, sign * p, -sign], mul_down(sign * p, q), Piece::McCormick);
+    cut.map_or(Separation::Inside, Separation::Cut)
+}
+
+/// Separates a finite point from the hull of tightened bounds, which have been reflected by `[sx, sy]`.
+#[inline(always)]
+pub(crate) fn from_tight(tight: &Bounds, [sx, sy]: [f64; 2], sides: [f64; 3], point: [f64; 3]) -> Separation {
+    let mut roof = Roof { bounds: *tight, signs: [sx, sy, sx * sy] };
+    let mut over = roof.nearest(point);
     // Within the bounds, a point above z = xy can only be above the hull, and one below only below it.
-    let roof = Roof::new(tight, if over[2] > over[0] * over[1] { 1.0 } else { -1.0 });
+    let side = 1_f64.copysign(over[2] - over[0] * over[1]);
+    if side < 0.0 || Quadrant::of_tight(tight).is_none() {
+        let turned = Roof::new(tight, side);
+        (roof, over) = (Roof { signs: roof.reflect(turned.signs), ..turned }, turned.reflect(over));
+    }
     let is_bounded = (sides[0] + sides[1] + sides[2]).is_finite();
     let query =
-        Query { roof, point, sides: if is_bounded { sides } else { finite_sides(tight, sides, point) } };
-    let [x, y, _] = roof.reflect(over);
-    let mut cut = query.envelope_cut([x, y]);
-    if over != point {
-        cut = Cut::deeper(cut, query.bound_cut(over));
+        Query { roof, point, sides: if is_bounded { sides } else { finite_sides(*tight, sides, point) } };
+    let (cut, nearest) = (query.envelope_cut([over[0], over[1]]), roof.reflect(over));
+    if (nearest[0] == point[0]) & (nearest[1] == point[1]) & (nearest[2] == point[2]) {
+        return cut.map_or(Separation::Inside, Separation::Cut);
     }
-    cut
+    Cut::deeper(cut, query.bound_cut(nearest)).map_or(Separation::Inside, Separation::Cut)
 }
 
 #[cold]
-fn finite_sides(tight: &Bounds, sides: [f64; 3], point: [f64; 3]) -> [f64; 3] {
+fn finite_sides(tight: Bounds, sides: [f64; 3], point: [f64; 3]) -> [f64; 3] {
     let intervals = [tight.x, tight.y, tight.z];
     [0, 1, 2].map(|i| {
         let finite = intervals[i].into_iter().filter(|v| v.is_finite());
@@ -96,6 +123,7 @@ fn finite_sides(tight: &Bounds, sides: [f64; 3], point: [f64; 3]) -> [f64; 3] {
     })
 }
 
+#[derive(Clone, Copy)]
 struct Query {
     roof: Roof,
     point: [f64; 3],
@@ -104,7 +132,7 @@ struct Query {
 
 impl Query {
     /// The cut from the lowest plane or surface over `at`, which is in the roof's frame.
-    #[inline]
+    #[inline(always)]
     fn envelope_cut(&self, at: [f64; 2]) -> Option<Cut> {
         let z = self.point[2] * self.roof.signs[2];
         let (plane_height, corner) = self.roof.plane_over(at);
@@ -130,7 +158,7 @@ impl Query {
     /// over it. The envelope rises with x and y, so if the point is more than t away, the tangent t further
     /// along both is at least t deep. McCormick's other plane may be less steep, too.
     #[cold]
-    fn gentler_cut(&self, [x, y]: [f64; 2]) -> Option<Cut> {
+    fn gentler_cut(self, [x, y]: [f64; 2]) -> Option<Cut> {
         let (bounds, [width, length, _]) = (self.roof.bounds, self.sides);
         let [first, second] = self.roof.plane_corners().map(|corner| self.plane_cut(corner));
         UPHILL_STEPS.into_iter().fold(Cut::deeper(first, second), |best, step| {
@@ -141,30 +169,36 @@ impl Query {
     }
 
     /// The deepest violated bound, given the point of the box that is nearest to the query.
+    #[inline(always)]
     fn bound_cut(&self, nearest: [f64; 3]) -> Option<Cut> {
-        (0..3).fold(None, |best, i| {
-            let sign = (nearest[i] - self.point[i]).signum();
-            let mut normal = [0.0; 3];
-            normal[i] = sign;
-            let piece = if i < 2 { Piece::FactorBound } else { Piece::ProductBound };
-            Cut::deeper(best, Cut::at(self.point, self.sides, normal, sign * nearest[i] + 0.0, piece))
-        })
+        let back = |i: usize| (nearest[i] - self.point[i]) / self.sides[i];
+        let (x, y, z) = (back(0), back(1), back(2));
+        let (normal, piece) = if z.abs() > max(x.abs(), y.abs()) {
+            ([0.0, 0.0, 1_f64.copysign(z)], Piece::ProductBound)
+        } else if y.abs() > x.abs() {
+            ([0.0, 1_f64.copysign(y), 0.0], Piece::FactorBound)
+        } else {
+            ([1_f64.copysign(x), 0.0, 0.0], Piece::FactorBound)
+        };
+        Cut::at(self.point, self.sides, normal, dot(normal, nearest) + 0.0, piece)
     }
 
-    #[inline]
+    #[inline(always)]
     fn plane_cut(&self, [p, q]: [f64; 2]) -> Option<Cut> {
         self.cut([q, p, -1.0], mul_down(p, q), Piece::McCormick)
     }
 
-    #[inline]
+    #[inline(always)]
     fn supporting_cut(&self, normal: [f64; 3], piece: Piece) -> Option<Cut> {
-        let bounds = &self.roof.bounds;
-        let rhs =
-            Quadrant::of_tight(bounds).map_or_else(|| bounds.support(normal), |part| part.support(normal));
+        let bounds = self.roof.bounds;
+        let rhs = match Quadrant::of_tight(&bounds) {
+            Some(quadrant) => quadrant.support(normal),
+            None => bounds.support(normal),
+        };
         self.cut(normal, rhs, piece)
     }
 
-    #[inline]
+    #[inline(always)]
     fn cut(&self, normal: [f64; 3], rhs: f64, piece: Piece) -> Option<Cut> {
         Cut::at(self.point, self.sides, self.roof.reflect(normal), rhs, piece)
     }

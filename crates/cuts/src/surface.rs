@@ -37,7 +37,7 @@ impl Surface {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn tangent(&self, [x, y]: [f64; 2]) -> Tangent {
         match *self {
             Self::Fan { apex: [p, q], level, .. } if p.is_infinite() => parallel_fan(q, level, [x, y]),
@@ -59,7 +59,7 @@ impl Surface {
                 Tangent { height, normal: [y, x, 0.0] }
             }
             Self::Centre { levels } => {
-                let ([low, high], mean) = (levels.map(f64::sqrt), (x * y).sqrt());
+                let ([low, high], mean) = ([levels[0].sqrt(), levels[1].sqrt()], (x * y).sqrt());
                 let slope = 0.5 * (low + high) / mean;
                 Tangent { height: (low + high) * mean - low * high, normal: [slope * y, slope * x, -1.0] }
             }

@@ -1,5 +1,8 @@
 //! A batch answers as single calls do.
 
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
 use bihull_cuts::{Bounds, Error, Separation, separate, separate_batch};
 
 use crate::random::cases;
@@ -30,13 +33,38 @@ fn check(batch: Batch) {
     assert!(answers == expected);
 }
 
-#[test]
-fn on_one_thread() {
-    check(separate_batch);
-}
-
 #[cfg(feature = "rayon")]
 #[test]
 fn in_parallel() {
     check(bihull_cuts::par_separate_batch);
+}
+
+thread_local!(static ALLOCATIONS: Cell<u64> = const { Cell::new(0) });
+
+struct Counting;
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+// SAFETY: every call goes to the system's allocator unchanged.
+#[allow(unsafe_code)]
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[test]
+fn on_one_thread_without_allocating() {
+    check(|boxes, points, answers| {
+        let before = ALLOCATIONS.get();
+        let result = separate_batch(boxes, points, answers);
+        assert!(before > 0 && ALLOCATIONS.get() == before);
+        result
+    });
 }
