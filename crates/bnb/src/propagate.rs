@@ -8,7 +8,7 @@ use crate::tolerance::{CONTRADICTION, clear_of_underflow, rounding, scale};
 
 /// The share of its scale that a bound must gain for propagation to go on from it.
 fn least_gain() -> f64 {
-    knob!("GAIN", 0.02)
+    knob!("GAIN", 0.05)
 }
 /// Propagation stops after visiting each constraint about this often.
 const MOST_SWEEPS: usize = 20;

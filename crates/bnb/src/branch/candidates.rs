@@ -146,7 +146,7 @@ fn factor_split(node: &Node<'_>, column: usize) -> f64 {
         (true, true) if node.problem.integer[column] => value.min(upper - 1.0),
         (true, true) => {
             let margin = 0.2 * (upper - lower);
-            let pull = knob!("PULL", 0.5);
+            let pull = knob!("PULL", 0.3);
             ((1.0 - pull) * value + pull * lower.midpoint(upper)).max(lower + margin).min(upper - margin)
         }
     }

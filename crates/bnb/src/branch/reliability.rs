@@ -58,7 +58,7 @@ impl Reliability {
         let (gap, mut best, mut narrowed) = (node.gap(), None::<(f64, Split)>, Vec::new());
         let (mut since_better, mut has_checkpoint) = (0, false);
         for (estimate, mut gains, candidate) in self.ranked(gap) {
-            let is_reliable = self.history.get(candidate.column).1 >= knob!("RELIABLE", 4.0) as u32;
+            let is_reliable = self.history.get(candidate.column).1 >= knob!("RELIABLE", 5.0) as u32;
             let looks_ahead =
                 !is_reliable && since_better < knob!("LOOK", 5.0) as u32 && self.can_look_ahead(node);
             if !looks_ahead
@@ -133,7 +133,7 @@ impl Reliability {
         let left = self
             .budget
             .as_ref()
-            .map_or(0, |budget| budget.left(node, knob!("SBBASE", 2e6) as u64, knob!("SBSHARE", 0.4)));
+            .map_or(0, |budget| budget.left(node, knob!("SBBASE", 2e6) as u64, knob!("SBSHARE", 0.25)));
         left > 0 && node.relaxed == Relaxed::Optimal && !node.run.is_stopped()
     }
 

@@ -115,7 +115,7 @@ impl<'a, 'p> Worker<'a, 'p> {
     fn is_promising(&self, best_bound: f64) -> bool {
         let gap = self.node.run.cutoff() - best_bound;
         if gap.is_finite() {
-            self.node.bound - best_bound <= knob!("DIVE", 0.4) * gap
+            self.node.bound - best_bound <= knob!("DIVE", 0.7) * gap
         } else {
             self.node.depth < 500
         }
@@ -141,8 +141,8 @@ impl<'a, 'p> Worker<'a, 'p> {
         (self.step, self.path) = (Some(open.step), open.path);
         let mark = node.domain.mark();
         node.check_bound().and_then(|()| node.domain.restrict(open.step.range)).ok()?;
-        node.lp.age_cuts(knob!("CUTAGE", 2.0) as u32, |_| {});
-        node.lp.age_envelopes(knob!("ENVAGE", 10.0) as u32);
+        node.lp.age_cuts(knob!("CUTAGE", 6.0) as u32, |_| {});
+        node.lp.age_envelopes(knob!("ENVAGE", 4.0) as u32);
         node.serial += 1;
         let (gap, steps) = (node.gap(), self.process());
         if let Some(observation) = open.step.observation {
