@@ -131,6 +131,13 @@ impl<'a> Node<'a> {
         if gap.is_finite() { gap.max(f64::MIN_POSITIVE) } else { 0.1 * guess }
     }
 
+    /// How much the objective and the problem's rows, weighted by their duals, change with a column.
+    pub(crate) fn price(&self, column: usize) -> f64 {
+        let rows = self.problem.rows_of[column].iter().filter(|_| self.relaxed == Relaxed::Optimal);
+        let weighted = rows.map(|&(row, a)| (a * self.lp.engine.dual(self.lp.rows[row as usize])).abs());
+        self.problem.cost[column].abs() + weighted.sum::<f64>()
+    }
+
     /// The engine's limits: the deadline, and the cutoff less the objective's constant.
     pub(crate) fn limits(&self) -> Limits {
         let cutoff = (self.run.cutoff() - self.problem.offset).next_up();

@@ -14,6 +14,9 @@ const LEAST_VOLUME_REMOVED: f64 = 0.1;
 /// Nor is z split once its range is this share of what its factors allow.
 const NARROWEST_PRODUCT: f64 = 0.02;
 
+/// How much of a violation's share comes from its worth in the objective; the rest comes from its size.
+const DUAL_WEIGHT: f64 = 0.8;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Fractional,
@@ -43,7 +46,8 @@ impl Candidates {
         Self { violations: Violations::new(), place: vec![None; columns], list: Vec::new() }
     }
 
-    pub fn collect(&mut self, node: &Node<'_>) {
+    /// Lists the fractional integers if there are any, and otherwise what the violated products offer.
+    pub fn collect(&mut self, node: &Node<'_>, with_products: bool) {
         self.list.clear();
         for column in node.problem.integers().filter(|&column| is_fractional(node.point[column])) {
             let below = node.point[column] - node.point[column].floor();
@@ -55,59 +59,48 @@ impl Candidates {
                 promise,
             });
         }
-        if self.list.is_empty() || knob!("COMPETE", 0.0) > 0.0 {
-            self.violations.measure(node);
-            self.add_spatial(node, false);
+        if !self.list.is_empty() {
+            return;
         }
-        if self.list.is_empty() {
-            self.add_spatial(node, true);
+        self.violations.measure(node);
+        self.add_spatial(node, with_products, false);
+        if self.list.iter().all(|candidate| candidate.kind == Kind::Product) {
+            self.add_spatial(node, false, true);
         }
         if node.run.options.branching == Branching::Product {
             self.prefer_products(node);
         }
     }
 
-    fn add_spatial(&mut self, node: &Node<'_>, convex: bool) {
+    fn add_spatial(&mut self, node: &Node<'_>, with_products: bool, convex: bool) {
         let violations = || self.violations.found.iter().filter(|violation| violation.is_convex == convex);
         let total_size: f64 = violations().map(|violation| violation.size).sum();
         let total_worth = violations().map(|violation| violation.worth).sum::<f64>().max(f64::MIN_POSITIVE);
-        let first = self.list.len();
         for violation in violations() {
             let product = &node.problem.products[violation.product];
-            let share = 0.2 * violation.size / total_size + 0.8 * violation.worth / total_worth;
-            let measure = match knob!("MEASURE", 1.0) as u32 {
-                0 => violation.size,
-                1 => violation.size.sqrt(),
-                _ => share * node.gap(),
-            };
-            let splits_z = node.run.options.branching != Branching::Factors
-                && !product.is_square()
-                && !node.problem.is_factor(product.z);
-            let columns =
-                [Some(product.x), (!product.is_square()).then_some(product.y), splits_z.then_some(product.z)];
-            for column in columns.into_iter().flatten() {
-                let is_listed = node.problem.integer[column]
-                    && is_fractional(node.point[column])
-                    && column < node.problem.variables();
-                if is_listed || !is_wide(node, column) {
-                    continue;
-                }
+            let share = (1.0 - DUAL_WEIGHT) * violation.size / total_size
+                + DUAL_WEIGHT * violation.worth / total_worth;
+            let splits_z = with_products && !product.is_square() && !node.problem.is_factor(product.z);
+            let columns = [(product.x, true), (product.y, !product.is_square()), (product.z, splits_z)];
+            for (column, _) in columns.into_iter().filter(|&(column, counts)| counts && is_wide(node, column))
+            {
                 let kind = if column == product.z { Kind::Product } else { Kind::Factor };
                 let place = *self.place[column].get_or_insert_with(|| {
                     self.list.push(Candidate { column, kind, measures: [0.0; 2], promise: 0.0 });
                     self.list.len() as u32 - 1
                 });
                 let candidate = &mut self.list[place as usize];
+                // A violation shrinks with the square of the box's size, so its root measures a length.
+                candidate.measures = candidate.measures.map(|sum| sum + violation.size.sqrt());
                 let relative_width = (node.domain.width(column) / node.root_width[column]).min(1.0);
-                candidate.measures = candidate.measures.map(|sum| sum + measure);
                 candidate.promise +=
-                    share * relative_width * if kind == Kind::Product { knob!("ZPROMISE", 0.7) } else { 1.0 };
+                    share * relative_width * if kind == Kind::Product { knob!("ZPROMISE", 1.0) } else { 1.0 };
             }
         }
-        self.list[first..].iter().for_each(|candidate| self.place[candidate.column] = None);
+        self.list.iter().for_each(|candidate| self.place[candidate.column] = None);
     }
 
-    /// Keeps the most promising products that can be split, if there are any, and the fractional integers.
+    /// Keeps the most promising products that can be split, if there are any.
     fn prefer_products(&mut self, node: &Node<'_>) {
         self.list.sort_by(|a, b| b.promise.total_cmp(&a.promise));
         let mut products = self.list.iter().filter(|candidate| candidate.kind == Kind::Product);

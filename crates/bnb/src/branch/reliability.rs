@@ -12,16 +12,18 @@ use super::pseudocost::{Observation, Pseudocosts};
 use super::{Branch, Decision, STRONG, Split};
 use crate::domain::Range;
 use crate::node::{Node, Relaxed};
-use crate::options::Cuts;
+use crate::options::{Branching, Cuts};
 use crate::outcome::Statistic;
 use crate::search::Run;
 use crate::separate::hull_cut;
-use crate::technique::Budget;
+use crate::technique::{Backoff, Budget};
 
 pub(super) struct Reliability {
     pub history: Pseudocosts,
     pub look_aheads: Statistic,
     candidates: Candidates,
+    /// Products compete less often while they keep losing.
+    products: Backoff,
     /// `None` if strong branching is off.
     budget: Option<Budget>,
 }
@@ -45,6 +47,7 @@ impl Reliability {
             history: Pseudocosts::new(columns),
             look_aheads: Statistic { name: STRONG, ..Statistic::default() },
             candidates: Candidates::new(columns),
+            products: Backoff::default(),
             budget: run.options.uses(STRONG).then(Budget::default),
         }
     }
@@ -54,7 +57,12 @@ impl Reliability {
         if node.relaxed == Relaxed::Failed {
             return None;
         }
-        self.candidates.collect(node);
+        let with_products = match node.run.options.branching {
+            Branching::Factors => false,
+            Branching::Product => true,
+            Branching::Auto => self.products.is_due(),
+        };
+        self.candidates.collect(node, with_products);
         let (gap, mut best, mut narrowed) = (node.gap(), None::<(f64, Split)>, Vec::new());
         let (mut since_better, mut has_checkpoint) = (0, false);
         for (estimate, mut gains, candidate) in self.ranked(gap) {
@@ -98,6 +106,10 @@ impl Reliability {
         }
         if has_checkpoint {
             node.lp.release();
+        }
+        if self.candidates.list.iter().any(|candidate| candidate.kind == Kind::Product) {
+            self.products
+                .record(best.as_ref().is_some_and(|(_, split)| !node.problem.is_factor(split.branch.column)));
         }
         if !narrowed.is_empty() && pass < 20 {
             return Some(Decision::Narrow(narrowed));

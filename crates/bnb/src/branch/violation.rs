@@ -3,7 +3,7 @@
 //! Put xy in place of each z. A product is to blame if that breaks z's bounds, raises the objective, or pushes a row
 //! that ends up violated further out. Any other may stay violated: splitting it would be wasted.
 
-use crate::node::{Node, Relaxed};
+use crate::node::Node;
 use crate::problem::dot;
 use crate::tolerance::{VIOLATION, scale};
 
@@ -44,15 +44,11 @@ impl Violations {
             if shift.abs() <= VIOLATION * scale(truth) {
                 continue;
             }
-            let mut price = problem.cost[z].abs();
             let mut is_to_blame = problem.cost[z] * shift > 0.0
                 || problem.is_factor(z)
                 || !(problem.lower[z]..=problem.upper[z]).contains(&truth);
             for &(index, a) in &problem.rows_of[z] {
                 let (index, row) = (index as usize, &problem.rows[index as usize]);
-                if node.relaxed == Relaxed::Optimal {
-                    price += (a * node.lp.engine.dual(node.lp.rows[index])).abs();
-                }
                 is_to_blame = is_to_blame || {
                     let overshoot = *self.overshoot[index].get_or_insert_with(|| {
                         let value = dot(&row.entries, &self.true_point);
@@ -67,7 +63,7 @@ impl Violations {
                 };
             }
             if is_to_blame {
-                let (size, worth) = (shift.abs() / node.root_width[z], shift.abs() * price);
+                let (size, worth) = (shift.abs() / node.root_width[z], shift.abs() * node.price(z));
                 self.found.push(Violation {
                     product: index,
                     size,

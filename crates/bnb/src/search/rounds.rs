@@ -40,7 +40,7 @@ impl<'a> Rounds<'a> {
         let source = |technique, backoff| Source { technique, backoff, is_running: false, has_paid: false };
         let own = plugins.separators.iter().map(|make| Technique::new("own-separator", make()));
         let essential =
-            separate::essential(node.run.options.cuts).into_iter().chain(own).map(|t| { let b = (t.statistic.name == "hull" && knob!("HULLBO", 0.0) > 0.0).then(Backoff::default); source(t, b) });
+            separate::essential(node.run.options.cuts).into_iter().chain(own).map(|t| source(t, None));
         let optional = Technique::all(separate::ALL, node.run).into_iter();
         Self {
             sources: essential

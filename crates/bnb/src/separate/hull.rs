@@ -14,9 +14,16 @@ pub(super) struct HullCuts;
 impl Separator for HullCuts {
     fn separate(&mut self, node: &mut Node<'_>, cuts: &mut Vec<Cut>) {
         node.other_work += 10 * node.problem.products.len() as u64;
-        cuts.extend(
-            node.problem.products.iter().filter_map(|product| hull_cut(product, &node.domain, &node.point)),
-        );
+        // What it would cost, at the duals' prices, to meet the cuts by moving z alone.
+        let mut worth = 0.0;
+        for product in &node.problem.products {
+            let Some(cut) = hull_cut(product, &node.domain, &node.point) else { continue };
+            worth += cut.violation(&node.point) * node.price(product.z);
+            cuts.push(cut);
+        }
+        if node.depth > 0 && worth < knob!("HULLWORTH", 0.5) * node.gap() {
+            cuts.clear();
+        }
     }
 }
 
