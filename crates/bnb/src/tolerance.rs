@@ -29,6 +29,9 @@ pub(crate) const NARROWEST_BRANCH: f64 = 1e-10;
 /// A difference this small, relative to the terms that made it, is rounding noise.
 pub(crate) const NOISE: f64 = 1e-13;
 
+/// A solution's value this small is reported as zero, if the solution stays feasible.
+pub(crate) const DUST: f64 = 1e-11;
+
 /// A derived bound beyond this magnitude is ignored, and branching outward stops here.
 pub(crate) const HUGE: f64 = 1e15;
 

@@ -4,7 +4,7 @@ use super::ray;
 use super::run::{Run, lock};
 use crate::outcome::{Event, Status};
 use crate::problem::Problem;
-use crate::tolerance::NOISE;
+use crate::tolerance::{DUST, NOISE};
 
 /// The cutoff uses this much of the allowed gap, so that rounding cannot carry the reported gap past it.
 const GAP_USED: f64 = 0.99;
@@ -75,7 +75,10 @@ impl Run<'_> {
 
     /// Proposes the variables of `point` as a solution, and says whether it is feasible and the new best.
     pub fn offer(&self, point: &[f64]) -> bool {
-        self.offer_values(self.reformulation.expand(self.model, point))
+        let values = self.reformulation.expand(self.model, point);
+        let tidy: Vec<f64> = values.iter().map(|&value| if value.abs() < DUST { 0.0 } else { value }).collect();
+        let is_tidy_feasible = tidy != values && self.model.check(&tidy).is_ok_and(|check| check.is_feasible());
+        self.offer_values(if is_tidy_feasible { tidy } else { values })
     }
 
     /// As [`offer`](Self::offer), for the model's own variables. The model alone judges them.

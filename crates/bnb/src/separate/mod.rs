@@ -2,7 +2,6 @@
 
 mod cycle;
 mod eigenvector;
-mod gomory;
 mod hull;
 mod mir;
 mod rlt;
@@ -31,7 +30,6 @@ pub(crate) const ALL: &[Entry<dyn Separator>] = &[
     ("rlt", rlt::Rlt::create),
     ("odd-cycle", cycle::OddCycles::create),
     ("eigenvector", eigenvector::Eigenvectors::create),
-    ("gomory", gomory::Gomory::create),
     ("mir", mir::Mir::create),
 ];
 
