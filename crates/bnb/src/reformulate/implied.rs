@@ -13,9 +13,9 @@ use crate::tolerance::rounding;
 
 pub(super) fn add(problem: &mut Problem) {
     let stated = problem.clone();
-    let mut room = knob!("ROOM", 1.0) * (stated.products.len() as f64 + 20.0);
+    let mut room = knob!("ROOM", 1.5) * (stated.products.len() as f64 + 20.0);
     for (row, x, missing) in multipliers(&stated, 0.5) {
-        if stated.rows[row].is_equality() && missing as f64 <= room.min(knob!("MISSING", 1.0)) {
+        if stated.rows[row].is_equality() && missing as f64 <= room.min(knob!("MISSING", 2.0)) {
             room -= missing as f64;
             multiply_equality(problem, &stated.rows[row], x);
         }

@@ -63,7 +63,7 @@ impl Mir {
         let mut rows = Vec::new();
         let (mut next, problem) = ((start, 1.0), node.problem);
         self.sum.clear();
-        for _ in 0..knob!("MIRROWS", 4.0) as usize {
+        for _ in 0..knob!("MIRROWS", 2.0) as usize {
             rows.push((node.lp.rows[next.0], next.1));
             self.sum.add_row(&problem.rows[next.0].entries, next.1);
             let mut bounded = rows.clone();
