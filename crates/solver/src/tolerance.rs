@@ -23,9 +23,9 @@ pub(crate) const LENIENCY: f64 = 1e3;
 /// Scaled multipliers below this share of the largest scaled cost are rounding noise.
 pub(crate) const MULTIPLIER_NOISE: f64 = 1e-15;
 /// How far the dual ratio test may overshoot to find a larger pivot, relative to the unit of cost.
-pub(crate) const HARRIS: f64 = 1e-9;
+pub(crate) const HARRIS: f64 = 2e-10;
 /// Size of the random shifts that break ties, scaled.
-pub(crate) const PERTURBATION: f64 = 2e-7;
+pub(crate) const PERTURBATION: f64 = 5e-8;
 /// A verified bound this close to the engine's value, relatively, is not worth improving.
 pub(crate) const BOUND_LOSS: f64 = 1e-8;
 

@@ -69,6 +69,7 @@ impl Simplex {
         self.workspace.effort = effort;
         (self.motion, self.eliminator) = Default::default();
         self.candidates.clear();
+        self.disturbed.clear();
         self.edited.clear();
         for index in 0..self.constraints.len() {
             let side = if index < self.columns { Side::Free } else { Side::Inactive };

@@ -18,6 +18,7 @@ mod pricing;
 mod primal;
 mod ratio;
 mod scale;
+mod signs;
 mod vertex;
 
 use std::time::Instant;
@@ -93,6 +94,8 @@ pub(crate) struct Simplex {
     /// The blockers that may come first in the primal ratio test.
     finalists: Vec<Entry>,
     flips: Vec<u32>,
+    /// Constraints whose sides or values a method has to put back in order when it stops.
+    disturbed: Vec<u32>,
     random: fastrand::Rng,
     least_pivot: f64,
     /// The constraint behind the last claim of infeasibility.
@@ -100,6 +103,7 @@ pub(crate) struct Simplex {
 
     limits: Limits,
 
+    first_iteration: u64,
     last_iteration: u64,
     next_clock: u64,
     solves: u64,
@@ -127,11 +131,13 @@ impl Simplex {
             blockers: Packed::default(),
             finalists: Vec::new(),
             flips: Vec::new(),
+            disturbed: Vec::new(),
             random: fastrand::Rng::with_seed(0),
             least_pivot: PIVOT,
             culprit: 0,
             limits: Limits::default(),
 
+            first_iteration: 0,
             last_iteration: 0,
             next_clock: 0,
             solves: 0,
@@ -156,7 +162,7 @@ impl Simplex {
     }
 
     pub fn solve(&mut self, program: &Program, limits: Limits, answer: &mut Answer) -> Claim {
-        self.limits = limits;
+        (self.limits, self.first_iteration) = (limits, self.iterations);
         let patience = 1000 + 10 * self.constraints.len();
         self.last_iteration = self.iterations + limits.iterations.min(patience) as u64;
 
@@ -172,10 +178,10 @@ impl Simplex {
 
     /// The dual method on shifted costs finds a feasible vertex, and the primal method an optimal one.
     fn alternate(&mut self, program: &Program) -> Claim {
-        self.absorb_edits(program);
         // After a change of objective the basis is nearly feasible, and flips would squander that.
         let mut may_flip = !std::mem::take(&mut self.condition.new_costs) || self.solves == 1;
         for round in 0..MAX_ROUNDS {
+            self.absorb_edits(program);
             if !self.condition.factored {
                 self.refactor(program);
             }
@@ -187,7 +193,9 @@ impl Simplex {
                 Stop::Claim(Claim::Failed)
             } else if self.has_violation() {
                 self.make_dual_feasible(program, may_flip);
-                self.run_dual(program)
+                let stop = self.run_dual(program);
+                self.return_sides(program);
+                stop
             } else if !self.condition.dual_feasible {
                 self.run_primal(program)
             } else if self.has_drifted() {

@@ -9,7 +9,7 @@ use crate::sparse::{greater, lesser};
 use crate::tolerance::{DROP, LENIENCY, OPTIMALITY, PERTURBATION};
 
 /// After this many steps of length zero in a row, sides are widened at random.
-const STALL: usize = 30;
+const STALL: usize = 20;
 /// The scaled length that pricing expects of a step, if the constraint's own range allows it.
 const LONG_STEP: f64 = 5.0;
 /// The share of a constraint's tolerance that the ratio test may use to find a larger pivot.
@@ -25,7 +25,7 @@ impl Simplex {
             }
         }
         self.workspace.effort += 2 * self.constraints.len() as u64;
-        let mut disturbed = Vec::new();
+        let mut disturbed = std::mem::take(&mut self.disturbed);
         let stop = self.descend(program, &mut disturbed);
         self.condition.priced = false;
         for index in self.candidates.drain(..) {
@@ -45,6 +45,8 @@ impl Simplex {
             disturbed.dedup();
             self.move_to_sides(program, &disturbed);
         }
+        disturbed.clear();
+        self.disturbed = disturbed;
         stop
     }
 

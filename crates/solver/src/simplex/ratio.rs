@@ -12,6 +12,9 @@ use crate::sparse::{Entry, lesser};
 use crate::tolerance::{COMFORTABLE_PIVOT, HARRIS, PERTURBATION};
 use std::hint::select_unpredictable as select;
 
+const GREEDY_PIVOTS: u64 = 200;
+/// The least and the greatest scaled range that shifts tell apart.
+const SHIFT_RANGES: (f64, f64) = (0.01, 4.0);
 /// Multiplying by this scatters consecutive numbers.
 const GOLDEN: u32 = 0x9e37_79b9;
 
@@ -94,15 +97,21 @@ impl Simplex {
         }
         drop(blockers);
 
+        // Shifting small multipliers anew at each pivot picks the roomiest pivot every time, which
+        // reaches feasibility sooner. It could cycle, so in a long solve only true ties are shifted.
+        let is_young = self.iterations < self.first_iteration + GREEDY_PIVOTS;
+        let tie = if is_young { 1.5 * perturbation } else { overshoot };
         let (mut reach, salt) = (f64::INFINITY, self.random.u32(..));
         let mut points = self.breakpoints.refill(self.blockers.len());
         for &(index, pivot) in self.blockers.iter() {
             let constraint = &mut constraints[index as usize];
-            // A tie at zero would stall the method, so it shifts the cost at random.
+            // A tie at zero would stall the method, so it shifts the cost at random, and least for the
+            // constraints with most room to take up the violation.
             let shift =
                 perturbation * (1.0 + f64::from((index ^ salt).wrapping_mul(GOLDEN)) / f64::from(u32::MAX));
+            let shift = shift / lesser(greater(constraint.range(), SHIFT_RANGES.0), SHIFT_RANGES.1);
             let room = constraint.dual * constraint.sign();
-            constraint.dual = select(room > overshoot, room, shift) * constraint.sign();
+            constraint.dual = select(room > tie, room, shift) * constraint.sign();
             let (inverse, range) = (1.0 / pivot.abs(), constraint.range());
             let step = constraint.dual.abs() * inverse;
             let drop =

@@ -1,7 +1,7 @@
 //! The vertex of the current basis: its factors, its point and its multipliers.
 
 use super::Simplex;
-use super::constraint::{FAR, Side};
+use super::constraint::Side;
 use crate::program::Program;
 use crate::sparse::{Entry, NONE, Pair, greater, lesser};
 use crate::tolerance::{ACTIVITY_NOISE, DROP, FEASIBILITY, MULTIPLIER_NOISE, OPTIMALITY, PIVOT_AGREEMENT};
@@ -104,7 +104,7 @@ impl Simplex {
             let index = self.columns + row;
             let Pair(value, noise) = program.matrix.sum(row, &self.point, |a, x| Pair(a * x, (a * x).abs()));
             constraint.value = value;
-            constraint.set_sides(program.sides[index]);
+            constraint.set_sides((constraint.lower, constraint.upper));
             constraint.tolerance = greater(constraint.tolerance, ACTIVITY_NOISE * noise);
             constraint.enlist_if_violated(index, &mut self.candidates);
             if (constraint.target() - value).abs() > RESIDUAL_SHARE * constraint.tolerance {
@@ -242,30 +242,5 @@ impl Simplex {
             *dual = if (*dual + correction).abs() > noise { *dual + correction } else { 0.0 };
         }
         self.workspace.effort += (program.matrix.nonzeros() + 4 * self.constraints.len()) as u64;
-    }
-
-    /// Rights each wrong multiplier, by moving to the other side if allowed or else by shifting the costs.
-    pub(super) fn make_dual_feasible(&mut self, program: &Program, may_flip: bool) {
-        if std::mem::replace(&mut self.condition.dual_feasible, true) {
-            return;
-        }
-        let tolerance = self.dual_tolerance();
-        let mut flips = std::mem::take(&mut self.flips);
-        flips.clear();
-        for (index, constraint) in self.constraints.iter_mut().enumerate() {
-            if constraint.dual_violation() <= tolerance {
-                continue;
-            }
-            if may_flip && constraint.range() < FAR {
-                constraint.activate(constraint.dual);
-                flips.push(index as u32);
-            } else {
-                constraint.dual = 0.0;
-                self.condition.priced = false;
-            }
-        }
-        self.workspace.effort += self.constraints.len() as u64;
-        self.move_to_sides(program, &flips);
-        self.flips = flips;
     }
 }
