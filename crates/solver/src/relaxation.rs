@@ -241,15 +241,6 @@ impl Relaxation {
         self.simplex.release();
     }
 
-    /// For a basic column, lists multipliers of active rows whose sum has coefficient 1 on that
-    /// column and 0 on the other basic ones, up to rounding. False if there is no such basis at hand.
-    pub fn tableau_multipliers(&mut self, column: usize, out: &mut Vec<(RowId, f64)>) -> bool {
-        out.clear();
-        let Some(multipliers) = self.simplex.tableau_row(&self.program, column) else { return false };
-        out.extend(multipliers.map(|(row, multiplier)| (RowId(row as u32), multiplier)));
-        true
-    }
-
     #[inline]
     fn constraint(&self, row: RowId) -> usize {
         assert!(self.program.matrix.is_live(row.index()), "a removed row");

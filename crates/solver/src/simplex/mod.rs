@@ -285,22 +285,6 @@ impl Simplex {
         }
     }
 
-    /// Lists `y` such that `column - y'A` has no basic column.
-    pub fn tableau_row(
-        &mut self,
-        program: &Program,
-        column: usize,
-    ) -> Option<impl Iterator<Item = (usize, f64)>> {
-        if !self.is_current() || self.constraints[column].side != Side::Inactive {
-            return None;
-        }
-        self.express(program, column);
-        let (columns, constraints, unit) = (self.columns, &self.constraints, self.units[column]);
-        Some(self.combination.iter().filter_map(move |&(index, weight)| {
-            Some(((index as usize).checked_sub(columns)?, weight * constraints[index as usize].scale * unit))
-        }))
-    }
-
     /// Whether the factors describe the active rows as they are now.
     fn is_current(&self) -> bool {
         self.condition.factored

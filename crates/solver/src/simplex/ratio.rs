@@ -8,7 +8,7 @@
 use super::Simplex;
 use super::constraint::{FAR, Side};
 use crate::proof::equation_margin;
-use crate::sparse::{Entry, lesser};
+use crate::sparse::{Entry, greater, lesser};
 use crate::tolerance::{COMFORTABLE_PIVOT, HARRIS, PERTURBATION};
 use std::hint::select_unpredictable as select;
 

@@ -118,25 +118,3 @@ fn a_cutoff_is_reported_only_when_proved() {
         }
     }
 }
-
-#[test]
-fn tableau_rows_isolate_their_column() {
-    let (mut multipliers, mut checked) = (Vec::new(), 0);
-    for seed in seeds(100) {
-        let lp = Lp::new(&mut Rng::with_seed(seed), Shape { orders: 3, ..PLAIN });
-        let mut relaxation = lp.solved(Engine::Simplex).0;
-        let basic: Vec<_> =
-            (0..lp.costs.len()).filter(|&j| relaxation.column_position(j) == Position::Basic).collect();
-        for &column in &basic {
-            assert!(relaxation.tableau_multipliers(column, &mut multipliers));
-            let mut sum = vec![0.0; lp.costs.len()];
-            for &(row, multiplier) in &multipliers {
-                assert_ne!(relaxation.row_position(row), Position::Basic);
-                relaxation.row(row).0.iter().for_each(|&(j, value)| sum[j as usize] += multiplier * value);
-            }
-            assert!(basic.iter().all(|&j| (sum[j] - f64::from(j == column)).abs() < 1e-9), "seed {seed}");
-            checked += 1;
-        }
-    }
-    assert!(checked > 100);
-}
