@@ -6,7 +6,8 @@
 
 The folder's reference.csv (file, family, status, objective) lists the models, and each answer is checked
 against it. Exits 1 if an answer with the hull is wrong. Runs use one thread and stop at a gap of 1e-4. Times
-are CPU seconds in the solver, without reading. The runs are:
+are CPU seconds in the solver, without reading; SCIP's limit counts only their user part.
+A run that SCIP abandons counts as open. The runs are:
 
     plain   the solver on the file as it is
     lifted  the plugin's model, with a variable for each product, but without its cuts
@@ -65,7 +66,10 @@ def run_scip(path: Path, kind: str, limit: float) -> Run:
         {"timing/clocktype": 1, "limits/time": limit, "limits/gap": GAP, "limits/absgap": ABSOLUTE_GAP}
     )
     started = time.process_time()
-    model.optimize()
+    try:
+        model.optimize()
+    except Exception as error:  # PySCIPOpt has no narrower class for a failure of the LP solver.
+        print(f"{path.name}: {error}", file=sys.stderr)
     seconds = time.process_time() - started
     status = model.getStatus().replace("gaplimit", "optimal")
     with tempfile.TemporaryDirectory() as folder:
