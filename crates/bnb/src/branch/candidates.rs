@@ -46,8 +46,9 @@ impl Candidates {
         Self { violations: Violations::new(), place: vec![None; columns], list: Vec::new() }
     }
 
-    /// Lists the fractional integers if there are any, and otherwise what the violated products offer.
-    pub fn collect(&mut self, node: &Node<'_>, with_products: bool) {
+    /// Lists the fractional integers, and the columns of the violated products if there are no such integers or
+    /// `may_compete` says so.
+    pub fn collect(&mut self, node: &Node<'_>, with_products: bool, may_compete: impl FnOnce() -> bool) {
         self.list.clear();
         for column in node.problem.integers().filter(|&column| is_fractional(node.point[column])) {
             let below = node.point[column] - node.point[column].floor();
@@ -59,7 +60,7 @@ impl Candidates {
                 promise,
             });
         }
-        if !self.list.is_empty() {
+        if !self.list.is_empty() && !may_compete() {
             return;
         }
         self.violations.measure(node);
@@ -76,13 +77,14 @@ impl Candidates {
         let violations = || self.violations.found.iter().filter(|violation| violation.is_convex == convex);
         let total_size: f64 = violations().map(|violation| violation.size).sum();
         let total_worth = violations().map(|violation| violation.worth).sum::<f64>().max(f64::MIN_POSITIVE);
+        let is_listed = |column: usize| node.problem.integer[column] && column < node.problem.variables() && is_fractional(node.point[column]);
         for violation in violations() {
             let product = &node.problem.products[violation.product];
             let share = (1.0 - DUAL_WEIGHT) * violation.size / total_size
                 + DUAL_WEIGHT * violation.worth / total_worth;
             let splits_z = with_products && !product.is_square() && !node.problem.is_factor(product.z);
             let columns = [(product.x, true), (product.y, !product.is_square()), (product.z, splits_z)];
-            for (column, _) in columns.into_iter().filter(|&(column, counts)| counts && is_wide(node, column))
+            for (column, _) in columns.into_iter().filter(|&(column, counts)| counts && is_wide(node, column) && !is_listed(column))
             {
                 let kind = if column == product.z { Kind::Product } else { Kind::Factor };
                 let place = *self.place[column].get_or_insert_with(|| {

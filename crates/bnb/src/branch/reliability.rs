@@ -18,26 +18,29 @@ use crate::search::Run;
 use crate::separate::hull_cut;
 use crate::technique::{Backoff, Budget};
 
+/// Pseudocosts that rest on this many samples are trusted.
+const RELIABLE_SAMPLES: u32 = 5;
+/// Looking ahead ends after this many candidates without a better one.
+const PATIENCE: u32 = 5;
+/// A node is narrowed and solved again at most this often before it is split.
+const MOST_PASSES: u32 = 20;
+/// From this fraction on, the upper child goes first: raising an integer tends to settle more than lowering it.
+const ROUND_UP_FROM: f64 = 0.3;
+
 pub(super) struct Reliability {
     pub history: Pseudocosts,
     pub look_aheads: Statistic,
     candidates: Candidates,
-    /// Products compete less often while they keep losing.
+    /// Products compete with factors, and both with fractional integers, less often while they keep losing.
     products: Backoff,
+    spatial: Backoff,
     /// `None` if strong branching is off.
     budget: Option<Budget>,
 }
 
-/// The product of the two gains, each as a share of the node's gap. The promise breaks ties among small gains.
+/// The product of the two gains, each as a share of the node's gap. The promise decides among small gains.
 fn score(gains: [f64; 2], candidate: &Candidate, gap: f64) -> f64 {
-    let [below, above] =
-        gains.map(|gain| (gain / gap).min(knob!("CAP", 1.0)) + knob!("TIE", 0.3) * candidate.promise);
-    let m = knob!("SUM", 0.0);
-    if candidate.kind == Kind::Fractional {
-        (below * above).sqrt()
-    } else {
-        (1.0 - m) * (below * above).sqrt() + m * 0.5 * (below + above)
-    }
+    gains.iter().map(|gain| (gain / gap).min(1.0) + knob!("TIE", 0.3) * candidate.promise).product()
 }
 
 impl Reliability {
@@ -48,6 +51,7 @@ impl Reliability {
             look_aheads: Statistic { name: STRONG, ..Statistic::default() },
             candidates: Candidates::new(columns),
             products: Backoff::default(),
+            spatial: Backoff::default(),
             budget: run.options.uses(STRONG).then(Budget::default),
         }
     }
@@ -62,17 +66,30 @@ impl Reliability {
             Branching::Product => true,
             Branching::Auto => self.products.is_due(),
         };
-        self.candidates.collect(node, with_products);
-        let (gap, mut best, mut narrowed) = (node.gap(), None::<(f64, Split)>, Vec::new());
+        self.candidates.collect(node, with_products, || knob!("COMPETE", 1.0) > 0.0 && self.spatial.is_due());
+        let mut narrowed = Vec::new();
+        let (kind, split) = self.choose(node, &mut narrowed)?;
+        let has = |kind| self.candidates.list.iter().any(|candidate| candidate.kind == kind);
+        if has(Kind::Product) {
+            self.products.record(kind == Kind::Product);
+        }
+        if has(Kind::Fractional) && has(Kind::Factor) {
+            self.spatial.record(kind != Kind::Fractional);
+        }
+        Some(if narrowed.is_empty() || pass >= MOST_PASSES { Decision::Split(split) } else { Decision::Narrow(narrowed) })
+    }
+
+    /// The best split. Where a look ahead closes one child, the other's range goes into `narrowed`.
+    fn choose(&mut self, node: &mut Node<'_>, narrowed: &mut Vec<Range>) -> Option<(Kind, Split)> {
+        let (gap, mut best) = (node.gap(), None::<(f64, Kind, Split)>);
         let (mut since_better, mut has_checkpoint) = (0, false);
         for (estimate, mut gains, candidate) in self.ranked(gap) {
-            let is_reliable = self.history.get(candidate.column).1 >= knob!("RELIABLE", 5.0) as u32;
-            let looks_ahead =
-                !is_reliable && since_better < knob!("LOOK", 5.0) as u32 && self.can_look_ahead(node);
-            if !looks_ahead
-                && best.as_ref().is_some_and(|best| best.0 >= estimate || (!is_reliable && has_checkpoint))
-            {
-                since_better += 1;
+            let is_reliable = self.history.get(candidate.column).1 >= RELIABLE_SAMPLES;
+            let looks_ahead = !is_reliable && since_better < PATIENCE && self.can_look_ahead(node);
+            since_better += 1;
+            // A guess does not displace a measurement.
+            let cannot_win = |best: &(f64, _, _)| best.0 >= estimate || (!is_reliable && has_checkpoint);
+            if !looks_ahead && best.as_ref().is_some_and(cannot_win) {
                 continue;
             }
             let Some(branch) = candidate.branch(node) else { continue };
@@ -81,40 +98,26 @@ impl Reliability {
                     node.lp.checkpoint();
                 }
                 gains = self.look_ahead(node, branch, &candidate);
-                let [below, above] = branch.ranges(node);
-                narrowed.extend(
-                    [above, below].into_iter().zip(gains).filter(|(_, g)| g.is_infinite()).map(|(r, _)| r),
-                );
+                let others = branch.ranges(node).into_iter().rev().zip(gains);
+                narrowed.extend(others.filter(|(_, gain)| gain.is_infinite()).map(|(range, _)| range));
             }
-            let score = if looks_ahead { score(gains, &candidate, gap) } else { estimate };
-            since_better += 1;
+            let score = score(gains, &candidate, gap);
             if best.as_ref().is_none_or(|best| score > best.0) {
                 let upper_first = match candidate.kind {
-                    Kind::Fractional => candidate.measures[0] > knob!("UP", 0.3),
+                    Kind::Fractional => candidate.measures[0] > ROUND_UP_FROM,
                     _ => gains[1] < gains[0],
                 };
-                best = Some((
-                    score,
-                    Split { upper_first, measures: Some(candidate.measures), ..Split::new(branch, node) },
-                ));
-                since_better = 0;
+                let split = Split { branch, upper_first, measures: Some(candidate.measures), is_blind: false };
+                (best, since_better) = (Some((score, candidate.kind, split)), 0);
             }
-            if narrowed.len() >= knob!("NARROW", 2.0) as usize || gains.iter().all(|gain| gain.is_infinite())
-            {
+            if narrowed.len() >= 2 {
                 break;
             }
         }
         if has_checkpoint {
             node.lp.release();
         }
-        if self.candidates.list.iter().any(|candidate| candidate.kind == Kind::Product) {
-            self.products
-                .record(best.as_ref().is_some_and(|(_, split)| !node.problem.is_factor(split.branch.column)));
-        }
-        if !narrowed.is_empty() && pass < 20 {
-            return Some(Decision::Narrow(narrowed));
-        }
-        best.map(|(_, split)| Decision::Split(split))
+        best.map(|(_, kind, split)| (kind, split))
     }
 
     /// The candidates with their estimated scores and gains, best first.

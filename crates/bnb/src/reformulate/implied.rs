@@ -11,17 +11,14 @@ use crate::domain::Domain;
 use crate::problem::{Entries, Problem, Row};
 use crate::tolerance::rounding;
 
-pub(super) fn add(problem: &mut Problem) {
-    let stated = problem.clone();
+/// `stated` is the problem without any implied row.
+pub(super) fn multiply_equalities(problem: &mut Problem, stated: &Problem) {
     let mut room = knob!("ROOM", 1.5) * (stated.products.len() as f64 + 20.0);
-    for (row, x, missing) in multipliers(&stated, 0.5) {
+    for (row, x, missing) in multipliers(stated, 0.5) {
         if stated.rows[row].is_equality() && missing as f64 <= room.min(knob!("MISSING", 2.0)) {
             room -= missing as f64;
             multiply_equality(problem, &stated.rows[row], x);
         }
-    }
-    if knob!("SUMS", 1.0) > 0.0 {
-        group_terms(problem, &stated);
     }
 }
 
@@ -72,7 +69,7 @@ fn add_implied_row(problem: &mut Problem, mut entries: Entries) {
 }
 
 /// In each row, gathers the products that share a factor x into xs, where the row leaves xs less room than the terms.
-fn group_terms(problem: &mut Problem, stated: &Problem) {
+pub(super) fn group_terms(problem: &mut Problem, stated: &Problem) {
     let (domain, mut seen) = (Domain::new(stated), HashSet::new());
     for row in stated.rows.iter().filter(|row| row.entries.len() <= 200) {
         // For each factor, the row's products with it: their other factors, and their own columns.

@@ -3,9 +3,7 @@
 mod cycle;
 mod eigenvector;
 mod hull;
-mod mir;
 mod rlt;
-mod rounding;
 mod saturation;
 mod tangent;
 
@@ -30,7 +28,6 @@ pub(crate) const ALL: &[Entry<dyn Separator>] = &[
     ("rlt", rlt::Rlt::create),
     ("odd-cycle", cycle::OddCycles::create),
     ("eigenvector", eigenvector::Eigenvectors::create),
-    ("mir", mir::Mir::create),
 ];
 
 /// Keeps the deepest `most` of the cuts, and of those that are nearly parallel only the deepest.
