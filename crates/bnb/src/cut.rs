@@ -54,7 +54,7 @@ impl Combination {
         Self { sums: vec![[0.0; 2]; columns], touched: Vec::new(), constant: [0.0; 2], operations: 0 }
     }
 
-    pub fn clear(&mut self) {
+    fn clear(&mut self) {
         for column in self.touched.drain(..) {
             self.sums[column as usize] = [0.0; 2];
         }
@@ -77,23 +77,12 @@ impl Combination {
         self.operations += 1;
     }
 
-    pub fn add_row(&mut self, entries: &[(u32, f64)], multiplier: f64) {
-        for &(column, coefficient) in entries {
-            self.add(column as usize, multiplier * coefficient);
-        }
-    }
-
     /// Each column with its coefficient and a bound on that coefficient's error.
-    pub fn terms(&self) -> impl Iterator<Item = (usize, f64, f64)> + '_ {
+    fn terms(&self) -> impl Iterator<Item = (usize, f64, f64)> + '_ {
         self.touched.iter().map(|&column| {
             let [sum, size] = self.sums[column as usize];
             (column as usize, sum, rounding(self.operations, size))
         })
-    }
-
-    /// The constant and a bound on its error.
-    pub fn constant(&self) -> (f64, f64) {
-        (self.constant[0], rounding(self.operations, self.constant[1]))
     }
 
     /// Given that the exact sum is nonnegative on the solutions in the box, a cut that is too. Clears the sum.
@@ -102,7 +91,7 @@ impl Combination {
     /// Where x has one bound only, k moves to the side on which that maximum is finite.
     pub fn take_cut(&mut self, domain: &Domain<'_>) -> Option<Cut> {
         let negligible = CUT_COEFFICIENT * self.terms().fold(0.0, |most: f64, (_, a, _)| most.max(a.abs()));
-        let (constant, error) = self.constant();
+        let (constant, error) = (self.constant[0], rounding(self.operations, self.constant[1]));
         let (mut lower, mut size) = (-constant - error, constant.abs());
         let mut entries = Entries::with_capacity(self.touched.len());
         for (column, a, error) in self.terms() {

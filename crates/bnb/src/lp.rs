@@ -188,8 +188,7 @@ impl<'a> Lp<'a> {
             let point = self.engine.primal();
             let (z, excess) = (point[product.z], product.excess(point));
             let (upper, tolerance) = (excess > 0.0, VIOLATION * scale(z));
-            let matters =
-                knob!("BOTH", 0.0) > 0.0 || if upper { product.pushed_up } else { product.pushed_down };
+            let matters = if upper { product.pushed_up } else { product.pushed_down };
             if matters
                 && excess.abs() > tolerance
                 && let Some((corner, height)) = envelope::tightest(product, upper, domain, point)

@@ -7,9 +7,7 @@ use crate::problem::Product;
 use crate::tolerance::{CONTRADICTION, clear_of_underflow, rounding, scale};
 
 /// The share of its scale that a bound must gain for propagation to go on from it.
-fn least_gain() -> f64 {
-    knob!("GAIN", 0.05)
-}
+const LEAST_GAIN: f64 = 0.05;
 /// Propagation stops after visiting each constraint about this often.
 const MOST_SWEEPS: usize = 20;
 
@@ -134,7 +132,7 @@ impl Domain<'_> {
                 (_, true) => continue,
             };
             let range = if a > 0.0 { Range::at_most(column, limit) } else { Range::at_least(column, limit) };
-            self.tighten(range, least_gain())?;
+            self.tighten(range, LEAST_GAIN)?;
         }
         Ok(())
     }
@@ -169,7 +167,7 @@ impl Domain<'_> {
     fn propagate_product(&mut self, product: &Product) -> Result<(), Empty> {
         self.work += 25;
         let [lower, upper] = self.product_range(product);
-        self.tighten(Range { column: product.z, lower, upper }, least_gain())?;
+        self.tighten(Range { column: product.z, lower, upper }, LEAST_GAIN)?;
         if !self.follow_factors(product) {
             return Ok(());
         }
@@ -185,7 +183,7 @@ impl Domain<'_> {
             return if is_empty { Err(Empty) } else { Ok(()) };
         };
         for (column, [lower, upper]) in product.columns().into_iter().zip([tight.x(), tight.y(), tight.z()]) {
-            self.tighten(Range { column, lower, upper }, least_gain())?;
+            self.tighten(Range { column, lower, upper }, LEAST_GAIN)?;
         }
         Ok(())
     }
@@ -194,13 +192,13 @@ impl Domain<'_> {
     fn propagate_root(&mut self, square: &Product) -> Result<(), Empty> {
         let (x, [least, most]) = (square.x, self.bounds(square.z));
         let outer = if most > 0.0 { most.sqrt().next_up() } else { 0.0 };
-        self.tighten(Range { column: x, lower: -outer, upper: outer }, least_gain())?;
+        self.tighten(Range { column: x, lower: -outer, upper: outer }, LEAST_GAIN)?;
         let inner = least.sqrt().next_down();
         let hole = inner - CONTRADICTION * scale(inner);
         if hole > 0.0 && self.lower[x] > -hole {
-            self.tighten(Range::at_least(x, inner), least_gain())?;
+            self.tighten(Range::at_least(x, inner), LEAST_GAIN)?;
         } else if hole > 0.0 && self.upper[x] < hole {
-            self.tighten(Range::at_most(x, -inner), least_gain())?;
+            self.tighten(Range::at_most(x, -inner), LEAST_GAIN)?;
         }
         Ok(())
     }

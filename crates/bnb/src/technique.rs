@@ -101,7 +101,7 @@ impl Backoff {
     }
 
     pub fn record(&mut self, succeeded: bool) {
-        let longer = (self.interval * knob!("BO_UP", 1.2) + 0.2).min(knob!("BO_MAX", 200.0));
-        self.interval = if succeeded { self.interval * knob!("BO_DOWN", 0.4) } else { longer };
+        // The interval holds steady where about one call in six succeeds.
+        self.interval = if succeeded { 0.4 * self.interval } else { (1.2 * self.interval + 0.2).min(200.0) };
     }
 }

@@ -16,6 +16,10 @@ const NARROWEST_PRODUCT: f64 = 0.02;
 
 /// How much of a violation's share comes from its worth in the objective; the rest comes from its size.
 const DUAL_WEIGHT: f64 = 0.8;
+/// A factor's split moves this share of the way from its value to its middle, and leaves each child at least this
+/// share of its range.
+const MIDDLE_PULL: f64 = 0.3;
+const SMALLEST_CHILD: f64 = 0.2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -77,14 +81,20 @@ impl Candidates {
         let violations = || self.violations.found.iter().filter(|violation| violation.is_convex == convex);
         let total_size: f64 = violations().map(|violation| violation.size).sum();
         let total_worth = violations().map(|violation| violation.worth).sum::<f64>().max(f64::MIN_POSITIVE);
-        let is_listed = |column: usize| node.problem.integer[column] && column < node.problem.variables() && is_fractional(node.point[column]);
+        let is_listed = |column: usize| {
+            node.problem.integer[column]
+                && column < node.problem.variables()
+                && is_fractional(node.point[column])
+        };
         for violation in violations() {
             let product = &node.problem.products[violation.product];
             let share = (1.0 - DUAL_WEIGHT) * violation.size / total_size
                 + DUAL_WEIGHT * violation.worth / total_worth;
             let splits_z = with_products && !product.is_square() && !node.problem.is_factor(product.z);
             let columns = [(product.x, true), (product.y, !product.is_square()), (product.z, splits_z)];
-            for (column, _) in columns.into_iter().filter(|&(column, counts)| counts && is_wide(node, column) && !is_listed(column))
+            for (column, _) in columns
+                .into_iter()
+                .filter(|&(column, counts)| counts && is_wide(node, column) && !is_listed(column))
             {
                 let kind = if column == product.z { Kind::Product } else { Kind::Factor };
                 let place = *self.place[column].get_or_insert_with(|| {
@@ -95,8 +105,7 @@ impl Candidates {
                 // A violation shrinks with the square of the box's size, so its root measures a length.
                 candidate.measures = candidate.measures.map(|sum| sum + violation.size.sqrt());
                 let relative_width = (node.domain.width(column) / node.root_width[column]).min(1.0);
-                candidate.promise +=
-                    share * relative_width * if kind == Kind::Product { knob!("ZPROMISE", 1.0) } else { 1.0 };
+                candidate.promise += share * relative_width;
             }
         }
         self.list.iter().for_each(|candidate| self.place[candidate.column] = None);
@@ -140,9 +149,10 @@ fn factor_split(node: &Node<'_>, column: usize) -> f64 {
         (false, true) => value.min(upper - scale(upper)).max(-HUGE),
         (true, true) if node.problem.integer[column] => value.min(upper - 1.0),
         (true, true) => {
-            let margin = 0.2 * (upper - lower);
-            let pull = knob!("PULL", 0.3);
-            ((1.0 - pull) * value + pull * lower.midpoint(upper)).max(lower + margin).min(upper - margin)
+            let margin = SMALLEST_CHILD * (upper - lower);
+            ((1.0 - MIDDLE_PULL) * value + MIDDLE_PULL * lower.midpoint(upper))
+                .max(lower + margin)
+                .min(upper - margin)
         }
     }
 }

@@ -3,6 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+/// A mean follows about this many of its latest samples, since gains change with depth.
+const MEMORY: f64 = 50.0;
+
 /// A child whose gain is to be recorded.
 #[derive(Clone, Copy)]
 pub(crate) struct Observation {
@@ -29,7 +32,7 @@ impl Mean {
     /// Two workers may overwrite each other's sample, which only loses that sample.
     fn add(&self, sample: f64) {
         let (mean, count) = self.get();
-        let mean = (mean + (sample - mean) / f64::from(count + 1).min(knob!("MEMORY", 50.0))) as f32;
+        let mean = (mean + (sample - mean) / f64::from(count + 1).min(MEMORY)) as f32;
         if mean.is_finite() {
             self.0.store(
                 u64::from(mean.to_bits()) << 32 | u64::from(count.saturating_add(1).min(1 << 30)),

@@ -27,6 +27,13 @@ const MOST_PASSES: u32 = 20;
 /// From this fraction on, the upper child goes first: raising an integer tends to settle more than lowering it.
 const ROUND_UP_FROM: f64 = 0.3;
 
+/// A promise of 1 counts as a gain of this share of the gap.
+const PROMISE_WEIGHT: f64 = 0.2;
+/// Looking ahead may take this effort plus this share of the worker's, and this many pivots a child.
+const ALLOWANCE: u64 = 2_000_000;
+const SHARE: f64 = 0.25;
+const MOST_PIVOTS: usize = 100;
+
 pub(super) struct Reliability {
     pub history: Pseudocosts,
     pub look_aheads: Statistic,
@@ -40,7 +47,7 @@ pub(super) struct Reliability {
 
 /// The product of the two gains, each as a share of the node's gap. The promise decides among small gains.
 fn score(gains: [f64; 2], candidate: &Candidate, gap: f64) -> f64 {
-    gains.iter().map(|gain| (gain / gap).min(1.0) + knob!("TIE", 0.3) * candidate.promise).product()
+    gains.iter().map(|gain| (gain / gap).min(1.0) + PROMISE_WEIGHT * candidate.promise).product()
 }
 
 impl Reliability {
@@ -66,7 +73,7 @@ impl Reliability {
             Branching::Product => true,
             Branching::Auto => self.products.is_due(),
         };
-        self.candidates.collect(node, with_products, || knob!("COMPETE", 1.0) > 0.0 && self.spatial.is_due());
+        self.candidates.collect(node, with_products, || self.spatial.is_due());
         let mut narrowed = Vec::new();
         let (kind, split) = self.choose(node, &mut narrowed)?;
         let has = |kind| self.candidates.list.iter().any(|candidate| candidate.kind == kind);
@@ -76,7 +83,11 @@ impl Reliability {
         if has(Kind::Fractional) && has(Kind::Factor) {
             self.spatial.record(kind != Kind::Fractional);
         }
-        Some(if narrowed.is_empty() || pass >= MOST_PASSES { Decision::Split(split) } else { Decision::Narrow(narrowed) })
+        Some(if narrowed.is_empty() || pass >= MOST_PASSES {
+            Decision::Split(split)
+        } else {
+            Decision::Narrow(narrowed)
+        })
     }
 
     /// The best split. Where a look ahead closes one child, the other's range goes into `narrowed`.
@@ -107,7 +118,8 @@ impl Reliability {
                     Kind::Fractional => candidate.measures[0] > ROUND_UP_FROM,
                     _ => gains[1] < gains[0],
                 };
-                let split = Split { branch, upper_first, measures: Some(candidate.measures), is_blind: false };
+                let split =
+                    Split { branch, upper_first, measures: Some(candidate.measures), is_blind: false };
                 (best, since_better) = (Some((score, candidate.kind, split)), 0);
             }
             if narrowed.len() >= 2 {
@@ -145,10 +157,7 @@ impl Reliability {
     }
 
     fn can_look_ahead(&self, node: &Node<'_>) -> bool {
-        let left = self
-            .budget
-            .as_ref()
-            .map_or(0, |budget| budget.left(node, knob!("SBBASE", 2e6) as u64, knob!("SBSHARE", 0.25)));
+        let left = self.budget.as_ref().map_or(0, |budget| budget.left(node, ALLOWANCE, SHARE));
         left > 0 && node.relaxed == Relaxed::Optimal && !node.run.is_stopped()
     }
 
@@ -170,12 +179,12 @@ impl Reliability {
 
 fn child_gain(node: &mut Node<'_>, range: Range) -> f64 {
     let mark = node.domain.mark();
-    let limits = Limits { iterations: knob!("SBITER", 100.0) as usize, ..node.limits() };
+    let limits = Limits { iterations: MOST_PIVOTS, ..node.limits() };
     let mut status = match node.assume(range) {
         Ok(()) => node.lp.solve(&node.domain, limits),
         Err(_) => Status::Infeasible,
     };
-    if status == Status::Optimal && node.run.options.cuts == Cuts::Hull && knob!("SBHULL", 1.0) > 0.0 {
+    if status == Status::Optimal && node.run.options.cuts == Cuts::Hull {
         // A split of z shows only through the hull, so the products that it touches get one round of cuts.
         let touched =
             node.problem.products_of[range.column].iter().chain(&node.problem.product_at[range.column]);

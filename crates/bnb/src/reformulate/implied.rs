@@ -11,12 +11,19 @@ use crate::domain::Domain;
 use crate::problem::{Entries, Problem, Row};
 use crate::tolerance::rounding;
 
+/// An equality is multiplied by a factor only if that takes at most this many new products.
+const MOST_NEW_PRODUCTS: usize = 2;
+/// A product with a sum is added only if its row confines it to this share of the range that its terms allow.
+const WIDEST_SUM: f64 = 0.3;
+/// Gathering the terms of a row takes time quadratic in its length.
+const LONGEST_ROW: usize = 200;
+
 /// `stated` is the problem without any implied row.
 pub(super) fn multiply_equalities(problem: &mut Problem, stated: &Problem) {
-    let mut room = knob!("ROOM", 1.5) * (stated.products.len() as f64 + 20.0);
+    let mut room = 30 + 3 * stated.products.len() / 2;
     for (row, x, missing) in multipliers(stated, 0.5) {
-        if stated.rows[row].is_equality() && missing as f64 <= room.min(knob!("MISSING", 2.0)) {
-            room -= missing as f64;
+        if stated.rows[row].is_equality() && missing <= room.min(MOST_NEW_PRODUCTS) {
+            room -= missing;
             multiply_equality(problem, &stated.rows[row], x);
         }
     }
@@ -40,7 +47,7 @@ pub(crate) fn multipliers(problem: &Problem, least_share: f64) -> Vec<(usize, us
                 y as usize >= problem.variables() && problem.product_at[y as usize].is_some()
             };
             if present as f64 >= least_share * row.entries.len() as f64
-                && (present >= 2 || row.entries.len() <= knob!("PAIRS", 0.0) as usize)
+                && present >= 2
                 && !row.entries.iter().any(is_cubic)
             {
                 pairs.push((index, x, row.entries.len() - present));
@@ -71,7 +78,7 @@ fn add_implied_row(problem: &mut Problem, mut entries: Entries) {
 /// In each row, gathers the products that share a factor x into xs, where the row leaves xs less room than the terms.
 pub(super) fn group_terms(problem: &mut Problem, stated: &Problem) {
     let (domain, mut seen) = (Domain::new(stated), HashSet::new());
-    for row in stated.rows.iter().filter(|row| row.entries.len() <= 200) {
+    for row in stated.rows.iter().filter(|row| row.entries.len() <= LONGEST_ROW) {
         // For each factor, the row's products with it: their other factors, and their own columns.
         let mut groups: BTreeMap<usize, [Entries; 2]> = BTreeMap::new();
         for &(z, a) in &row.entries {
@@ -93,7 +100,7 @@ pub(super) fn group_terms(problem: &mut Problem, stated: &Problem) {
             let width = most.min(row.upper - rest_least) - least.max(row.lower - rest_most);
             let first = others[0].1;
             let key: Vec<_> = columns.iter().map(|&(z, a)| (z, (a / first).to_bits())).collect();
-            if width < knob!("SUMGAIN", 0.8) * (most - least) && seen.insert(key) {
+            if width < WIDEST_SUM * (most - least) && seen.insert(key) {
                 merge_terms(&mut others);
                 let sum = problem.add_sum(others, true);
                 columns.push((problem.product_column(x, sum, true) as u32, -1.0));

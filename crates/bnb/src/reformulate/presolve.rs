@@ -219,12 +219,10 @@ fn remove_slack_variables(program: &mut Program, usage: &[Usage]) {
         let largest = row.form.coefficients().fold(0.0, |most: f64, a| most.max(a.abs()));
         let is_slack = |&(variable, a): &(u32, f64)| {
             let usage = usage[variable as usize];
-            let is_safe = a.abs() * WIDEST_RATIO >= largest
-                || program.bounds(variable as usize).iter().all(|b| b.is_infinite());
-            let keeps_row = !row.form.quadratic.is_empty()
-                || knob!("SLACK", 0.0) > 0.0
-                || program.bounds(variable as usize).iter().all(|b| b.is_infinite());
-            usage.rows == 1 && !usage.is_factor && !program.integer[variable as usize] && is_safe && keeps_row
+            // A bounded slack of a linear row is left to the simplex, for which it costs nothing.
+            let is_free = program.bounds(variable as usize).iter().all(|bound| bound.is_infinite());
+            let pays = is_free || (!row.form.quadratic.is_empty() && a.abs() * WIDEST_RATIO >= largest);
+            usage.rows == 1 && !usage.is_factor && !program.integer[variable as usize] && pays
         };
         let Some(place) = row.form.linear.iter().position(is_slack) else { continue };
         let row = &mut program.constraints[index];

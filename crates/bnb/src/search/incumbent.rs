@@ -76,8 +76,10 @@ impl Run<'_> {
     /// Proposes the variables of `point` as a solution, and says whether it is feasible and the new best.
     pub fn offer(&self, point: &[f64]) -> bool {
         let values = self.reformulation.expand(self.model, point);
-        let tidy: Vec<f64> = values.iter().map(|&value| if value.abs() < DUST { 0.0 } else { value }).collect();
-        let is_tidy_feasible = tidy != values && self.model.check(&tidy).is_ok_and(|check| check.is_feasible());
+        let tidy: Vec<f64> =
+            values.iter().map(|&value| if value.abs() < DUST { 0.0 } else { value }).collect();
+        let is_tidy_feasible =
+            tidy != values && self.model.check(&tidy).is_ok_and(|check| check.is_feasible());
         self.offer_values(if is_tidy_feasible { tidy } else { values })
     }
 

@@ -11,6 +11,16 @@ use crate::outcome::Statistic;
 use crate::separate::{self, Separator};
 use crate::technique::{Backoff, Technique};
 
+/// A separator has paid at a node if its cuts closed this share of the node's gap.
+const PAYING_GAIN: f64 = 0.05;
+/// In the tree, rounds go on while each closes this share of the gap that is left.
+const LEAST_GAIN: f64 = 0.15;
+const MOST_ROUNDS: u32 = 8;
+/// At the root they go on until several in a row close less than this.
+const LEAST_ROOT_GAIN: f64 = 0.01;
+const MOST_STALLS: u32 = 2;
+const MOST_ROOT_ROUNDS: u32 = 100;
+
 struct Source<'a> {
     technique: Technique<dyn Separator + 'a>,
     /// `None` for a separator that runs at every node.
@@ -137,14 +147,14 @@ impl<'a> Rounds<'a> {
         }
         let total: f64 = credit.iter().sum();
         for (source, credit) in self.sources.iter_mut().zip(credit) {
-            source.has_paid |= gain * credit / total > knob!("PAID", 0.05) * (node.gap() + gain);
+            source.has_paid |= gain * credit / total > PAYING_GAIN * (node.gap() + gain);
         }
         if node.depth > 0 {
-            return self.round < knob!("MINROUNDS", 1.0) as u32
-                || self.round < knob!("ROUNDS", 8.0) as u32 && gain > knob!("GO", 0.15) * node.gap();
+            return self.round < MOST_ROUNDS && gain > LEAST_GAIN * node.gap();
         }
-        let scale = node.gap().min(knob!("ROOTSCALE", 3.0) * (node.bound - self.first_bound));
-        self.stalls = if gain > knob!("ROOTGO", 0.01) * scale { 0 } else { self.stalls + 1 };
-        self.round < 100 && self.stalls < knob!("STALLS", 2.0) as u32
+        // A gap that is large only because the best solution is poor should not end the rounds.
+        let scale = node.gap().min(3.0 * (node.bound - self.first_bound));
+        self.stalls = if gain > LEAST_ROOT_GAIN * scale { 0 } else { self.stalls + 1 };
+        self.round < MOST_ROOT_ROUNDS && self.stalls < MOST_STALLS
     }
 }

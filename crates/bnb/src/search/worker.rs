@@ -18,6 +18,12 @@ use crate::tighten::{self, Tightener};
 const DEPTH_FIRST_MEMORY: f64 = 0.8;
 const DEPTH_FIRST_NODES: u64 = 200;
 
+/// A dive goes on while its bound is within this share of the gap from the best one.
+const DIVE_REACH: f64 = 0.7;
+/// A cut, and an envelope row, leaves the relaxation after being slack at this many nodes in a row.
+const CUT_LIFE: u32 = 6;
+const ENVELOPE_LIFE: u32 = 4;
+
 pub(super) struct Worker<'a, 'p> {
     index: usize,
     node: Node<'a>,
@@ -114,11 +120,7 @@ impl<'a, 'p> Worker<'a, 'p> {
 
     fn is_promising(&self, best_bound: f64) -> bool {
         let gap = self.node.run.cutoff() - best_bound;
-        if gap.is_finite() {
-            self.node.bound - best_bound <= knob!("DIVE", 0.7) * gap
-        } else {
-            self.node.depth < 500
-        }
+        if gap.is_finite() { self.node.bound - best_bound <= DIVE_REACH * gap } else { self.node.depth < 500 }
     }
 
     fn may_start_node(&self) -> bool {
@@ -141,8 +143,8 @@ impl<'a, 'p> Worker<'a, 'p> {
         (self.step, self.path) = (Some(open.step), open.path);
         let mark = node.domain.mark();
         node.check_bound().and_then(|()| node.domain.restrict(open.step.range)).ok()?;
-        node.lp.age_cuts(knob!("CUTAGE", 6.0) as u32, |_| {});
-        node.lp.age_envelopes(knob!("ENVAGE", 4.0) as u32);
+        node.lp.age_cuts(CUT_LIFE, |_| {});
+        node.lp.age_envelopes(ENVELOPE_LIFE);
         node.serial += 1;
         let (gap, steps) = (node.gap(), self.process());
         if let Some(observation) = open.step.observation {

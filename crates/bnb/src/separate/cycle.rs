@@ -21,6 +21,10 @@ const LONGEST: f32 = 0.97;
 /// Factors narrower than this share of their magnitude would give badly scaled cuts.
 const NARROWEST: f64 = 1e-3;
 
+/// The most cuts of one round, for each vertex and through each edge.
+const CUTS_PER_VERTEX: usize = 7;
+const CUTS_PER_EDGE: u32 = 3;
+
 #[derive(Clone, Copy)]
 struct Arc {
     to: u32,
@@ -154,10 +158,10 @@ impl Separator for OddCycles {
         cycles.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut uses, mut seen) = (vec![0; node.problem.products.len()], HashSet::new());
         for (_, edges) in cycles {
-            if cuts.len() >= knob!("CYCMOST", 5.0) as usize * sources {
+            if cuts.len() >= CUTS_PER_VERTEX * sources {
                 break;
             }
-            if edges.iter().any(|&edge| uses[edge as usize / 2] >= knob!("CYCUSE", 2.0) as u32)
+            if edges.iter().any(|&edge| uses[edge as usize / 2] >= CUTS_PER_EDGE)
                 || !seen.insert(edges.clone())
             {
                 continue;

@@ -14,6 +14,11 @@ use crate::search::Run;
 /// An eigenvalue, with factors scaled to unit width, must be below this.
 const HIGHEST_EIGENVALUE: f64 = -1e-4;
 
+/// A cut has a term for each pair of its factors, so larger cliques would slow the simplex.
+const LARGEST_CLIQUE: usize = 12;
+const CUTS_PER_CLIQUE: usize = 3;
+const MOST_CUTS: usize = 20;
+
 pub(super) struct Eigenvectors {
     cliques: Vec<Vec<usize>>,
     sum: Combination,
@@ -44,7 +49,7 @@ impl Eigenvectors {
                 .iter()
                 .map(|&p| problem.products[p as usize].partner(product.x))
             {
-                if clique.len() < knob!("CLIQUE", 12.0) as usize
+                if clique.len() < LARGEST_CLIQUE
                     && !clique.contains(&other)
                     && joins(other, other)
                     && clique.iter().all(|&x| joins(x, other))
@@ -82,8 +87,7 @@ impl Separator for Eigenvectors {
             let Ok(eigen) = Mat::from_fn(size, size, excess).self_adjoint_eigen(Side::Lower) else {
                 continue;
             };
-            for k in (0..size.min(knob!("EIGS", 3.0) as usize)).filter(|&k| eigen.S()[k] < HIGHEST_EIGENVALUE)
-            {
+            for k in (0..size.min(CUTS_PER_CLIQUE)).filter(|&k| eigen.S()[k] < HIGHEST_EIGENVALUE) {
                 let v: Vec<f64> = (0..size).map(|i| eigen.U()[(i, k)] / width(i)).collect();
                 let centre: f64 = v.iter().zip(&factors).map(|(v, &x)| v * point[x]).sum();
                 self.sum.add_constant(centre * centre);
@@ -97,6 +101,6 @@ impl Separator for Eigenvectors {
             }
             node.other_work += (1000 + 200 * size * size) as u64;
         }
-        super::select(cuts, knob!("EIGMOST", 20.0) as usize, node);
+        super::select(cuts, MOST_CUTS, node);
     }
 }

@@ -9,6 +9,11 @@ use crate::node::Node;
 use crate::problem::Product;
 use crate::tolerance::{CUT_VIOLATION, scale};
 
+/// Below the root, a round's cuts must be worth this share of the node's gap to earn another solve.
+const LEAST_WORTH: f64 = 0.5;
+/// A cut must lie this far from the point, as a share of the product's box.
+const LEAST_DEPTH: f64 = 1e-05;
+
 pub(super) struct HullCuts;
 
 impl Separator for HullCuts {
@@ -21,7 +26,7 @@ impl Separator for HullCuts {
             worth += cut.violation(&node.point) * node.price(product.z);
             cuts.push(cut);
         }
-        if node.depth > 0 && worth < knob!("HULLWORTH", 0.5) * node.gap() {
+        if node.depth > 0 && worth < LEAST_WORTH * node.gap() {
             cuts.clear();
         }
     }
@@ -35,7 +40,7 @@ pub(crate) fn hull_cut(product: &Product, domain: &Domain<'_>, point: &[f64]) ->
     }
     let bounds = domain.product_bounds(product).filter(|bounds| bounds.product_bounds_matter())?;
     match separate(&bounds, product.columns().map(|column| point[column])) {
-        Ok(Separation::Cut(cut)) if cut.depth() > knob!("DEPTH", 1e-5) => {
+        Ok(Separation::Cut(cut)) if cut.depth() > LEAST_DEPTH => {
             Some(Cut::at_least(product.columns().into_iter().zip(cut.coefficients()), cut.rhs()))
         }
         _ => None,

@@ -10,6 +10,13 @@ use crate::node::Node;
 use crate::reformulate::multipliers;
 use crate::search::Run;
 
+/// A factor must have products with this share of a row's columns.
+const LEAST_SHARE: f64 = 0.3;
+/// A cut must be violated by this share of its terms.
+const LEAST_VIOLATION: f64 = 1e-05;
+const MOST_CUTS: usize = 20;
+const MOST_ROOT_CUTS: usize = 200;
+
 /// A row and a factor, with the column of the factor's product with each entry of the row.
 struct Pair {
     row: usize,
@@ -25,17 +32,13 @@ pub(super) struct Rlt {
 impl Rlt {
     pub fn create(run: &Run<'_>) -> Option<Box<dyn Separator>> {
         let problem = run.problem();
-        let pair = |(row, x, missing): (usize, usize, usize)| {
+        let pair = |(row, x, _): (usize, usize, usize)| {
             let entries = problem.rows[row].entries.iter();
             let products =
                 entries.map(|&(y, _)| problem.find_product(x, y as usize).map(|p| p.z as u32)).collect();
-            // Such an equality's product is a row of the problem already.
-            let is_known =
-                missing == 0 && problem.rows[row].is_equality() && problem.rows.iter().any(|row| row.implied);
-            (!is_known).then_some(Pair { row, x, products })
+            Pair { row, x, products }
         };
-        let pairs: Vec<Pair> =
-            multipliers(problem, knob!("RLTSHARE", 0.3)).into_iter().filter_map(pair).collect();
+        let pairs: Vec<Pair> = multipliers(problem, LEAST_SHARE).into_iter().map(pair).collect();
         (!pairs.is_empty()).then(|| Box::new(Self { pairs, sum: Combination::new(problem.columns()) }) as _)
     }
 }
@@ -56,7 +59,7 @@ impl Separator for Rlt {
                         let term = column.map_or(a, |column| a * node.point[column]);
                         (slack, size) = (slack + term, size + term.abs());
                     });
-                    if slack < -knob!("RLTVIOL", 1e-5) * size {
+                    if slack < -LEAST_VIOLATION * size {
                         expand(pair, sign, side, bound, node, |column, a| match column {
                             Some(column) => self.sum.add(column, a),
                             None => self.sum.add_constant(a),
@@ -66,7 +69,7 @@ impl Separator for Rlt {
                 }
             }
         }
-        super::select(cuts, if node.depth == 0 { 200 } else { knob!("RLTMOST", 20.0) as usize }, node);
+        super::select(cuts, if node.depth == 0 { MOST_ROOT_CUTS } else { MOST_CUTS }, node);
     }
 }
 

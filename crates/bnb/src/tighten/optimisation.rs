@@ -9,106 +9,93 @@ use rayon::prelude::*;
 use super::{Proposal, Tightener};
 use crate::domain::{Empty, Range};
 use crate::node::{Node, Relaxed};
+use crate::problem::Product;
 use crate::search::Run;
-use crate::technique::{Backoff, Budget};
-use crate::tolerance::scale;
+use crate::technique::Budget;
+use crate::tolerance::{NEARLY_FEASIBLE, scale};
 
 /// A bound is tried only if no point seen is within this share of the column's width from it, and kept only if it
 /// gains as much.
-fn least_gain() -> f64 {
-    knob!("OBGAIN", 0.01)
-}
-/// Below this much effort for a round, handing half of it to another thread costs more than it saves.
-const PARALLEL_WORK: u64 = 2_000_000;
+const LEAST_GAIN: f64 = 0.01;
+/// All rounds together may take this effort plus this share of the worker's, and each at least `LEAST_ALLOWANCE`.
+const ALLOWANCE: u64 = 10_000_000;
+const SHARE: f64 = 0.1;
+const LEAST_ALLOWANCE: u64 = 1_000_000;
+/// A round earns more effort as it goes: this much for narrowing a column to nothing.
+const EARNINGS: f64 = 1e6;
+/// Another round follows if the gap, or the factors' mean width, has shrunk by this share since the last began.
+const PROGRESS: f64 = 0.1;
+/// Threads share a round only from this many targets times columns; below, they cost more than they save.
+const PARALLEL_SIZE: usize = 20_000;
 
 /// A column, and 1 to raise its lower bound or -1 to cut its upper.
 type Target = (usize, f64);
 
+/// It runs at the root only: in the tree it saves nodes, but no time.
 pub(super) struct Optimisation {
     budget: Budget,
-    backoff: Backoff,
-    /// The node's bound and gap before the last round, and the depth of that node.
-    before: Option<(f64, f64, u64)>,
-    shrunk: f64,
+    last: Option<Round>,
+}
+
+/// The node as a round found it, and the mean share by which the round narrowed the factors.
+struct Round {
+    bound: f64,
     cutoff: f64,
+    gap: f64,
+    narrowed: f64,
 }
 
 impl Optimisation {
     pub fn create(run: &Run<'_>) -> Option<Box<dyn Tightener>> {
         run.problem().products.first()?;
-        Some(Box::new(Self {
-            budget: Budget::default(),
-            backoff: Backoff::default(),
-            before: None,
-            shrunk: 0.0,
-            cutoff: f64::INFINITY,
-        }))
+        Some(Box::new(Self { budget: Budget::default(), last: None }))
     }
 }
 
 impl Tightener for Optimisation {
     fn tighten(&mut self, node: &mut Node<'_>, _pass: u32) -> Option<Proposal> {
-        let serial = node.serial;
-        let again = self.before.filter(|before| before.2 == serial);
-        let is_due = match again {
-            Some((bound, gap, _)) => {
-                node.bound - bound > knob!("OBAGAIN", 0.1) * gap
-                    || self.shrunk > knob!("OBSHRUNK", 0.1)
-                    || (node.depth == 0 && node.run.cutoff() < self.cutoff - 0.1 * gap)
-            }
-            None => node.depth == 0 || (knob!("OBTREE", 0.0) > 0.0 && self.backoff.is_due()),
+        let (bound, cutoff, gap) = (node.bound, node.run.cutoff(), node.gap());
+        let has_progressed = |last: &Round| {
+            last.narrowed > PROGRESS || (bound - last.bound).max(last.cutoff - cutoff) > PROGRESS * last.gap
         };
-        let allowed = if node.depth == 0 {
-            self.budget
-                .left(node, knob!("OBBASE", 1e7) as u64, knob!("OBSHARE", 0.1))
-                .max(knob!("OBMIN", 1e6) as u64)
-        } else {
-            self.budget.left(node, 0, knob!("OBTREE", 0.0))
-        };
-        if !is_due || allowed == 0 || node.relaxed == Relaxed::Failed {
+        if node.depth > 0 || node.relaxed == Relaxed::Failed || !self.last.as_ref().is_none_or(has_progressed)
+        {
             return None;
         }
-        (self.before, self.cutoff) = (Some((node.bound, node.gap(), serial)), node.run.cutoff());
-        let allowed = if node.depth == 0 { allowed } else { allowed * 10 };
+        let allowed = self.budget.left(node, ALLOWANCE, SHARE).max(LEAST_ALLOWANCE);
         let proposal = self.budget.spend(node, |node| by_optimisation(node, allowed));
-        let factors = (0..node.point.len())
-            .filter(|&j| node.problem.is_factor(j) && node.domain.width(j) > 0.0)
-            .count();
-        let shrunk = |range: &Range| {
-            let kept = (range.upper - range.lower) / node.domain.width(range.column);
-            if node.problem.is_factor(range.column) && kept < 1.0 { 1.0 - kept } else { 0.0 }
-        };
-        self.shrunk = proposal.iter().flatten().map(shrunk).sum::<f64>() / factors.max(1) as f64;
-        if node.depth > 0 && again.is_none() {
-            self.backoff.record(proposal.is_err() || self.shrunk > knob!("OBOK", 0.1));
-        }
+        let is_open_factor =
+            |column: usize| node.problem.is_factor(column) && node.domain.width(column) > 0.0;
+        let factors = (0..node.point.len()).filter(|&column| is_open_factor(column)).count();
+        let ranges = proposal.iter().flatten().filter(|range| is_open_factor(range.column));
+        let narrowed: f64 =
+            ranges.map(|r| share_removed(node.domain.width(r.column), r.upper - r.lower)).sum();
+        self.last = Some(Round { bound, cutoff, gap, narrowed: narrowed / factors.max(1) as f64 });
         Some(proposal)
     }
+}
+
+fn share_removed(old_width: f64, new_width: f64) -> f64 {
+    if new_width < old_width { 1.0 - new_width / old_width } else { 0.0 }
 }
 
 /// One round over the factors and then the products, within about `allowed` effort for each thread.
 pub(crate) fn by_optimisation(node: &mut Node<'_>, allowed: u64) -> Proposal {
     let problem = node.problem;
-    let is_nonconvex = |product: &u32| {
+    let needs_bounds = |product: &u32| {
         let product = &problem.products[*product as usize];
-        let is_violated =
-            node.depth == 0 || product.excess(&node.point).abs() > 1e-6 * scale(node.point[product.z]);
-        is_violated
-            && (!product.is_square() || product.pushed_up || node.domain.width(product.x).is_infinite())
+        !product.is_square() || product.pushed_up || node.domain.width(product.x).is_infinite()
     };
     let is_binary = |column: usize| problem.integer[column] && node.domain.width(column) <= 1.0;
     let factors =
-        (0..problem.columns()).filter(|&j| problem.products_of[j].iter().any(is_nonconvex) && !is_binary(j));
-    let products = problem
-        .products
-        .iter()
-        .filter(|p| !p.is_square() && !problem.is_factor(p.z) && node.depth == 0 && knob!("OBZ", 1.0) > 0.0);
-    let columns =
-        factors.chain(products.filter(|p| !is_binary(p.x) && !is_binary(p.y)).map(|product| product.z));
+        (0..problem.columns()).filter(|&j| problem.products_of[j].iter().any(needs_bounds) && !is_binary(j));
+    let has_hull =
+        |p: &&Product| !(p.is_square() || problem.is_factor(p.z) || is_binary(p.x) || is_binary(p.y));
+    let columns = factors.chain(problem.products.iter().filter(has_hull).map(|product| product.z));
     let targets: Vec<Target> = columns.flat_map(|column| [(column, 1.0), (column, -1.0)]).collect();
 
-    let is_large = node.depth == 0 && 1000 * (targets.len() * problem.columns()) as u64 > 10 * PARALLEL_WORK;
-    let Some(pool) = is_large.then(|| node.run.pool()).flatten() else {
+    let Some(pool) = (targets.len() * problem.columns() > PARALLEL_SIZE).then(|| node.run.pool()).flatten()
+    else {
         return optimise(node, targets, allowed);
     };
     let (threads, before) = (pool.current_num_threads().min(targets.len().div_ceil(8)), node.work());
@@ -123,7 +110,6 @@ pub(crate) fn by_optimisation(node: &mut Node<'_>, allowed: u64) -> Proposal {
     Ok(proposals.into_iter().collect::<Result<Vec<_>, Empty>>()?.concat())
 }
 
-/// Effort is earned as it goes: narrowing a column to nothing is worth `EARNINGS`.
 fn optimise(node: &mut Node<'_>, mut targets: Vec<Target>, allowed: u64) -> Proposal {
     let (problem, mark, mut until) = (node.problem, node.domain.mark(), node.work().saturating_add(allowed));
     node.lp.checkpoint();
@@ -139,9 +125,7 @@ fn optimise(node: &mut Node<'_>, mut targets: Vec<Target>, allowed: u64) -> Prop
     {
         let width = node.domain.width(target.0);
         result = optimise_one(node, target, &mut targets);
-        let narrowed =
-            if node.domain.width(target.0) < width { 1.0 - node.domain.width(target.0) / width } else { 0.0 };
-        until = until.saturating_add((knob!("EARN", 1e6) * narrowed) as u64);
+        until = until.saturating_add((EARNINGS * share_removed(width, node.domain.width(target.0))) as u64);
     }
     node.lp.release();
     let changes = node.domain.take_changes(mark);
@@ -177,5 +161,5 @@ fn is_promising(node: &Node<'_>, (column, sign): Target, point: &[f64]) -> bool 
     let ([lower, upper], value) = (node.domain.bounds(column), point[column]);
     let room = if sign > 0.0 { value - lower } else { upper - value };
     room.is_infinite()
-        || room > (least_gain() * (upper - lower).min(1e6 * scale(value))).max(1e-6 * scale(value))
+        || room > (LEAST_GAIN * (upper - lower)).clamp(NEARLY_FEASIBLE * scale(value), 1e4 * scale(value))
 }

@@ -8,11 +8,15 @@ use crate::domain::Range;
 use crate::node::{Node, Relaxed};
 use crate::tolerance::rounding;
 
+/// A continuous range must shrink to this share to be worth another solve.
+const MOST_KEPT: f64 = 0.8;
+const MOST_ROOT_PASSES: u32 = 30;
+
 pub(super) struct ReducedCost;
 
 impl Tightener for ReducedCost {
     fn tighten(&mut self, node: &mut Node<'_>, pass: u32) -> Option<Proposal> {
-        let most_passes = if node.depth == 0 { 30 } else { knob!("RCPASS", 1.0) as u32 };
+        let most_passes = if node.depth == 0 { MOST_ROOT_PASSES } else { 1 };
         if node.relaxed != Relaxed::Optimal || pass > most_passes || node.run.cutoff().is_infinite() {
             return None;
         }
@@ -21,7 +25,7 @@ impl Tightener for ReducedCost {
         let (problem, domain) = (node.problem, &node.domain);
         let narrowed = node.lp.engine.reduced_costs().iter().enumerate().filter_map(|(column, &cost)| {
             let ([lower, upper], reach) = (domain.bounds(column), slack / cost.abs());
-            let worthwhile = if problem.integer[column] { 0.999 } else { knob!("RCGAIN", 0.8) };
+            let worthwhile = if problem.integer[column] { 0.999 } else { MOST_KEPT };
             let matters = problem.integer[column]
                 || problem.is_factor(column)
                 || problem.product_at[column].is_some()
