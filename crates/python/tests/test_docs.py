@@ -8,8 +8,14 @@ import pytest
 
 import bihull
 
-PAGE = Path(__file__).resolve().parents[3] / "docs" / "embedding.md"
-SNIPPETS = re.findall(r"^```(\w*)\n(.*?)^```", PAGE.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+ROOT = Path(__file__).resolve().parents[3]
+
+
+def snippets(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+SNIPPETS = snippets("docs/embedding.md") + [snippet for snippet in snippets("README.md") if snippet[0] == "python"]
 
 
 def without_indentation(text):

@@ -2,7 +2,7 @@ use std::process::Command;
 
 use crate::support::*;
 
-const PAGES: [&str; 3] = ["docs/command-line.md", "docs/formats.md", "instances/README.md"];
+const PAGES: [&str; 4] = ["docs/command-line.md", "docs/formats.md", "instances/README.md", "README.md"];
 
 fn snippets(language: &str) -> Vec<String> {
     let pages = PAGES.map(|page| std::fs::read_to_string(repository().join(page)).unwrap());
