@@ -1,12 +1,12 @@
 //! What the caller can choose.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use bihull_model::Model;
 
-use crate::{Engine, Error};
+use crate::{Engine, Error, Status};
 
 /// How products are relaxed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -96,6 +96,13 @@ impl Options {
 
     pub(crate) fn uses(&self, technique: &str) -> bool {
         !self.disabled.iter().any(|name| name == technique)
+    }
+
+    pub(crate) fn reason_to_stop(&self, elapsed: Duration) -> Option<Status> {
+        if self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Some(Status::Interrupted);
+        }
+        self.time_limit.is_some_and(|limit| elapsed >= limit).then_some(Status::TimeLimit)
     }
 
     pub(crate) fn validate(&self, model: &Model) -> Result<(), Error> {

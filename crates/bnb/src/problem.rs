@@ -1,6 +1,6 @@
 //! The form that the search works on: minimise a linear objective over linear rows, bounds and products z = xy.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 /// A sparse linear form: columns with their coefficients.
 pub(crate) type Entries = Vec<(u32, f64)>;
@@ -87,7 +87,7 @@ pub(crate) struct Problem {
     pub product_at: Vec<Option<u32>>,
     /// `objective`, dense.
     pub cost: Vec<f64>,
-    by_factors: HashMap<(usize, usize), u32>,
+    by_factors: FxHashMap<(usize, usize), u32>,
 }
 
 impl Problem {

@@ -8,7 +8,7 @@ use crate::domain::Empty;
 use crate::lp::Lp;
 use crate::node::{Node, Relaxed};
 use crate::options::{Cuts, Options};
-use crate::reformulate::{self, Reformulation};
+use crate::reformulate::{self, Reformulation, Shortcut};
 use crate::search::{Run, Scope};
 use crate::{Engine, separate, tighten};
 
@@ -28,7 +28,7 @@ pub struct RootBounds {
     pub cones: f64,
     /// With the exact hull of each product.
     pub hull: f64,
-    /// The distinct products of two different variables.
+    /// The distinct products of two different variables; zero if propagation alone proved the model infeasible.
     pub products: usize,
     /// How many of them have bounds that make their hull smaller than McCormick's.
     pub bounded_products: usize,
@@ -43,9 +43,13 @@ pub fn root_bounds(model: &Model, tighten: bool, time_limit: Option<Duration>) -
     let reformulation = Reformulation::new(model, &options, &scope, false);
     let run = Run::new(model, &options, &reformulation, None, &scope);
     let products = run.problem().products.iter().filter(|product| !product.is_square());
-    let (mut bounds, mut bounded_products) = ([f64::INFINITY; 3], 0);
+    let (mut bounds, mut bounded_products) = (
+        [if reformulation.shortcut == Some(Shortcut::Stopped) { f64::NEG_INFINITY } else { f64::INFINITY };
+            3],
+        0,
+    );
     let mut node = Node::root(&run);
-    if !reformulation.is_infeasible && prepare(&mut node, tighten).is_ok() {
+    if reformulation.shortcut.is_none() && prepare(&mut node, tighten).is_ok() {
         let boxes = products.clone().filter_map(|product| node.domain.product_bounds(product));
         bounded_products = boxes.filter(|bounds| bounds.product_bounds_matter()).count();
         let mccormick = converge(&mut node, Cuts::McCormick);

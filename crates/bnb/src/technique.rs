@@ -33,7 +33,7 @@ impl<T: ?Sized> Technique<T> {
 
     /// The entries that are switched on and apply to the problem.
     pub fn all(entries: &[Entry<T>], run: &Run<'_>) -> Vec<Self> {
-        let enabled = entries.iter().filter(|(name, _)| run.options.uses(name));
+        let enabled = entries.iter().filter(|(name, _)| run.options.uses(name) && !run.is_stopped());
         enabled.filter_map(|(name, make)| Some(Self::new(name, make(run)?))).collect()
     }
 

@@ -17,6 +17,9 @@ const MOST_NEW_PRODUCTS: usize = 2;
 const WIDEST_SUM: f64 = 0.3;
 /// Gathering the terms of a row takes time quadratic in its length.
 const LONGEST_ROW: usize = 200;
+/// The search for multipliers visits at most this many pairs of an entry and a product. That also bounds the size of
+/// the rows that come of it.
+const MOST_STEPS: usize = 300_000;
 
 /// `stated` is the problem without any implied row.
 pub(super) fn multiply_equalities(problem: &mut Problem, stated: &Problem) {
@@ -33,7 +36,12 @@ pub(super) fn multiply_equalities(problem: &mut Problem, stated: &Problem) {
 pub(crate) fn multipliers(problem: &Problem, least_share: f64) -> Vec<(usize, usize, usize)> {
     let mut pairs = Vec::new();
     let (mut count, mut partners) = (vec![0; problem.columns()], Vec::new());
+    let mut steps = 0;
     for (index, row) in problem.rows.iter().enumerate().filter(|(_, row)| !row.implied) {
+        steps += row.entries.iter().map(|&(y, _)| problem.products_of[y as usize].len()).sum::<usize>();
+        if steps > MOST_STEPS {
+            break;
+        }
         for &(y, _) in &row.entries {
             for product in problem.products_of[y as usize].iter().map(|&p| &problem.products[p as usize]) {
                 let x = product.partner(y as usize);

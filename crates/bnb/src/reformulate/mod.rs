@@ -32,6 +32,14 @@ pub(crate) fn names() -> impl Iterator<Item = &'static str> {
 /// Presolve and propagation take turns at most this often.
 const MOST_TURNS: usize = 4;
 
+/// Why reformulation ended early.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Shortcut {
+    Infeasible,
+    /// Time ran out, or the search was interrupted.
+    Stopped,
+}
+
 #[derive(Default)]
 pub(crate) struct Reformulation {
     pub problem: Problem,
@@ -43,56 +51,71 @@ pub(crate) struct Reformulation {
     eliminated: Vec<(usize, Form)>,
     /// Variables that may be moved to their better bound at no loss, and the objective that decides which that is.
     at_bound: Option<at_bound::AtBound>,
-    pub is_infeasible: bool,
+    /// Set if there is no problem to search.
+    pub shortcut: Option<Shortcut>,
     /// The effort taken, in the units of [`Node::work`](crate::Node).
     pub work: u64,
+}
+
+impl From<Empty> for Shortcut {
+    fn from(Empty: Empty) -> Self {
+        Self::Infeasible
+    }
 }
 
 impl Reformulation {
     pub fn new(model: &Model, options: &Options, scope: &Scope, may_remove_variables: bool) -> Self {
         let sign = if model.sense() == Sense::Maximize { -1.0 } else { 1.0 };
-        let has_time = || options.time_limit.is_none_or(|limit| scope.started.elapsed() < limit);
         let uses = |step: &str| {
-            options.uses(step)
-                && has_time()
-                && (may_remove_variables || ![PRESOLVE, AT_BOUND].contains(&step))
+            options.uses(step) && (may_remove_variables || ![PRESOLVE, AT_BOUND].contains(&step))
         };
-        let built = Program::new(model, sign, scope).and_then(|program| Self::build(program, &uses));
-        Self { sign, ..built.unwrap_or_else(|Empty| Self { is_infeasible: true, ..Self::default() }) }
+        let proceed =
+            || options.reason_to_stop(scope.started.elapsed()).map_or(Ok(()), |_| Err(Shortcut::Stopped));
+        let program = Program::new(model, sign, scope).map_err(Shortcut::from);
+        let built = program.and_then(|program| Self::build(program, &uses, &proceed));
+        Self { sign, ..built.unwrap_or_else(|shortcut| Self { shortcut: Some(shortcut), ..Self::default() }) }
     }
 
-    fn build(mut program: Program, uses: &dyn Fn(&str) -> bool) -> Result<Self, Empty> {
-        let mut work = 0;
-        for turn in 1.. {
-            work += 400 * program.size() as u64;
-            if uses(PRESOLVE) {
-                presolve::run(&mut program, || uses(PRESOLVE))?;
-            }
-            if turn == MOST_TURNS || !uses(PRESOLVE) {
-                break;
-            }
+    /// `proceed` is asked between the steps, each of which takes time about linear in the model's size.
+    fn build(
+        mut program: Program,
+        uses: &dyn Fn(&str) -> bool,
+        proceed: &dyn Fn() -> Result<(), Shortcut>,
+    ) -> Result<Self, Shortcut> {
+        let mut work = 400 * program.size() as u64;
+        for turn in (1..=MOST_TURNS).filter(|_| uses(PRESOLVE)) {
+            presolve::run(&mut program, || proceed().is_ok())?;
+            proceed()?;
             let (mut problem, kept) = lift::lift(&program, false)?;
+            proceed()?;
             reduce::propagate(&mut problem)?;
-            if !program.adopt_fixings(&problem, &kept) {
+            if turn == MOST_TURNS || !program.adopt_fixings(&problem, &kept) {
                 break;
             }
+            work += 400 * program.size() as u64;
         }
+        proceed()?;
         let at_bound = uses(AT_BOUND).then(|| at_bound::AtBound::apply(&mut program)).flatten();
         let (mut problem, kept) = lift::lift(&program, uses(SQUARES))?;
+        proceed()?;
         lift::find_needed_sides(&mut problem);
         reduce::propagate(&mut problem)?;
+        proceed()?;
         let stated = problem.clone();
         if uses(IMPLIED_PRODUCTS) {
             implied::multiply_equalities(&mut problem, &stated);
         }
+        proceed()?;
         if uses(PRODUCT_SUMS) {
             implied::group_terms(&mut problem, &stated);
         }
+        proceed()?;
         reduce::propagate(&mut problem)?;
         reduce::drop_redundant_rows(&mut problem);
         if uses(BIG_M) {
             reduce::tighten_coefficients(&mut problem);
         }
+        proceed()?;
         problem.index();
         log::debug!(
             "{} columns, {} rows, {} products",

@@ -5,7 +5,7 @@ use bihull_model::Model;
 use crate::cut::Cut;
 use crate::node::Node;
 use crate::problem::dot;
-use crate::reformulate::Reformulation;
+use crate::reformulate::{Reformulation, Shortcut};
 use crate::tolerance::{KNOWN_SOLUTION, scale};
 
 pub(crate) struct KnownSolution {
@@ -41,7 +41,7 @@ impl KnownSolution {
 
     pub fn missed_by_problem(&self, reformulation: &Reformulation) -> Option<String> {
         let problem = &reformulation.problem;
-        if reformulation.is_infeasible {
+        if reformulation.shortcut == Some(Shortcut::Infeasible) {
             return Some("the model was found infeasible".to_owned());
         }
         let missed_by_row =

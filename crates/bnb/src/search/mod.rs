@@ -115,7 +115,7 @@ pub(crate) fn search(
 
     let run = Run::new(model, options, &reformulation, callback, scope);
     let mut work = reformulation.work;
-    if !reformulation.is_infeasible {
+    if !run.is_stopped() && reformulation.shortcut.is_none() {
         let mut workers = vec![Worker::new(Node::root(&run), plugins)];
         workers[0].process_root();
         // Most small models end within a few nodes, sooner than threads start.

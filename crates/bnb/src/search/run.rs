@@ -14,7 +14,7 @@ use super::{Callback, Scope};
 use crate::options::Options;
 use crate::outcome::{Error, Event, Outcome, Progress, Statistic, Status, relative_gap};
 use crate::problem::Problem;
-use crate::reformulate::Reformulation;
+use crate::reformulate::{Reformulation, Shortcut};
 
 const NODES_WITHOUT_HOPE: u64 = 2000;
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
@@ -87,7 +87,7 @@ impl<'a> Run<'a> {
                 .debug_solution
                 .as_ref()
                 .map(|values| KnownSolution::new(model, reformulation, values)),
-            tree: Tree::new(reformulation.is_infeasible),
+            tree: Tree::new(reformulation.shortcut == Some(Shortcut::Infeasible)),
             incumbent: Mutex::default(),
             grid: ObjectiveGrid::new(&reformulation.problem),
             cutoff: Minimum::new(scope.cutoff),
@@ -168,13 +168,11 @@ impl<'a> Run<'a> {
 
     /// Whether the search must end. Every long loop asks, which also keeps the callback informed.
     pub fn is_stopped(&self) -> bool {
-        let now = Instant::now();
-        if self.options.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
-            self.stop(Status::Interrupted);
-        } else if self.deadline.is_some_and(|deadline| now >= deadline) {
-            self.stop(Status::TimeLimit);
+        let elapsed = self.scope.started.elapsed();
+        if let Some(status) = self.options.reason_to_stop(elapsed) {
+            self.stop(status);
         }
-        let interval = (now - self.scope.started).div_duration_f32(PROGRESS_INTERVAL) as u64;
+        let interval = elapsed.div_duration_f32(PROGRESS_INTERVAL) as u64;
         let is_due = |next: u64| (interval >= next).then_some(interval + 1);
         if self.callback.is_some() && self.next_progress.fetch_update(Relaxed, Relaxed, is_due).is_ok() {
             self.notify(self.best_value(), Event::Progress);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use bihull_bnb::{Error, Event, Options, Outcome, Solver, Status, solve};
+use bihull_bnb::{Error, Event, Options, Outcome, Solver, Status, root_bounds, solve};
 
 use crate::support::{instance, one_thread, spread, with};
 
@@ -30,6 +30,12 @@ fn the_time_limit_stops_the_search() {
     for milliseconds in [0, 30] {
         stopped(with(|o| o.time_limit = Some(Duration::from_millis(milliseconds))), Status::TimeLimit);
     }
+}
+
+#[test]
+fn root_bounds_prove_nothing_without_time() {
+    let bounds = root_bounds(&spread(3), false, Some(Duration::ZERO));
+    assert_eq!((bounds.hull, bounds.is_complete), (f64::INFINITY, false));
 }
 
 #[test]
