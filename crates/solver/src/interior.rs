@@ -20,6 +20,10 @@ use crate::{Limits, Position};
 /// A side farther off than this, scaled, is left out: it would only ruin the conditioning.
 const FARTHEST_SIDE: f64 = 1e10;
 
+/// A column whose width is below this share of its value (or, at first, of 1) counts as fixed.
+const SLIVER: f64 = 1e-12;
+/// A row's unit is at least this share of its largest term.
+const NARROWEST_ROW: f64 = 1e-4;
 /// The seconds by which an iteration may be expected to pass the deadline.
 const OVERRUN: f64 = 0.02;
 
@@ -139,11 +143,14 @@ impl Conic {
         let mut conic = Self { units: vec![1.0; columns], ..Self::default() };
         column_units(program, &mut conic.units);
         for (unit, &(lower, upper)) in conic.units.iter_mut().zip(&program.sides) {
-            let width = upper - lower;
+            let origin = 0.0f64.clamp(lower, upper);
+            let least_size = if units == Units::Balanced { 1.0 } else { 0.0 };
+            let width =
+                if upper - lower > SLIVER * greater(least_size, origin.abs()) { upper - lower } else { 0.0 };
             if width < *unit || (units == Units::Box && width.is_finite()) {
                 *unit = width;
             }
-            conic.origins.push(0.0f64.clamp(lower, upper));
+            conic.origins.push(origin);
             conic.variable_of.push(if width > 0.0 { conic.variables as u32 } else { NONE });
             conic.variables += usize::from(width > 0.0);
         }
@@ -199,7 +206,10 @@ impl Conic {
             (if is_equation { room.abs() } else { -room }) <= FEASIBILITY * greater(1.0, side.abs())
         };
         if side.is_finite() && !is_idle {
-            let factor = 1.0 / if largest > 0.0 { largest } else { room.abs() };
+            // On a narrow box, scaling up to the coefficients would magnify the rounding in `room`.
+            let terms = entries.iter().map(|&(column, value)| (value * self.origins[column as usize]).abs());
+            let least = NARROWEST_ROW * terms.fold(0.0, greater);
+            let factor = 1.0 / if largest > 0.0 { greater(largest, least) } else { room.abs() };
             self.push_row(entries, sign * factor, room * factor);
             self.sources.push((constraint, -sign * factor));
         }

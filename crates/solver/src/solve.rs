@@ -12,7 +12,8 @@ use crate::tolerance::BOUND_LOSS;
 use crate::{Engine, Limits, Relaxation, Status};
 
 /// How often the simplex may go on after a claim that did not hold.
-const SIMPLEX_ATTEMPTS: usize = 8;
+const SIMPLEX_ATTEMPTS: usize = 10;
+const MAX_DOUBTS: usize = 5;
 
 impl Relaxation {
     /// Solves the relaxation, from the last basis if the engine can.
@@ -82,9 +83,9 @@ impl Relaxation {
                     trigger = (self.objective() + loss).next_up();
                 }
                 Claim::Cutoff => trigger = f64::INFINITY,
-                Claim::Infeasible if doubts < 4 => {
+                Claim::Infeasible if doubts < MAX_DOUBTS => {
+                    self.simplex.doubt_infeasibility(&self.program, doubts);
                     doubts += 1;
-                    self.simplex.doubt_infeasibility(&self.program);
                 }
                 _ => {
                     self.simplex.restart();

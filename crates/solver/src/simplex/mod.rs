@@ -272,16 +272,17 @@ impl Simplex {
         true
     }
 
-    /// Prepares another attempt after a ray has failed its check.
-    pub fn doubt_infeasibility(&mut self, program: &Program) {
-        if self.factor.updates() > 0 || self.condition.steps > 0 {
-            self.refactor(program);
-        }
+    /// Prepares another attempt after a ray has failed its check, `doubts` times before.
+    /// Stale scaling is the usual cause. Failing that, a violation at noise level is let stand.
+    pub fn doubt_infeasibility(&mut self, program: &Program, doubts: usize) {
         self.least_pivot = LAST_RESORT_PIVOT;
-        let Some(culprit) = self.constraints.get_mut(self.culprit) else { return };
-        let violation = culprit.violation();
-        if violation * culprit.scale <= STUBBORN_VIOLATION * (culprit.value * culprit.scale).abs().max(1.0) {
-            culprit.tolerance = culprit.tolerance.max(2.0 * violation);
+        if doubts == 0 {
+            self.rescale(program);
+        } else if let Some(culprit) = self.constraints.get_mut(self.culprit) {
+            let violation = culprit.violation();
+            if violation <= STUBBORN_VIOLATION * culprit.value.abs().max(1.0 / culprit.scale) {
+                culprit.tolerance = culprit.tolerance.max(2.0 * violation);
+            }
         }
     }
 

@@ -5,10 +5,11 @@ use crate::program::Program;
 use crate::sparse::{Entry, greater};
 
 const PASSES: usize = 4;
-/// No unit is beyond two to this power, either way.
-const MAX_EXPONENT: f64 = 40.0;
+/// The exponents open to a column without a telling box, and how far one with a box may stray from its width.
+const EXPONENTS: (f64, f64) = (-12.0, 20.0);
+const LEEWAY: f64 = 4.0;
 /// An entry this many binary orders below its row's largest says nothing about its column.
-const NEGLIGIBLE_ORDERS: f64 = 20.0;
+const NEGLIGIBLE_ORDERS: f64 = 30.0;
 /// A box wider than two to this power more likely stands for "no bound" than for the column's size.
 const WIDEST_BOX: f64 = 20.0;
 
@@ -28,12 +29,18 @@ pub(super) fn row_scale(entries: &[Entry], units: &[f64]) -> f64 {
 /// A unit for each column: a compromise between the width of its box and the size that would make
 /// its entries the equals of their rows' others.
 pub(crate) fn column_units(program: &Program, units: &mut [f64]) {
-    let width = |&(lower, upper): &(f64, f64)| {
+    // The exponent that the box suggests, if any, and the range that is open.
+    let prior = |&(lower, upper): &(f64, f64)| {
         let size = greater(upper - lower, 1e-3 * greater(lower.abs(), upper.abs()));
-        (size.is_normal() && order(size) <= WIDEST_BOX).then(|| order(size).max(-10.0))
+        let width = order(size).max(EXPONENTS.0);
+        match size.is_normal() {
+            true if width <= WIDEST_BOX => (Some(width), width - LEEWAY, width + LEEWAY),
+            true => (None, EXPONENTS.0, width.min(2.0 * WIDEST_BOX)),
+            false => (None, EXPONENTS.0, EXPONENTS.1),
+        }
     };
-    let widths: Vec<_> = program.sides[..units.len()].iter().map(width).collect();
-    let mut exponents: Vec<f64> = widths.iter().map(|width| width.unwrap_or(0.0)).collect();
+    let priors: Vec<_> = program.sides[..units.len()].iter().map(prior).collect();
+    let mut exponents: Vec<f64> = priors.iter().map(|prior| prior.0.unwrap_or(0.0)).collect();
     let mut votes = vec![(0.0, 0.0); units.len()];
     for _ in 0..PASSES {
         for row in program.matrix.live_rows().map(|row| program.matrix.row(row)).filter(|row| row.len() > 1) {
@@ -41,22 +48,22 @@ pub(crate) fn column_units(program: &Program, units: &mut [f64]) {
             let sizes = sizes
                 .map(|&(column, value)| (column as usize, order(value.abs()) + exponents[column as usize]));
             let least = sizes.clone().fold(f64::MIN, |most, size| greater(most, size.1)) - NEGLIGIBLE_ORDERS;
-            let (sum, count) = sizes
-                .clone()
-                .fold((0.0, 0.0), |(sum, count), size| (sum + greater(least, size.1), count + 1.0));
+            let sizes = sizes.filter(|size| size.1 >= least);
+            let (sum, count) =
+                sizes.clone().fold((0.0, 0.0), |(sum, count), size| (sum + size.1, count + 1.0));
             for (column, size) in sizes {
-                votes[column].0 += sum / count - greater(least, size);
+                votes[column].0 += sum / count - size;
                 votes[column].1 += 1.0;
             }
         }
-        for ((exponent, vote), width) in exponents.iter_mut().zip(&mut votes).zip(&widths) {
+        for ((exponent, vote), &(width, least, most)) in exponents.iter_mut().zip(&mut votes).zip(&priors) {
             let (sum, count) = std::mem::take(vote);
             let balanced = *exponent + sum / greater(count, 1.0);
-            *exponent = width.map_or(balanced, |width| 0.5 * (width + balanced));
+            *exponent = width.map_or(balanced, |width| 0.5 * (width + balanced)).clamp(least, most);
         }
     }
     for (unit, exponent) in units.iter_mut().zip(exponents) {
-        *unit = exponent.clamp(-MAX_EXPONENT, MAX_EXPONENT).round().exp2();
+        *unit = exponent.round().exp2();
     }
 }
 
@@ -68,6 +75,10 @@ impl Simplex {
             return;
         }
         self.next_scaling = 4 * self.solves;
+        self.rescale(program);
+    }
+
+    pub(super) fn rescale(&mut self, program: &Program) {
         column_units(program, &mut self.units);
         for index in 0..self.constraints.len() {
             if index < self.columns {

@@ -95,6 +95,31 @@ fn equations_with_rounded_data_are_not_infeasible() {
 }
 
 #[test]
+fn scaling_recovers_from_vanishing_coefficients() {
+    let mut relaxation = Relaxation::new(2, Engine::Simplex);
+    relaxation.set_bounds(0, 0.0, 1.0);
+    relaxation.set_bounds(1, 0.0, INF);
+    relaxation.set_cost(1, 1.0);
+    let row = relaxation.add_row(&[(0, 1e-17), (1, 1.0)], 0.0, INF);
+    assert_bound(&mut relaxation, 0.0, 1e-9);
+    relaxation.update_row(row, &[(0, 1e9), (1, 1.0)], 1e9 + 64.0, INF);
+    assert_eq!(relaxation.solve(Limits::default()), Status::Optimal);
+    assert_eq!(relaxation.primal(), [1.0, 64.0]);
+}
+
+#[test]
+fn slivers_do_not_hide_infeasibility() {
+    for engine in ENGINES {
+        let mut relaxation = Relaxation::new(2, engine);
+        relaxation.set_bounds(0, 0.0, 4e-14);
+        relaxation.set_bounds(1, 0.0, 1.0);
+        relaxation.add_row(&[(0, 1.0)], 0.0, 0.0);
+        relaxation.add_row(&[(0, 1.0), (1, 1.0)], 2.0, INF);
+        assert_eq!(relaxation.solve(Limits::default()), Status::Infeasible);
+    }
+}
+
+#[test]
 fn a_passed_deadline_leaves_a_true_bound() {
     for engine in ENGINES {
         let mut relaxation = envelope(engine, 1.0, 2.0, 3.0);
