@@ -67,10 +67,32 @@ pub(crate) fn solve(
     report: &mut Report,
 ) -> Claim {
     let conic = Conic::new(program, units);
+    let claim = minimise(&program.costs, program, &conic, limits, answer, report);
+    if claim != Claim::Unbounded {
+        return claim;
+    }
+    // A ray does not show that any point is feasible, so look for one.
+    let ray = std::mem::take(&mut answer.ray);
+    answer.multipliers.clear();
+    if minimise(&vec![0.0; program.columns()], program, &conic, limits, answer, report) == Claim::Infeasible {
+        return Claim::Infeasible;
+    }
+    answer.ray = ray;
+    Claim::Unbounded
+}
+
+fn minimise(
+    objective: &[f64],
+    program: &Program,
+    conic: &Conic,
+    limits: Limits,
+    answer: &mut Answer,
+    report: &mut Report,
+) -> Claim {
     let mut costs = vec![0.0; conic.variables];
     for (column, &variable) in conic.variable_of.iter().enumerate().filter(|(_, variable)| **variable != NONE)
     {
-        costs[variable as usize] = program.costs[column] * conic.units[column];
+        costs[variable as usize] = objective[column] * conic.units[column];
     }
     let cost_unit = positive_or_one(costs.iter().fold(0.0, |most, cost| greater(most, cost.abs())));
     costs.iter_mut().for_each(|cost| *cost /= cost_unit);
