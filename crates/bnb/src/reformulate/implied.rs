@@ -86,7 +86,10 @@ fn add_implied_row(problem: &mut Problem, mut entries: Entries) {
 /// In each row, gathers the products that share a factor x into xs, where the row leaves xs less room than the terms.
 pub(super) fn group_terms(problem: &mut Problem, stated: &Problem) {
     let (domain, mut seen) = (Domain::new(stated), HashSet::new());
-    for row in stated.rows.iter().filter(|row| row.entries.len() <= LONGEST_ROW) {
+    let has_products = |row: &Row| {
+        row.entries.iter().filter(|entry| stated.product_at[entry.0 as usize].is_some()).count() >= 2
+    };
+    for row in stated.rows.iter().filter(|row| row.entries.len() <= LONGEST_ROW && has_products(row)) {
         // For each factor, the row's products with it: their other factors, and their own columns.
         let mut groups: BTreeMap<usize, [Entries; 2]> = BTreeMap::new();
         for &(z, a) in &row.entries {

@@ -1,6 +1,6 @@
 //! Presolve: removes the variables and rows that the rest of the model determines.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::program::{Constraint, Form, Program, divide};
 use crate::domain::Empty;
@@ -256,14 +256,14 @@ fn remove_slack_variables(program: &mut Program, usage: &[Usage]) {
 
 /// Joins rows with the same terms, up to sign.
 fn merge_parallel_rows(program: &mut Program) {
-    let mut seen: HashMap<Vec<(u32, u32, u64)>, (usize, f64)> =
-        HashMap::with_capacity(program.constraints.len());
+    let mut seen = FxHashMap::default();
     for row in std::mem::take(&mut program.constraints) {
         let sign = row.form.coefficients().next().unwrap_or(1.0).signum();
         let linear = row.form.linear.iter().map(|&(x, a)| (x, u32::MAX, (sign * a).to_bits()));
         let quadratic = row.form.quadratic.iter().map(|&((x, y), a)| (x, y, (sign * a).to_bits()));
-        let (first, first_sign) =
-            *seen.entry(linear.chain(quadratic).collect()).or_insert((program.constraints.len(), sign));
+        let (first, first_sign) = *seen
+            .entry(linear.chain(quadratic).collect::<Vec<_>>())
+            .or_insert((program.constraints.len(), sign));
         let [lower, upper] = divide([row.lower, row.upper], sign * first_sign);
         match program.constraints.get_mut(first).filter(|kept| kept.lower.max(lower) <= kept.upper.min(upper))
         {
