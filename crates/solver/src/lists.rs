@@ -1,7 +1,4 @@
 //! Sparse vectors laid end to end.
-//!
-//! The solves spend most of their time in [`Lists::sweep`] and [`Lists::dot`], where bounds checks
-//! would be half of the instructions. So the lists track their largest index, and check it once.
 
 use crate::sparse::{Entry, Value};
 
@@ -17,14 +14,12 @@ pub(crate) struct Link {
 #[derive(Clone)]
 pub(crate) struct Lists {
     starts: Vec<u32>,
-    /// No link has a `list` above `len()`, or an `index` above `top`.
     links: Vec<Link>,
-    top: u32,
 }
 
 impl Default for Lists {
     fn default() -> Self {
-        Self { starts: vec![0], links: Vec::new(), top: 0 }
+        Self { starts: vec![0], links: Vec::new() }
     }
 }
 
@@ -69,7 +64,6 @@ impl Lists {
 
     #[inline(always)]
     pub fn push(&mut self, index: u32, value: f64) {
-        self.top = self.top.max(index);
         self.links.push(Link { list: self.len() as u32, index, value });
     }
 
@@ -96,7 +90,6 @@ impl Lists {
     pub fn rename(&mut self, new_index: &[u32]) {
         for link in &mut self.links {
             link.index = new_index[link.index as usize];
-            self.top = self.top.max(link.index);
         }
     }
 
@@ -113,7 +106,7 @@ impl Lists {
             total += *start;
             *start = total;
         }
-        self.top = other.len() as u32;
+
         self.links.resize(other.links.len(), Link::default());
         let (starts, links) = (&mut self.starts[..], &mut self.links[..]);
         for link in &other.links {
@@ -125,25 +118,16 @@ impl Lists {
     }
 
     #[inline(always)]
-    #[allow(unsafe_code)]
     pub fn dot<T: Value>(&self, list: usize, dense: &[T]) -> T {
-        assert!((self.top as usize) < dense.len());
-        // SAFETY: no index is above `top`.
-        self.pairs(list).fold(T::default(), |sum, (index, value)| {
-            sum + *unsafe { dense.get_unchecked(index as usize) } * value
-        })
+        self.pairs(list).fold(T::default(), |sum, (index, value)| sum + dense[index as usize] * value)
     }
 
     /// For each link in turn, adds its value times `dense[offset + list]` to `dense[index]`.
     #[inline(always)]
-    #[allow(unsafe_code)]
     pub fn sweep<T: Value>(&self, order: Order, offset: usize, dense: &mut [T]) {
-        assert!((self.top as usize) < dense.len() && self.len() < dense.len().saturating_sub(offset));
-        // SAFETY: no index is above `top`, and no list above `len()`.
-        let mut apply = |link: &Link| unsafe {
-            let change = *dense.get_unchecked(offset + link.list as usize) * link.value;
-            let target = dense.get_unchecked_mut(link.index as usize);
-            *target = *target + change;
+        let mut apply = |link: &Link| {
+            let change = dense[offset + link.list as usize] * link.value;
+            dense[link.index as usize] = dense[link.index as usize] + change;
         };
         let (blocks, rest) = self.links.as_chunks::<4>();
         match order {

@@ -83,11 +83,8 @@ impl Matrix {
 
     /// Sums `term(coefficient, dense[column])` over a row and its padding.
     #[inline(always)]
-    #[allow(unsafe_code)]
     pub fn sum<T: Copy, S: Value>(&self, row: usize, dense: &[T], term: impl Fn(f64, T) -> S) -> S {
-        assert!(dense.len() >= self.columns.len());
-        // SAFETY: `add_row` checks the columns of a row and its padding. This is the hottest loop; see `lists`.
-        let term = |(column, value): Entry| term(value, *unsafe { dense.get_unchecked(column as usize) });
+        let term = |(column, value): Entry| term(value, dense[column as usize]);
         let mut sum = S::default();
         for block in &self.pool[self.spans[row].blocks()] {
             sum = sum + ((term(block[0]) + term(block[1])) + (term(block[2]) + term(block[3])));

@@ -31,8 +31,8 @@ pub(crate) struct Workspace {
 impl Workspace {
     pub fn new(variables: usize) -> Self {
         let mut workspace = Self::default();
-        workspace.vector.grow(variables + MAX_UPDATES + 1);
-        workspace.pairs.grow(variables + MAX_UPDATES + 1);
+        workspace.vector.grow(variables + MAX_UPDATES);
+        workspace.pairs.grow(variables + MAX_UPDATES);
         workspace
     }
 }
