@@ -5,13 +5,19 @@
 use bihull_solver::{Limits, Status};
 
 use super::Heuristic;
-use super::pace::Pace;
+use super::pace::{Pace, Terms};
 use crate::domain::{Empty, Range};
 use crate::node::{Node, Relaxed};
 use crate::problem::Problem;
 use crate::search::Run;
 
+const TERMS: Terms = Terms { lasting: 0.005, early: 0.1, patience: 4.0, entry_fee: 0.0 };
+
+/// On smaller models the local solver is quick enough, and better.
+const FEWEST_PRODUCTS: usize = 500;
+/// The turns end after so many, or with one that gains less than this share of the objective.
 const MOST_TURNS: usize = 6;
+const LEAST_GAIN: f64 = 1e-3;
 
 /// The factors that one of two sides fixes: at least one of each product's, the busier one on the first side.
 pub(super) fn cover(problem: &Problem, is_first_side: bool) -> Vec<usize> {
@@ -37,17 +43,10 @@ impl Alternation {
     pub fn create(run: &Run<'_>) -> Option<Box<dyn Heuristic>> {
         let problem = run.problem();
         let is_bilinear = problem.products.iter().all(|product| product.implied || !product.is_square());
-        if !is_bilinear
-            || problem.products.len() < knob!("A_SIZE", 500.0) as usize
-            || problem.integers().next().is_some()
-        {
-            return None;
-        }
-        let covers = [true, false].map(|side| cover(problem, side));
-        Some(Box::new(Self {
-            pace: Pace::new(knob!("A_LEAST", 0.01), knob!("A_EXTRA", 0.2), 2.0, 1.0),
-            covers,
-        }))
+        let applies =
+            is_bilinear && problem.products.len() >= FEWEST_PRODUCTS && problem.integers().next().is_none();
+        let covers = applies.then(|| [true, false].map(|side| cover(problem, side)))?;
+        Some(Box::new(Self { pace: Pace::new(TERMS), covers }))
     }
 }
 
@@ -60,23 +59,17 @@ impl Heuristic for Alternation {
             let (mut point, mut value, mut found) = (node.point.clone(), f64::INFINITY, false);
             let mark = node.domain.mark();
             node.lp.checkpoint();
-            for cover in self.covers.iter().cycle().take(MOST_TURNS) {
-                let w = node.work();
+            for (turn, cover) in self.covers.iter().cycle().take(MOST_TURNS).enumerate() {
                 let solved = solve_with_fixed(node, cover, &mut point);
                 node.domain.undo(mark);
+                match solved {
+                    Ok(()) => {}
+                    Err(Empty) if turn == 0 => continue,
+                    Err(Empty) => break,
+                }
                 let before = std::mem::replace(&mut value, node.problem.value(&point));
-                if knob!("S_LOG", 0.0) > 0.0 {
-                    eprintln!("alt {solved:?} {value} {}", node.work() - w);
-                }
-                if solved.is_err() {
-                    value = f64::INFINITY;
-                    if before.is_infinite() && std::ptr::eq(cover, &self.covers[0]) {
-                        continue;
-                    }
-                    break;
-                }
                 found |= value < node.run.cutoff() && node.run.offer(&point);
-                if before - value < 1e-3 * value.abs() {
+                if before - value < LEAST_GAIN * value.abs() {
                     break;
                 }
             }
@@ -87,7 +80,7 @@ impl Heuristic for Alternation {
     }
 }
 
-/// Fixes `cover` as near to `point` as propagation allows, and moves `point` to the best solution with those values.
+/// Fixes `cover` at `point`, and moves `point` to the best solution with those values.
 fn solve_with_fixed(node: &mut Node<'_>, cover: &[usize], point: &mut [f64]) -> Result<(), Empty> {
     for &column in cover {
         let value = point[column].max(node.domain.lower[column]).min(node.domain.upper[column]);

@@ -1,18 +1,20 @@
 //! Coordinate search for a quadratic objective over a box: minimise in one variable at a time, kick, and repeat.
 
 use super::Heuristic;
-use super::pace::Pace;
+use super::pace::{Pace, Terms};
 use super::smooth::Smooth;
 use crate::domain::Domain;
 use crate::node::Node;
 use crate::problem::{Entries, Problem};
 use crate::search::Run;
+use crate::tolerance::VIOLATION;
+
+const TERMS: Terms = Terms { lasting: 0.001, early: 0.05, patience: 4.0, entry_fee: 0.0 };
 
 /// Kicks in one attempt.
 const KICKS: usize = 20;
-/// A descent ends after this many passes, or when no move gains this share of the objective.
+/// A descent ends after this many passes at the latest.
 const MOST_PASSES: usize = 100;
-const LEAST_GAIN: f64 = 1e-10;
 
 /// Whether the problem has a finite box and no other constraint.
 pub(super) fn applies(problem: &Problem) -> bool {
@@ -56,7 +58,7 @@ impl Coordinate {
             curvature[x] += if x == y { term.weight } else { 0.0 };
         }
         let is_integer = smooth.columns.iter().map(|&column| problem.integer[column]).collect();
-        let pace = Pace::new(0.002, 0.05, 3.0, 1.0);
+        let pace = Pace::new(TERMS);
         Some(Box::new(Self { pace, landscape: Landscape { smooth, is_integer, hessian, curvature } }))
     }
 }
@@ -137,7 +139,7 @@ impl Landscape {
                     0
                 };
             }
-            if before - state.value <= LEAST_GAIN * state.value.abs() {
+            if before - state.value <= VIOLATION * state.value.abs() {
                 break;
             }
         }

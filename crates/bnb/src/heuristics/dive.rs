@@ -4,11 +4,13 @@ use bihull_solver::Status;
 
 use super::Heuristic;
 use super::local::Descent;
-use super::pace::Pace;
+use super::pace::{Pace, Terms, attempt_limit};
 use crate::domain::{Empty, Range};
 use crate::node::{Node, Relaxed};
 use crate::search::Run;
 use crate::tolerance::{NEARLY_FEASIBLE, is_fractional, scale};
+
+const TERMS: Terms = Terms { lasting: 0.015, early: 0.2, patience: 4.0, entry_fee: 0.0 };
 
 /// How the next integer and its direction are chosen. Dives take turns, since no rule suits every model.
 #[derive(Clone, Copy)]
@@ -23,7 +25,13 @@ enum Rule {
     Random,
 }
 
-const RULES: [Rule; 4] = [Rule::Up, Rule::Nearest, Rule::Guided, Rule::Random];
+const RULES: [Rule; 4] = [Rule::Up, Rule::Random, Rule::Guided, Rule::Nearest];
+
+/// A dive gives up after so many dead ends. One met on the way back counts as `BACKWARD_FAILURE` of them.
+const MOST_FAILURES: u32 = 20;
+const BACKWARD_FAILURE: u32 = 3;
+/// The random part of a candidate's distance, which makes dives by one rule differ.
+const JITTER: f64 = 0.1;
 
 pub(super) struct Dive {
     pace: Pace,
@@ -34,7 +42,7 @@ pub(super) struct Dive {
 impl Dive {
     pub fn create(run: &Run<'_>) -> Option<Box<dyn Heuristic>> {
         run.problem().integers().next().filter(|_| !super::coordinate::applies(run.problem()))?;
-        let pace = Pace::new(knob!("D_LEAST", 0.03), knob!("D_EXTRA", 0.4), knob!("D_PAT", 4.0), 1.0);
+        let pace = Pace::new(TERMS);
         Some(Box::new(Self { pace, descent: Descent::default(), dives: 0 }))
     }
 }
@@ -45,48 +53,33 @@ impl Heuristic for Dive {
             return None;
         }
         self.pace.run(node, if node.depth == 0 { RULES.len() } else { 1 }, |node| {
-            let rule = RULES[if knob!("D_RULE", -1.0) >= 0.0 {
-                knob!("D_RULE", -1.0) as usize
-            } else {
-                {
-                    let code = knob!("D_SEQ", 1432.0).to_string();
-                    (code.as_bytes()[self.dives % code.len()] - b'1') as usize
-                }
-            }];
+            let (rule, mark) = (RULES[self.dives % RULES.len()], node.domain.mark());
             self.dives += 1;
-            let mark = node.domain.mark();
-            let w = node.work();
             node.lp.checkpoint();
             let end = dive(node, rule);
             node.lp.release();
             node.domain.undo(mark);
-            if knob!("S_LOG", 0.0) > 0.0 {
-                eprintln!(
-                    "dive {} depth {} {:?} work {}",
-                    rule as u8,
-                    node.depth,
-                    end.as_ref().map(|p| node.problem.value(p)),
-                    node.work() - w
-                );
-            }
             end.is_ok_and(|point| self.descent.run(node, &point))
         })
     }
 }
 
-/// Returns a point of the relaxation whose integers are integral.
+/// Returns a point of the relaxation whose integers are integral, or as nearly so as the effort allowed.
 fn dive(node: &mut Node<'_>, rule: Rule) -> Result<Vec<f64>, Empty> {
     let (mut point, best) = (node.point.clone(), node.run.best_point());
     // The other side of each rounding that has one left, with the mark that it starts from.
     let (mut alternatives, mut failures) = (Vec::new(), 0);
+    let until = attempt_limit(node);
     for _ in 0..10 + 2 * node.problem.integers().count() {
+        if node.work() > until {
+            break;
+        }
         let Some([mut range, other]) = choose(node, &point, rule, best.as_deref()) else { break };
         alternatives.push((node.domain.mark(), other));
         let mut is_reversal = false;
         while descend(node, range).is_err() {
-            failures += if is_reversal { knob!("D_BACK", 3.0) as u32 } else { 1 };
-            let (mark, other) =
-                alternatives.pop().filter(|_| failures <= knob!("D_REV", 20.0) as u32).ok_or(Empty)?;
+            failures += if is_reversal { BACKWARD_FAILURE } else { 1 };
+            let (mark, other) = alternatives.pop().filter(|_| failures <= MOST_FAILURES).ok_or(Empty)?;
             node.domain.undo(mark);
             (range, is_reversal) = (other, true);
         }
@@ -122,7 +115,7 @@ fn choose(node: &mut Node<'_>, point: &[f64], rule: Rule, best: Option<&[f64]>) 
         let doubt = if let Rule::Random = rule {
             random.f64() + f64::from(!up)
         } else {
-            distance + knob!("D_NOISE", 0.1) * random.f64()
+            distance + JITTER * random.f64()
         };
         (doubt, split(column, point[column].floor(), up))
     };

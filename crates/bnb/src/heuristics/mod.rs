@@ -4,10 +4,13 @@ mod alternate;
 mod coordinate;
 mod dive;
 mod local;
+mod multistart;
 mod neighbourhood;
 mod pace;
 mod slp;
 mod smooth;
+#[cfg(test)]
+mod tests;
 
 use crate::node::Node;
 use crate::technique::Entry;
@@ -25,8 +28,8 @@ pub(crate) trait Heuristic: Send {
 pub(crate) const ALL: &[Entry<dyn Heuristic>] = &[
     ("coordinate-search", coordinate::Coordinate::create),
     ("alternation", alternate::Alternation::create),
-    ("local-search", local::FromNode::create),
+    ("local-search", local::LocalSearch::create),
     ("diving", dive::Dive::create),
-    ("multistart", local::Multistart::create),
+    ("multistart", multistart::Multistart::create),
     ("neighbourhoods", neighbourhood::Neighbourhoods::create),
 ];

@@ -1,102 +1,94 @@
-//! Large neighbourhoods: fix a part of the variables, and give the rest to a short search of its own.
+//! Large neighbourhoods: fix a part of the integers, and give the rest to a short search of its own.
+//!
+//! The kind that has cost the least for each success goes next. Each kind frees more after a search that ended
+//! empty-handed, and less after one that ran out of effort.
 
-use super::Heuristic;
-use super::pace::Pace;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::alternate::cover;
+use super::pace::{Pace, Terms};
+use super::{Heuristic, coordinate};
 use crate::node::Node;
 use crate::options::Options;
+use crate::problem::Problem;
 use crate::search::{Plugins, Run, Scope, search};
 use crate::tolerance::is_fractional;
 
-#[derive(Clone, Copy, Debug)]
+const TERMS: Terms = Terms { lasting: 0.02, early: 0.3, patience: 4.0, entry_fee: 0.0 };
+/// The tree ends an easy model sooner than these searches would help it, so they wait for this much effort.
+const DELAY: u64 = 300_000_000;
+
+/// With fewer integers the tree itself is a short search.
+const FEWEST_INTEGERS: usize = 9;
+/// A search may take this many times the effort of reformulating the model, or this share of all effort so far.
+const REFORMULATIONS: u64 = 25;
+const SHARE: f64 = 0.03;
+/// Techniques that would use up such a search at its root.
+const TOO_SLOW: [&str; 3] = ["optimisation", "gomory", "mir"];
+
+/// Which integers stay free. But for `Rounding`, the others keep the best solution's values.
+#[derive(Clone, Copy, PartialEq)]
 enum Kind {
-    /// Integers keep to the two values around the relaxation's (RENS).
+    /// Those that are fractional in the relaxation, whose values the others keep (RENS).
     Rounding,
-    /// Integers keep the best solution's value where the relaxation agrees with it (RINS).
+    /// Those on which the relaxation disagrees most with the best solution (RINS).
     Agreement,
-    /// Integers keep the best solution's value, but for those near a random one in the graph of the rows.
+    /// Those near a random one in the graph of the rows.
     Region,
-    /// One factor of each product keeps the best solution's value, which leaves a linear problem.
+    /// The same, with one factor of each product fixed too, which leaves a linear problem.
     OneSide,
 }
 
-const KINDS: [Kind; 4] = [Kind::Rounding, Kind::Agreement, Kind::Region, Kind::OneSide];
-
 pub(super) struct Neighbourhoods {
     pace: Pace,
-    arms: [Arm; 4],
+    kinds: [Neighbourhood; 4],
 }
 
-/// The record of one kind.
-struct Arm {
+struct Neighbourhood {
     kind: Kind,
     /// The share of the integers to leave free.
     freedom: f64,
-    work: f64,
-    successes: f64,
-    pulls: f64,
+    cost: u64,
+    successes: u64,
 }
 
 impl Neighbourhoods {
     pub fn create(run: &Run<'_>) -> Option<Box<dyn Heuristic>> {
-        let problem = run.problem();
-        problem
-            .integers()
-            .nth(knob!("N_INTS", 8.0) as usize)
-            .filter(|_| run.work_limit.is_none() && !super::coordinate::applies(problem))?;
-        let pace = Pace::new(
-            knob!("N_LEAST", 0.04),
-            knob!("N_EXTRA", 0.5),
-            knob!("N_PAT", 4.0),
-            -knob!("N_DEBT", 2.0) * run.reformulation.work as f64,
-        );
-        let arms = KINDS.map(|kind| Arm {
-            kind,
-            freedom: knob!("N_FREE", 0.4),
-            work: 0.0,
-            successes: 0.0,
-            pulls: 0.0,
-        });
-        Some(Box::new(Self { pace, arms }))
+        run.problem().integers().nth(FEWEST_INTEGERS - 1)?;
+        let kinds = [Kind::Rounding, Kind::Agreement, Kind::Region, Kind::OneSide];
+        let kinds = kinds.map(|kind| Neighbourhood { kind, freedom: 0.4, cost: 0, successes: 0 });
+        let heuristic = Self { pace: Pace::new(TERMS), kinds };
+        (run.work_limit.is_none() && !coordinate::applies(run.problem())).then(|| Box::new(heuristic) as _)
     }
 }
 
 impl Heuristic for Neighbourhoods {
     fn search(&mut self, node: &mut Node<'_>) -> Option<bool> {
-        self.pace.run(node, 4, |node| {
+        if node.work() < DELAY {
+            return None;
+        }
+        self.pace.run(node, self.kinds.len(), |node| {
             let best = node.run.best_point();
-            let usable =
-                self.arms.iter_mut().filter(|arm| best.is_some() || matches!(arm.kind, Kind::Rounding));
-            let usable = usable
-                .filter(|arm| best.is_none() || (knob!("N_OFF", 0.0) as u32) >> arm.kind as u32 & 1 == 0);
-            let cost = |arm: &Arm| {
-                (arm.work + knob!("N_FIXED", 3.0) * node.run.reformulation.work as f64 * arm.pulls)
-                    / (1.0 + arm.successes)
-            };
-            usable.min_by(|a, b| cost(a).total_cmp(&cost(b))).is_some_and(|arm| arm.pull(node, best))
+            let usable = self.kinds.iter_mut().filter(|next| best.is_some() || next.kind == Kind::Rounding);
+            let Some(next) = usable.min_by_key(|next| next.cost / (1 + next.successes)) else { return false };
+            let centre = best.filter(|_| next.kind != Kind::Rounding).unwrap_or_else(|| node.point.clone());
+            next.explore(node, &centre)
         })
     }
 }
 
-impl Arm {
-    fn pull(&mut self, node: &mut Node<'_>, best: Option<Vec<f64>>) -> bool {
-        let bounds = self.bounds(node, &best.unwrap_or_else(|| node.point.clone()));
-        let (before, cutoff) = (node.work(), node.run.cutoff());
-        let limit = (knob!("N_LIMIT", 20.0) * node.run.reformulation.work as f64)
-            .max(knob!("N_LSHARE", 0.03) * before as f64) as u64;
+impl Neighbourhood {
+    fn explore(&mut self, node: &mut Node<'_>, centre: &[f64]) -> bool {
+        let (before, cutoff, setup) = (node.work(), node.run.cutoff(), node.run.reformulation.work);
+        let limit = (REFORMULATIONS * setup).max((SHARE * before as f64) as u64);
+        let bounds = self.bounds(node, centre);
         let found = search_within(node, bounds, limit);
-        node.other_work += node.run.reformulation.work / 4;
+        node.other_work += setup / 4;
         let work = node.work() - before;
-        if knob!("S_LOG", 0.0) > 0.0 {
-            eprintln!(
-                "lns {:?} free {:.2} work {work} of {limit} found {found} {:?}",
-                self.kind,
-                self.freedom,
-                node.run.best_value()
-            );
-        }
-        self.work += work as f64;
-        self.pulls += 1.0;
-        self.successes += f64::from(node.run.cutoff() < cutoff);
+        // The surcharge keeps a kind whose boxes are empty at once from taking every turn.
+        self.cost += work + 3 * setup;
+        self.successes += u64::from(node.run.cutoff() < cutoff);
         if work >= limit {
             self.freedom *= 0.75;
         } else if !found {
@@ -112,61 +104,52 @@ impl Arm {
             (0..problem.variables()).map(|j| [problem.lower[j], problem.upper[j]]).collect();
         let mut integers: Vec<usize> = problem.integers().collect();
         node.random.shuffle(&mut integers);
-        let centre = if let Kind::Rounding = self.kind { &node.point } else { centre };
-        let mut distance = match self.kind {
+        let rank: Vec<f64> = match self.kind {
             Kind::Rounding => centre.iter().map(|&value| f64::from(!is_fractional(value))).collect(),
             Kind::Agreement => centre.iter().zip(&node.point).map(|(a, b)| -(a - b).abs()).collect(),
-            Kind::Region | Kind::OneSide => vec![0.0; centre.len()],
+            Kind::Region | Kind::OneSide => distances(problem, integers[0], &mut node.random),
         };
-        if let Kind::Region | Kind::OneSide = self.kind {
-            spread(problem, integers[0], &mut distance, &mut node.random);
-        }
-        if let Kind::OneSide = self.kind {
-            let side = node.random.bool();
-            for product in problem.products.iter().filter(|product| !product.implied) {
-                let is_open = |j: usize| j < problem.variables() && bounds[j][0] < bounds[j][1];
-                if is_open(product.x) && is_open(product.y) {
-                    let degree = |j: usize| (problem.products_of[j].len(), j);
-                    let fixed =
-                        if (degree(product.x) > degree(product.y)) == side { product.x } else { product.y };
-                    bounds[fixed] = [centre[fixed]; 2];
-                }
-            }
-        }
-        integers.sort_by(|&a, &b| distance[a].total_cmp(&distance[b]));
+        integers.sort_by(|&a, &b| rank[a].total_cmp(&rank[b]));
         let free = (self.freedom * integers.len() as f64).ceil() as usize;
-        for &column in &integers[free..] {
+        let factors =
+            if self.kind == Kind::OneSide { cover(problem, node.random.bool()) } else { Vec::new() };
+        for &column in integers[free..].iter().chain(&factors).filter(|&&column| column < problem.variables())
+        {
             let value = centre[column];
-            bounds[column] =
-                if is_fractional(value) { [value.floor(), value.ceil()] } else { [value.round(); 2] };
+            bounds[column] = match problem.integer[column] {
+                true if is_fractional(value) => [value.floor(), value.ceil()],
+                true => [value.round(); 2],
+                false => [value; 2],
+            };
         }
         bounds
     }
 }
 
-/// Sets each column's distance from `seed`, where passing through a row costs about its length.
-fn spread(problem: &crate::problem::Problem, seed: usize, distance: &mut [f64], random: &mut fastrand::Rng) {
-    distance.fill(f64::INFINITY);
+/// Each column's distance from `seed`, where passing through a row costs about its length.
+fn distances(problem: &Problem, seed: usize, random: &mut fastrand::Rng) -> Vec<f64> {
+    let mut distances = vec![f64::INFINITY; problem.columns()];
     let mut is_crossed = vec![false; problem.rows.len()];
-    let mut queue = std::collections::BinaryHeap::from([(std::cmp::Reverse(0), seed)]);
-    while let Some((std::cmp::Reverse(reached), column)) = queue.pop() {
-        if distance[column].is_finite() {
+    let mut queue = BinaryHeap::from([(Reverse(0), seed)]);
+    while let Some((Reverse(distance), column)) = queue.pop() {
+        if distances[column].is_finite() {
             continue;
         }
-        distance[column] = reached as f64;
-        let mut reach =
-            |other: usize, length: usize| queue.push((std::cmp::Reverse(reached + length), other));
+        distances[column] = distance as f64;
         for &product in problem.products_of[column].iter().chain(&problem.product_at[column]) {
-            problem.products[product as usize].columns().into_iter().for_each(|other| reach(other, 3));
+            queue.extend(
+                problem.products[product as usize].columns().map(|other| (Reverse(distance + 3), other)),
+            );
         }
         for &(row, _) in &problem.rows_of[column] {
             if !std::mem::replace(&mut is_crossed[row as usize], true) {
                 let entries = &problem.rows[row as usize].entries;
-                let length = random.usize(1..=2 * entries.len());
-                entries.iter().for_each(|&(other, _)| reach(other as usize, length));
+                let beyond = Reverse(distance + random.usize(1..=2 * entries.len()));
+                queue.extend(entries.iter().map(|&(other, _)| (beyond, other as usize)));
             }
         }
     }
+    distances
 }
 
 /// Searches the box `bounds` of the problem's variables with about `work_limit` effort, and says whether it found a
@@ -177,13 +160,7 @@ fn search_within(node: &mut Node<'_>, bounds: Vec<[f64; 2]>, work_limit: u64) ->
     let scope = Scope { bounds, cutoff: run.cutoff(), work_limit: Some(work_limit), ..*run.scope };
     let mut options =
         Options { node_limit: None, threads: 1, start: None, debug_solution: None, ..run.options.clone() };
-    options.disabled.extend(
-        ["optimisation", "probing", "gomory", "mir", "rlt", "strong-branching", "diving", "local-search"]
-            .iter()
-            .enumerate()
-            .filter(|x| (knob!("N_DIS", 13.0) as u32) >> x.0 & 1 == 1)
-            .map(|x| x.1.to_string()),
-    );
+    options.disabled.extend(TOO_SLOW.map(String::from));
     let Ok((outcome, work)) = search(run.model, &options, &Plugins::default(), None, &scope) else {
         return false;
     };

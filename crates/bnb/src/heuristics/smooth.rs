@@ -4,9 +4,7 @@
 
 use crate::domain::Domain;
 use crate::problem::{Entries, Product, dot};
-
-/// A range this narrow, relative to `max(1, |bound|)`, is a point.
-const FIXED: f64 = 1e-11;
+use crate::tolerance::{NARROWEST_BRANCH, scale};
 
 /// `weight` times two unknowns, which are named by their places in the row's `linear`.
 #[derive(Clone, Copy)]
@@ -90,7 +88,7 @@ impl Smooth {
             let role = match problem.product_at[column].map(|index| &problem.products[index as usize]) {
                 _ if is_implied => Role::Constant(0.0),
                 Some(product) if !is_factor && !product.implied => Role::Product(product.x, product.y),
-                _ if upper - lower <= FIXED * nearest_zero.abs().max(1.0) => Role::Constant(nearest_zero),
+                _ if upper - lower <= NARROWEST_BRANCH * scale(nearest_zero) => Role::Constant(nearest_zero),
                 _ => Role::Unknown(smooth.columns.len() as u32),
             };
             if let Role::Unknown(_) = role {
@@ -123,7 +121,7 @@ impl Smooth {
         let [lower, upper] =
             if is_declared_integer { domain.bounds(z) } else { [problem.lower[z], problem.upper[z]] };
         let [least, most] = domain.product_range(product);
-        let margin = |bound: f64| FIXED * bound.abs().max(1.0);
+        let margin = |bound: f64| NARROWEST_BRANCH * scale(bound);
         let lower = if least < lower - margin(lower) { lower } else { f64::NEG_INFINITY };
         let upper = if most > upper + margin(upper) { upper } else { f64::INFINITY };
         if lower.is_finite() || upper.is_finite() {
@@ -168,7 +166,7 @@ impl Smooth {
         if weight == 0.0 {
             return;
         }
-        let place_of = |unknown: u32| {
+        let mut place_of = |unknown: u32| {
             let place = &mut self.places[unknown as usize];
             if *place == 0 {
                 row.linear.push((unknown, 0.0));
@@ -176,10 +174,7 @@ impl Smooth {
             }
             *place - 1
         };
-        match unknowns.map({
-            let mut place_of = place_of;
-            move |unknown| unknown.map(&mut place_of)
-        }) {
+        match unknowns.map(|unknown| unknown.map(&mut place_of)) {
             [Some(first), Some(second)] => row.terms.push(Term { places: [first, second], weight }),
             [Some(place), None] | [None, Some(place)] => row.linear[place as usize].1 += weight,
             [None, None] => row.constant += weight,

@@ -1,0 +1,98 @@
+//! Multistart: run the local solver from a random point, or from the best solution with some variables drawn anew.
+
+use super::local::{Descent, either};
+use super::pace::{Pace, Terms, attempt_limit};
+use super::slp::Slp;
+use super::{Heuristic, coordinate};
+use crate::domain::{Domain, Empty, Range};
+use crate::node::Node;
+use crate::search::Run;
+use crate::tolerance::{is_fractional, scale};
+
+const TERMS: Terms = Terms { lasting: 0.02, early: 0.8, patience: 12.0, entry_fee: 0.7 };
+/// With integers a start costs more and pays less often.
+const INTEGER_TERMS: Terms = Terms { lasting: 0.01, early: 0.1, patience: 4.0, entry_fee: 0.7 };
+
+const MOST_STARTS: usize = 20;
+/// A variable is drawn within this many times its value from it, since bounds often stand for "none".
+const REACH: f64 = 10.0;
+/// At most this share of a continuous solution is drawn anew.
+const SHAKE: f64 = 0.4;
+/// The share of starts whose integers may change.
+const ROUNDED_STARTS: f64 = 0.7;
+/// The local solver's steps before the first rounding and after each, and the share of integers that one takes.
+const FIRST_STEPS: usize = 15;
+const LATER_STEPS: usize = 4;
+const BATCH: f64 = 0.15;
+
+pub(super) struct Multistart {
+    pace: Pace,
+    descent: Descent,
+    /// The local solver with every integer free.
+    relaxed: Option<Slp>,
+}
+
+impl Multistart {
+    pub fn create(run: &Run<'_>) -> Option<Box<dyn Heuristic>> {
+        let problem = run.problem();
+        // With its integers fixed, any other problem is linear and has no use for a second start.
+        problem.products.iter().find(|product| !problem.integer[product.x] && !problem.integer[product.y])?;
+        let terms = if problem.integers().next().is_some() { INTEGER_TERMS } else { TERMS };
+        let heuristic = Self { pace: Pace::new(terms), descent: Descent::default(), relaxed: None };
+        (run.work_limit.is_none() && !coordinate::applies(problem)).then(|| Box::new(heuristic) as _)
+    }
+}
+
+impl Heuristic for Multistart {
+    fn search(&mut self, node: &mut Node<'_>) -> Option<bool> {
+        self.pace.run(node, MOST_STARTS, |node| {
+            let mut start = random_start(node);
+            let keeps_integers =
+                node.problem.integers().next().is_none() || node.random.f64() > ROUNDED_STARTS;
+            (keeps_integers || round_gradually(&mut self.relaxed, node, &mut start).is_ok())
+                && self.descent.run(node, &start)
+        })
+    }
+}
+
+fn random_start(node: &mut Node<'_>) -> Vec<f64> {
+    let problem = node.problem;
+    let (mut start, share) = match node.run.best_point() {
+        Some(best) if problem.integers().next().is_some() => (best, node.random.f64()),
+        Some(best) if node.random.bool() => (best, SHAKE * node.random.f64()),
+        _ => (node.point.clone(), 1.0),
+    };
+    for (column, value) in start.iter_mut().enumerate().take(problem.variables()) {
+        if !problem.integer[column] && node.random.f64() < share {
+            let lower = problem.lower[column].max(*value - REACH * scale(*value));
+            let upper = problem.upper[column].min(*value + REACH * scale(*value));
+            *value = lower + (upper - lower) * node.random.f64();
+        }
+    }
+    problem.complete(&mut start);
+    start
+}
+
+/// A dive on the true products: descends with the integers free, and rounds a few up at a time, the nearest first.
+fn round_gradually(solver: &mut Option<Slp>, node: &mut Node<'_>, point: &mut Vec<f64>) -> Result<(), Empty> {
+    let (problem, until) = (node.problem, attempt_limit(node));
+    let mut domain = Domain::new(problem);
+    domain.clear_waiting();
+    let solver = solver.get_or_insert_with(|| Slp::new(&domain));
+    solver.approach(node, &domain, point, FIRST_STEPS, true);
+    for _ in problem.integers() {
+        let open = problem.integers().filter(|&j| is_fractional(point[j]) && domain.width(j) > 0.0);
+        let mut open: Vec<_> =
+            open.map(|j| (point[j].ceil() - point[j] + 0.1 * node.random.f64(), j)).collect();
+        if open.is_empty() || node.work() > until || node.run.is_stopped() {
+            break;
+        }
+        open.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for &(_, j) in &open[..(BATCH * open.len() as f64).ceil() as usize] {
+            let choices = [Range::at_least(j, point[j].ceil()), Range::at_most(j, point[j].floor())];
+            either(node, &mut domain, choices)?;
+        }
+        solver.approach(node, &domain, point, LATER_STEPS, false);
+    }
+    Ok(())
+}

@@ -1,0 +1,152 @@
+//! Each heuristic on its own, at the root of a model whose optimum is known in closed form.
+
+use bihull_model::{Format, read_from};
+
+use super::ALL;
+use super::pace::{Pace, Terms};
+use super::slp::Slp;
+use crate::domain::Domain;
+use crate::node::Node;
+use crate::options::Options;
+use crate::reformulate::Reformulation;
+use crate::search::{Run, Scope};
+
+/// Runs `test` at the solved root of an LP-format model, with nothing presolved away.
+fn at_root<R>(text: &str, test: impl FnOnce(&mut Node<'_>) -> R) -> R {
+    let model = read_from(text.as_bytes(), "test", Some(Format::Lp)).unwrap();
+    let (options, scope) = (Options { threads: 1, ..Options::default() }, Scope::default());
+    let reformulation = Reformulation::new(&model, &options, &scope, false);
+    let run = Run::new(&model, &options, &reformulation, None, &scope);
+    let mut node = Node::root(&run);
+    node.propagate().and_then(|()| node.relax()).unwrap();
+    test(&mut node)
+}
+
+/// The best minimised value after `turns` well-paid turns, each of which must leave the node as it was.
+fn found_by(name: &str, text: &str, turns: usize) -> Option<f64> {
+    at_root(text, |node| {
+        let (_, create) = ALL.iter().find(|entry| entry.0 == name).unwrap();
+        let mut heuristic = create(node.run).expect("the heuristic applies");
+        let state = |node: &Node<'_>| [node.lower(), node.upper(), node.lp.engine.primal()].concat();
+        let before = state(node);
+        for _ in 0..turns {
+            heuristic.search(node);
+            assert_eq!(state(node), before);
+            node.other_work += 1_000_000_000;
+        }
+        node.run.best_value()
+    })
+}
+
+fn descend_from(text: &str, start: &[f64]) -> Option<f64> {
+    at_root(text, |node| {
+        let mut start = start.to_vec();
+        node.problem.complete(&mut start);
+        Slp::new(&Domain::new(node.problem)).improve(node, &start);
+        node.run.best_value()
+    })
+}
+
+#[track_caller]
+fn assert_near(found: Option<f64>, optimum: f64) {
+    let is_near = found.is_some_and(|value| (value - optimum).abs() <= 1e-5 * optimum.abs());
+    assert!(is_near, "found {found:?}, not {optimum}");
+}
+
+fn each(count: usize, part: impl Fn(usize) -> String) -> String {
+    (0..count).map(part).collect()
+}
+
+#[test]
+fn the_local_solver_follows_an_equation_to_an_optimum_that_is_no_vertex() {
+    let text = "Minimize\n x + 4 y\nSubject To\n c: [ x * y ] = 9\nBounds\n x <= 100\n y <= 100\nEnd";
+    for start in [[0.1, 0.1], [90.0, 90.0], [0.2, 50.0]] {
+        assert_near(descend_from(text, &start), 12.0);
+    }
+}
+
+#[test]
+fn the_local_solver_reaches_linear_rows_beyond_its_radii() {
+    let text = "Maximize\n [ 2 x * y ] / 2\nSubject To\n c: x + y + z = 1000\n d: z - x = 0\nEnd";
+    assert_near(descend_from(text, &[0.0, 0.0, 0.0]), -125_000.0);
+}
+
+#[test]
+fn the_local_solver_needs_no_bounds() {
+    let text = "Minimize\n t\nSubject To\n c: - t + [ x ^ 2 - x * y + y ^ 2 ] <= 0\n d: [ x * y ] >= 4\n\
+                Bounds\n t free\n x free\n y free\nEnd";
+    assert_near(descend_from(text, &[0.0, -1.0, -7.0]), 4.0);
+}
+
+#[test]
+fn the_local_solver_offers_nothing_if_no_point_exists() {
+    let text = "Minimize\n x\nSubject To\n c: [ x * y ] = 1\n d: x + y = 0\nBounds\n x free\n y free\nEnd";
+    assert_eq!(descend_from(text, &[1.0, -1.0]), None);
+}
+
+#[test]
+fn local_search_rounds_and_then_solves_for_the_rest() {
+    let text = "Minimize\n x + 0.1 n\nSubject To\n c: [ n * x ] >= 7\n d: 2 n - b <= 7\n\
+                Bounds\n x <= 10\n b <= 0.5\nGenerals\n n\nEnd";
+    assert_near(found_by("local-search", text, 1), 7.0 / 3.0 + 0.3);
+}
+
+#[test]
+fn multistart_spreads_five_points_over_a_square() {
+    let apart = |i: usize, j: usize| {
+        let square = |v: char| format!("{v}{i} ^ 2 - 2 {v}{i} * {v}{j} + {v}{j} ^ 2");
+        format!(" c{i}_{j}: - d + [ {} + {} ] >= 0\n", square('x'), square('y'))
+    };
+    let rows = each(5, |i| each(i, |j| apart(i, j)));
+    let bounds = each(5, |i| format!(" x{i} <= 1\n y{i} <= 1\n"));
+    let text = format!("Maximize\n d\nSubject To\n{rows}Bounds\n{bounds}End");
+    assert_near(found_by("multistart", &text, 4), -0.5);
+}
+
+#[test]
+fn coordinate_search_finds_corners_and_interior_minima() {
+    // With y = 1 the least is at x = 1/2, and w and n are apart from both.
+    let text = "Minimize\n - 4.4 n + w + [ 2 x ^ 2 - 2 x * y - 2 y ^ 2 - 6 w ^ 2 + 2 n ^ 2 ] / 2\n\
+                Bounds\n -1 <= x <= 1\n -0.5 <= y <= 1\n -1 <= w <= 1\n n <= 9\nGenerals\n n\nEnd";
+    assert_near(found_by("coordinate-search", text, 2), -1.25 - 4.0 - 4.8);
+}
+
+#[test]
+fn alternation_solves_a_large_separable_model() {
+    let objective = each(500, |i| format!(" + x{i} + y{i}\n"));
+    let rows = each(500, |i| format!(" c{i}: [ x{i} * y{i} ] <= 1\n"));
+    let bounds = each(500, |i| format!(" x{i} <= 2\n y{i} <= 2\n"));
+    let text = format!("Maximize\n{objective}Subject To\n{rows}Bounds\n{bounds}End");
+    assert_near(found_by("alternation", &text, 1), -500.0 * 2.5);
+}
+
+/// The most of an odd cycle's nodes that are not neighbours; the relaxation takes half of each.
+fn odd_cycle(nodes: usize) -> String {
+    let rows = each(nodes, |i| format!(" c{i}: b{i} + b{} <= 1\n", (i + 1) % nodes));
+    let [sum, names] = [" +", ""].map(|sign| each(nodes, |i| format!("{sign} b{i}")));
+    format!("Maximize\n{sum}\nSubject To\n{rows}Binaries\n{names}\nEnd")
+}
+
+#[test]
+fn diving_and_neighbourhoods_pack_an_odd_cycle() {
+    for name in ["diving", "neighbourhoods"] {
+        assert_near(found_by(name, &odd_cycle(11), 4), -5.0);
+    }
+}
+
+#[test]
+fn a_failing_heuristic_fades_to_its_lasting_share() {
+    at_root(&odd_cycle(3), |node| {
+        assert!(node.run.offer(&[0.0; 3]));
+        let (mut pace, mut spent) =
+            (Pace::new(Terms { lasting: 0.02, early: 0.5, patience: 4.0, entry_fee: 0.0 }), 0);
+        for _ in 0..10_000 {
+            node.other_work += 1_000_000;
+            pace.run(node, 1, |node| {
+                (node.other_work, spent) = (node.other_work + 1_000_000, spent + 1);
+                false
+            });
+        }
+        assert!((200..230).contains(&spent), "{spent} attempts");
+    });
+}
