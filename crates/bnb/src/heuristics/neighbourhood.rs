@@ -24,8 +24,6 @@ const FEWEST_INTEGERS: usize = 9;
 /// A search may take this many times the effort of reformulating the model, or this share of all effort so far.
 const REFORMULATIONS: u64 = 25;
 const SHARE: f64 = 0.03;
-/// Techniques that would use up such a search at its root.
-const TOO_SLOW: [&str; 3] = ["optimisation", "gomory", "mir"];
 
 /// Which integers stay free. But for `Rounding`, the others keep the best solution's values.
 #[derive(Clone, Copy, PartialEq)]
@@ -160,7 +158,8 @@ fn search_within(node: &mut Node<'_>, bounds: Vec<[f64; 2]>, work_limit: u64) ->
     let scope = Scope { bounds, cutoff: run.cutoff(), work_limit: Some(work_limit), ..*run.scope };
     let mut options =
         Options { node_limit: None, threads: 1, start: None, debug_solution: None, ..run.options.clone() };
-    options.disabled.extend(TOO_SLOW.map(String::from));
+    // Tightening by optimisation would use up so short a search at its root.
+    options.disabled.push("optimisation".into());
     let Ok((outcome, work)) = search(run.model, &options, &Plugins::default(), None, &scope) else {
         return false;
     };
