@@ -84,8 +84,7 @@ impl Reformulation {
     ) -> Result<Self, Shortcut> {
         let mut work = 400 * program.size() as u64;
         for turn in (1..=MOST_TURNS).filter(|_| uses(PRESOLVE)) {
-            presolve::run(&mut program, || proceed().is_ok())?;
-            proceed()?;
+            presolve::run(&mut program, proceed)?;
             let (mut problem, kept) = lift::lift(&program, false)?;
             proceed()?;
             reduce::propagate(&mut problem)?;
@@ -111,6 +110,7 @@ impl Reformulation {
         }
         proceed()?;
         reduce::propagate(&mut problem)?;
+        proceed()?;
         reduce::drop_redundant_rows(&mut problem);
         if uses(BIG_M) {
             reduce::tighten_coefficients(&mut problem);

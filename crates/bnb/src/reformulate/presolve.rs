@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Shortcut;
 use super::program::{Constraint, Form, Program, divide};
 use crate::domain::Empty;
 use crate::tolerance::{CONTRADICTION, rounding, scale};
@@ -30,14 +31,16 @@ struct Usage {
     cost: f64,
 }
 
-pub(super) fn run(program: &mut Program, has_time: impl Fn() -> bool) -> Result<(), Empty> {
-    for _ in (0..MOST_PASSES).take_while(|_| has_time()) {
+pub(super) fn run(program: &mut Program, proceed: &dyn Fn() -> Result<(), Shortcut>) -> Result<(), Shortcut> {
+    for _ in 0..MOST_PASSES {
+        proceed()?;
         let before = (program.eliminated.len(), program.constraints.len());
         absorb_short_rows(program)?;
         let usage = usage(program);
         let mut replacements = vec![None; usage.len()];
         fix_variables(program, &usage, &mut replacements);
         solve_doubletons(program, &usage, &mut replacements)?;
+        proceed()?;
         if program.eliminated.len() > before.0 {
             substitute(program, &replacements);
         } else {
@@ -48,7 +51,8 @@ pub(super) fn run(program: &mut Program, has_time: impl Fn() -> bool) -> Result<
             break;
         }
     }
-    absorb_short_rows(program)
+    proceed()?;
+    Ok(absorb_short_rows(program)?)
 }
 
 /// Drops rows that are empty or free, and turns a row with one linear term into bounds.
