@@ -2,9 +2,6 @@
 //!
 //! [`solve`] runs the search. [`Solver`] also takes a callback, a [`Separator`] and a [`BranchingRule`].
 
-#[macro_use]
-mod knob;
-
 mod branch;
 mod cut;
 mod domain;
