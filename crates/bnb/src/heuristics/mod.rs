@@ -2,7 +2,6 @@
 
 mod alternate;
 mod coordinate;
-mod dive;
 mod local;
 mod multistart;
 mod neighbourhood;
@@ -29,7 +28,6 @@ pub(crate) const ALL: &[Entry<dyn Heuristic>] = &[
     ("coordinate-search", coordinate::Coordinate::create),
     ("alternation", alternate::Alternation::create),
     ("local-search", local::LocalSearch::create),
-    ("diving", dive::Dive::create),
     ("multistart", multistart::Multistart::create),
     ("neighbourhoods", neighbourhood::Neighbourhoods::create),
 ];

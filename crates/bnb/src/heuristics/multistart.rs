@@ -1,7 +1,7 @@
 //! Multistart: run the local solver from a random point, or from the best solution with some variables drawn anew.
 
 use super::local::{Descent, either};
-use super::pace::{Pace, Terms, attempt_limit};
+use super::pace::{Pace, Terms};
 use super::slp::Slp;
 use super::{Heuristic, coordinate};
 use crate::domain::{Domain, Empty, Range};
@@ -24,6 +24,8 @@ const ROUNDED_STARTS: f64 = 0.7;
 const FIRST_STEPS: usize = 15;
 const LATER_STEPS: usize = 4;
 const BATCH: f64 = 0.15;
+/// Gradual rounding stops after this effort, or as much as all before it.
+const ROUNDING_WORK: u64 = 300_000_000;
 
 pub(super) struct Multistart {
     pace: Pace,
@@ -75,7 +77,7 @@ fn random_start(node: &mut Node<'_>) -> Vec<f64> {
 
 /// A dive on the true products: descends with the integers free, and rounds a few up at a time, the nearest first.
 fn round_gradually(solver: &mut Option<Slp>, node: &mut Node<'_>, point: &mut Vec<f64>) -> Result<(), Empty> {
-    let (problem, until) = (node.problem, attempt_limit(node));
+    let (problem, until) = (node.problem, node.work() + node.work().max(ROUNDING_WORK));
     let mut domain = Domain::new(problem);
     domain.clear_waiting();
     let solver = solver.get_or_insert_with(|| Slp::new(&domain));

@@ -84,8 +84,3 @@ impl Pace {
         self.credit -= if succeeded { SUCCESS_CHARGE * cost } else { cost };
     }
 }
-
-/// The effort at which one long attempt gives up, so that a large model's root is not spent on it.
-pub(super) fn attempt_limit(node: &Node<'_>) -> u64 {
-    node.work() + node.work().max(300_000_000)
-}

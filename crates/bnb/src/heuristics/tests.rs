@@ -128,10 +128,8 @@ fn odd_cycle(nodes: usize) -> String {
 }
 
 #[test]
-fn diving_and_neighbourhoods_pack_an_odd_cycle() {
-    for name in ["diving", "neighbourhoods"] {
-        assert_near(found_by(name, &odd_cycle(11), 4), -5.0);
-    }
+fn neighbourhoods_pack_an_odd_cycle() {
+    assert_near(found_by("neighbourhoods", &odd_cycle(11), 4), -5.0);
 }
 
 #[test]
