@@ -13,6 +13,7 @@ import csv
 import importlib.util
 import json
 import math
+import random
 import re
 import shlex
 import statistics
@@ -266,6 +267,8 @@ def main() -> int:
     jobs = [
         Job(solver, command, path, args.time_limit) for path in models for solver, command in commands.items()
     ]
+    # In a fixed order, whichever solver came first on a model would always meet the cold cache.
+    random.Random(0).shuffle(jobs)
     results: Results = {solver: {} for solver in commands}
     with ProcessPoolExecutor(args.jobs) as pool:
         for done, (job, result) in enumerate(zip(jobs, pool.map(run, jobs), strict=True), 1):

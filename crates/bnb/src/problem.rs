@@ -161,11 +161,11 @@ impl Problem {
     }
 
     /// A new column that stands for `entries`, and the row that says so.
-    pub fn add_sum(&mut self, mut entries: Entries, implied: bool) -> usize {
+    pub fn add_sum(&mut self, mut entries: Entries) -> usize {
         let sum = self.add_column(f64::NEG_INFINITY, f64::INFINITY, self.is_integral(&entries));
         self.definitions.push(Definition::Sum(entries.clone()));
         entries.push((sum as u32, -1.0));
-        self.rows.push(Row { entries, lower: 0.0, upper: 0.0, implied });
+        self.rows.push(Row { entries, lower: 0.0, upper: 0.0, implied: false });
         sum
     }
 

@@ -95,7 +95,7 @@ impl Lifter {
             return column;
         }
         let key = entries.iter().map(|&(column, a)| (column, a.to_bits())).collect();
-        *self.sums.entry(key).or_insert_with(|| self.problem.add_sum(entries, false)) as u32
+        *self.sums.entry(key).or_insert_with(|| self.problem.add_sum(entries)) as u32
     }
 }
 

@@ -21,12 +21,11 @@ const PRESOLVE: &str = "presolve";
 const AT_BOUND: &str = "at-bound";
 const SQUARES: &str = "squares";
 const IMPLIED_PRODUCTS: &str = "implied-products";
-const PRODUCT_SUMS: &str = "product-sums";
 const BIG_M: &str = "big-m";
 
 /// The steps that can be switched off.
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {
-    [PRESOLVE, AT_BOUND, SQUARES, IMPLIED_PRODUCTS, PRODUCT_SUMS, BIG_M].into_iter()
+    [PRESOLVE, AT_BOUND, SQUARES, IMPLIED_PRODUCTS, BIG_M].into_iter()
 }
 
 /// Presolve and propagation take turns at most this often.
@@ -100,16 +99,11 @@ impl Reformulation {
         lift::find_needed_sides(&mut problem);
         reduce::propagate(&mut problem)?;
         proceed()?;
-        let stated = problem.clone();
         if uses(IMPLIED_PRODUCTS) {
-            implied::multiply_equalities(&mut problem, &stated);
+            implied::multiply_equalities(&mut problem);
+            proceed()?;
+            reduce::propagate(&mut problem)?;
         }
-        proceed()?;
-        if uses(PRODUCT_SUMS) {
-            implied::group_terms(&mut problem, &stated);
-        }
-        proceed()?;
-        reduce::propagate(&mut problem)?;
         proceed()?;
         reduce::drop_redundant_rows(&mut problem);
         if uses(BIG_M) {

@@ -34,6 +34,8 @@ impl Eigenvectors {
     /// Covers the products between factors that have squares by cliques, grown greedily.
     pub fn create(run: &Run<'_>) -> Option<Box<dyn Separator>> {
         let problem = run.problem();
+        // On a bare box, odd cycles reach the same bound sooner.
+        problem.rows.first()?;
         let joins = |x: usize, y: usize| product_column(problem, x, y).is_some();
         let (mut cliques, mut is_covered) = (Vec::new(), vec![false; problem.columns()]);
         for product in problem.products.iter().take(20_000) {
