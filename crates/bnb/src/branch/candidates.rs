@@ -6,6 +6,7 @@ use super::Branch;
 use super::violation::Violations;
 use crate::node::Node;
 use crate::options::Branching;
+use crate::problem::Product;
 use crate::tolerance::{HUGE, NARROWEST_BRANCH, is_fractional, scale};
 
 /// A split of z must remove this share of the hull's volume. Repeated splits remove less and less, since at lz = uz
@@ -34,7 +35,7 @@ pub(super) struct Candidate {
     pub kind: Kind,
     /// The violation that the lower and the upper child remove; gains are taken to be proportional to it.
     pub measures: [f64; 2],
-    /// How promising the column looks before anything is known of its gains, between 0 and 1.
+    /// How promising the column looks before anything is known of its gains, of the order of 1.
     pub promise: f64,
 }
 
@@ -105,7 +106,9 @@ impl Candidates {
                 // A violation shrinks with the square of the box's size, so its root measures a length.
                 candidate.measures = candidate.measures.map(|sum| sum + violation.size.sqrt());
                 let relative_width = (node.domain.width(column) / node.root_width[column]).min(1.0);
-                candidate.promise += share * relative_width;
+                candidate.promise += share
+                    * relative_width
+                    * if kind == Kind::Product { product_weight(node, product) } else { 1.0 };
             }
         }
         self.list.iter().for_each(|candidate| self.place[candidate.column] = None);
@@ -131,6 +134,15 @@ impl Candidate {
         };
         Some(Branch::new(self.column, at)).filter(|branch| branch.splits(node))
     }
+}
+
+/// A split of z bends the hull's curved side, which lies away from zero. It promises most where the point is on that
+/// side and z's bounds already shape the hull.
+fn product_weight(node: &Node<'_>, product: &Product) -> f64 {
+    let is_on_curved_side = product.excess(&node.point) * node.point[product.z] > 0.0;
+    let is_bounded =
+        || node.domain.product_bounds(product).is_some_and(|bounds| bounds.product_bounds_matter());
+    if is_on_curved_side && is_bounded() { 3.0 } else { 0.3 }
 }
 
 pub(super) fn is_wide(node: &Node<'_>, column: usize) -> bool {

@@ -9,7 +9,7 @@ use crate::node::Node;
 use crate::search::Run;
 use crate::tolerance::{is_fractional, scale};
 
-const TERMS: Terms = Terms { lasting: 0.02, early: 0.8, patience: 12.0, entry_fee: 0.7 };
+const TERMS: Terms = Terms { lasting: 0.02, early: 0.4, patience: 12.0, entry_fee: 0.7 };
 /// With integers a start costs more and pays less often.
 const INTEGER_TERMS: Terms = Terms { lasting: 0.01, early: 0.1, patience: 4.0, entry_fee: 0.7 };
 

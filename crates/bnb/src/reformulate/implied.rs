@@ -14,20 +14,20 @@ const MOST_STEPS: usize = 300_000;
 
 pub(super) fn multiply_equalities(problem: &mut Problem) {
     let mut room = 30 + 3 * problem.products.len() / 2;
-    for (row, x, missing) in multipliers(problem, 0.5) {
-        if problem.rows[row].is_equality() && missing <= room.min(MOST_NEW_PRODUCTS) {
+    for (row, x, missing) in multipliers(problem) {
+        if missing <= room.min(MOST_NEW_PRODUCTS) {
             room -= missing;
             multiply_equality(problem, &problem.rows[row].clone(), x);
         }
     }
 }
 
-/// Pairs of a row and a factor that multiplies `least_share` of its columns, with how many it does not; the fewest first.
-pub(crate) fn multipliers(problem: &Problem, least_share: f64) -> Vec<(usize, usize, usize)> {
+/// Pairs of an equality and a factor that multiplies at least half of its columns, with how many it does not; the fewest first.
+fn multipliers(problem: &Problem) -> Vec<(usize, usize, usize)> {
     let mut pairs = Vec::new();
     let (mut count, mut partners) = (vec![0; problem.columns()], Vec::new());
     let mut steps = 0;
-    for (index, row) in problem.rows.iter().enumerate().filter(|(_, row)| !row.implied) {
+    for (index, row) in problem.rows.iter().enumerate().filter(|(_, row)| row.is_equality()) {
         steps += row.entries.iter().map(|&(y, _)| problem.products_of[y as usize].len()).sum::<usize>();
         if steps > MOST_STEPS {
             break;
@@ -44,10 +44,7 @@ pub(crate) fn multipliers(problem: &Problem, least_share: f64) -> Vec<(usize, us
             let is_cubic = |&(y, _): &(u32, f64)| {
                 y as usize >= problem.variables() && problem.product_at[y as usize].is_some()
             };
-            if present as f64 >= least_share * row.entries.len() as f64
-                && present >= 2
-                && !row.entries.iter().any(is_cubic)
-            {
+            if 2 * present >= row.entries.len() && present >= 2 && !row.entries.iter().any(is_cubic) {
                 pairs.push((index, x, row.entries.len() - present));
             }
         }

@@ -10,7 +10,6 @@ mod squares;
 
 use bihull_model::{Model, Sense};
 
-pub(crate) use self::implied::multipliers;
 use self::program::{Form, Program};
 use crate::domain::Empty;
 use crate::options::Options;

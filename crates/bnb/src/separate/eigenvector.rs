@@ -8,7 +8,7 @@ use faer::{Mat, Side};
 use super::Separator;
 use crate::cut::{Combination, Cut};
 use crate::node::Node;
-use crate::problem::Problem;
+use crate::problem::{Problem, dot};
 use crate::search::Run;
 
 /// An eigenvalue, with factors scaled to unit width, must be below this.
@@ -103,6 +103,30 @@ impl Separator for Eigenvectors {
             }
             node.other_work += (1000 + 200 * size * size) as u64;
         }
-        super::select(cuts, MOST_CUTS, node);
+        select(cuts, node);
+    }
+}
+
+/// Keeps the deepest cuts, and of those that are nearly parallel only the deepest.
+fn select(cuts: &mut Vec<Cut>, node: &mut Node<'_>) {
+    const MOST_COSINE: f64 = 0.95;
+    let norm = |cut: &Cut| cut.entries.iter().map(|&(_, a)| a * a).sum::<f64>().sqrt();
+    let mut ranked: Vec<_> =
+        cuts.drain(..).map(|cut| (cut.violation(&node.point), norm(&cut), cut)).collect();
+    ranked.sort_by(|a, b| (b.0 / b.1).total_cmp(&(a.0 / a.1)));
+    let (mut unit, mut norms) = (vec![0.0; node.point.len()], Vec::new());
+    for (_, norm, cut) in ranked.into_iter().filter(|(.., cut)| cut.cuts_off(&node.point)) {
+        cut.entries.iter().for_each(|&(column, a)| unit[column as usize] = a / norm);
+        let is_new =
+            cuts.iter().zip(&norms).all(|(kept, norm)| dot(&kept.entries, &unit) < MOST_COSINE * norm);
+        cut.entries.iter().for_each(|&(column, _)| unit[column as usize] = 0.0);
+        node.other_work += (cuts.len() * cut.entries.len()) as u64;
+        if is_new {
+            cuts.push(cut);
+            norms.push(norm);
+        }
+        if cuts.len() == MOST_CUTS {
+            break;
+        }
     }
 }

@@ -92,7 +92,6 @@ fn no_step_cuts_off_the_optimum() {
     for name in [
         "hull",
         "tangent",
-        "rlt",
         "odd-cycle",
         "saturation",
         "eigenvector",
