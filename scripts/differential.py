@@ -256,7 +256,10 @@ def snapped(model: Model, point: Point) -> Point:
 def is_feasible(model: Model, point: Point) -> bool:
     def holds(terms: Terms, lower: float, upper: float) -> bool:
         value, largest = exact(terms, point), largest_term(terms, point)
-        return max(lower - value, value - upper) <= 1.01 * FEASIBILITY * max(1.0, abs(float(value))) + 1e-11 * largest
+        return (
+            max(lower - value, value - upper)
+            <= 1.01 * FEASIBILITY * max(1.0, abs(float(value))) + 1e-11 * largest
+        )
 
     return snapped(model, point) == point and all(holds(*row) for row in model.rows)
 
@@ -287,10 +290,12 @@ def faults(seed: int, scip: Answer, args: argparse.Namespace, tally: Counter[str
             if refutes(model, point, setup.solve(widened(model, point), args)):
                 found.append(f"{setup}: {answer.status} with bound {answer.bound} cuts off {point}")
                 break
-    tally["(models on which a point refutes SCIP's bound by over 0.1%)"] += any(
-        widened(model, p) == model and scip.bound - 1e-3 * max(1, abs(scip.bound)) > exact(model.objective, p)
-        for p in points
-    )
+    if scip.status in ("optimal", "gaplimit", "infeasible"):
+        margin = 1e-3 * max(1.0, abs(scip.bound))
+        beats = (p for p in points if exact(model.objective, p) < scip.bound - margin)
+        tally["(models on which an exactly feasible point refutes SCIP)"] += any(
+            widened(model, p) == model for p in beats
+        )
     return found
 
 

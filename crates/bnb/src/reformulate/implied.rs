@@ -22,7 +22,8 @@ pub(super) fn multiply_equalities(problem: &mut Problem) {
     }
 }
 
-/// Pairs of an equality and a factor that multiplies at least half of its columns, with how many it does not; the fewest first.
+/// Pairs of an equality and a factor that multiplies at least half of its columns, with how many it does not.
+/// Those that lack the fewest come first.
 fn multipliers(problem: &Problem) -> Vec<(usize, usize, usize)> {
     let mut pairs = Vec::new();
     let (mut count, mut partners) = (vec![0; problem.columns()], Vec::new());
