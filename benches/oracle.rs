@@ -9,7 +9,8 @@ use bihull_cuts::{Bounds, Error, Hull, Piece, Separation, separate, separate_bat
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use fastrand::Rng;
 
-const QUERIES: usize = 1 << 15;
+/// With fewer, the processor learns the branches of repeated passes, and no separator is timed as it runs in use.
+const QUERIES: usize = 1 << 18;
 const SPLITS: usize = 1 << 9;
 
 type Query = (Bounds, [f64; 3]);

@@ -3,7 +3,6 @@
 mod cycle;
 mod eigenvector;
 mod hull;
-mod saturation;
 mod tangent;
 
 pub(crate) use hull::hull_cut;
@@ -21,11 +20,8 @@ pub trait Separator: Send {
 }
 
 /// The separators that can be switched off, and that run ever more seldom while their cuts do not pay.
-pub(crate) const ALL: &[Entry<dyn Separator>] = &[
-    ("saturation", saturation::Saturation::create),
-    ("odd-cycle", cycle::OddCycles::create),
-    ("eigenvector", eigenvector::Eigenvectors::create),
-];
+pub(crate) const ALL: &[Entry<dyn Separator>] =
+    &[("odd-cycle", cycle::OddCycles::create), ("eigenvector", eigenvector::Eigenvectors::create)];
 
 /// The separators that relax the products themselves.
 pub(crate) fn essential<'a>(relaxation: Cuts) -> Vec<Technique<dyn Separator + 'a>> {
