@@ -35,8 +35,6 @@ pub struct Node<'a> {
     pub(crate) relaxed: Relaxed,
     pub(crate) bound: f64,
     pub(crate) depth: u32,
-    /// How many nodes this worker processed before this one.
-    pub(crate) serial: u64,
     /// Each column's width after the root, or 1 where that is zero or infinite.
     pub(crate) root_width: Vec<f64>,
     /// The box holds the debug mode's known solution.
@@ -96,7 +94,6 @@ impl<'a> Node<'a> {
             relaxed: Relaxed::Failed,
             bound: f64::NEG_INFINITY,
             depth: 0,
-            serial: 0,
             root_width: Vec::new(),
             holds_known: run.known.is_some(),
             other_work: 0,
@@ -121,7 +118,7 @@ impl<'a> Node<'a> {
 
     /// The effort that a search inside a heuristic may still spend. Any other has no such limit.
     pub(crate) fn work_left(&self) -> u64 {
-        self.run.work_limit.map_or(u64::MAX, |limit| limit.saturating_sub(self.work()))
+        self.run.scope.work_limit.map_or(u64::MAX, |limit| limit.saturating_sub(self.work()))
     }
 
     /// How far the bound must rise to close the node. Without a solution, a guess of that size.

@@ -41,7 +41,7 @@ impl Multistart {
         problem.products.iter().find(|product| !problem.integer[product.x] && !problem.integer[product.y])?;
         let terms = if problem.integers().next().is_some() { INTEGER_TERMS } else { TERMS };
         let heuristic = Self { pace: Pace::new(terms), descent: Descent::default(), relaxed: None };
-        (run.work_limit.is_none() && !coordinate::applies(problem)).then(|| Box::new(heuristic) as _)
+        (run.scope.work_limit.is_none() && !coordinate::applies(problem)).then(|| Box::new(heuristic) as _)
     }
 }
 

@@ -57,7 +57,8 @@ impl Neighbourhoods {
         let kinds = [Kind::Rounding, Kind::Agreement, Kind::Region, Kind::OneSide];
         let kinds = kinds.map(|kind| Neighbourhood { kind, freedom: 0.4, cost: 0, successes: 0 });
         let heuristic = Self { pace: Pace::new(TERMS), kinds };
-        (run.work_limit.is_none() && !coordinate::applies(run.problem())).then(|| Box::new(heuristic) as _)
+        (run.scope.work_limit.is_none() && !coordinate::applies(run.problem()))
+            .then(|| Box::new(heuristic) as _)
     }
 }
 

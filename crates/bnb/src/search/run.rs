@@ -48,8 +48,6 @@ pub(crate) struct Run<'a> {
     pub options: &'a Options,
     pub reformulation: &'a Reformulation,
     pub deadline: Option<Instant>,
-    /// Set in a search that is a heuristic inside another.
-    pub work_limit: Option<u64>,
     pub known: Option<KnownSolution>,
     pub tree: Tree,
     pub(super) incumbent: Mutex<Incumbent>,
@@ -82,7 +80,6 @@ impl<'a> Run<'a> {
             options,
             reformulation,
             deadline: options.time_limit.and_then(|limit| scope.started.checked_add(limit)),
-            work_limit: scope.work_limit,
             known: options
                 .debug_solution
                 .as_ref()

@@ -145,7 +145,6 @@ impl<'a, 'p> Worker<'a, 'p> {
         node.check_bound().and_then(|()| node.domain.restrict(open.step.range)).ok()?;
         node.lp.age_cuts(CUT_LIFE, |_| {});
         node.lp.age_envelopes(ENVELOPE_LIFE);
-        node.serial += 1;
         let (gap, steps) = (node.gap(), self.process());
         if let Some(observation) = open.step.observation {
             self.brancher.observe(
