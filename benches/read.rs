@@ -2,14 +2,17 @@
 //!
 //! The files stay in `target/tmp`, so that other readers can be timed on them.
 
+use std::error::Error;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::time::Instant;
 
 /// Gives about a megabyte, with one variable for every two rows.
 const ROWS_PER_MEGABYTE: usize = 4850;
-const REPEATS: usize = 5;
+const MEGABYTES: [usize; 2] = [5, 50];
+const REPEATS: usize = 9;
 
 /// Rows have eight linear terms, and every other one two products, all on random variables.
 fn generate(path: &Path, rows: usize) -> io::Result<()> {
@@ -47,20 +50,29 @@ fn peak_memory() -> Option<String> {
     status.lines().find_map(|line| Some(line.strip_prefix("VmHWM:")?.trim().to_owned()))
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    // The peak only grows, so the smaller file comes first.
-    for megabytes in [5, 50] {
+/// Reads `path` in a new process, as a user does. A second read in this one would find the small file's memory
+/// already mapped, but not the large one's.
+fn read_afresh(path: &Path) -> Result<(f64, String), Box<dyn Error>> {
+    let output = Command::new(std::env::current_exe()?).arg("--read").arg(path).output()?;
+    let report = String::from_utf8(output.stdout)?;
+    let (seconds, peak) = report.trim().split_once(' ').ok_or("the reading failed")?;
+    Ok((seconds.parse()?, peak.to_owned()))
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    if let Some(path) = std::env::args().skip_while(|argument| argument != "--read").nth(1) {
+        let started = Instant::now();
+        let _model = std::hint::black_box(bihull_model::read(path)?);
+        println!("{} {}", started.elapsed().as_secs_f64(), peak_memory().unwrap_or("unknown".into()));
+        return Ok(());
+    }
+    for megabytes in MEGABYTES {
         let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(format!("read-{megabytes}MB.lp"));
         generate(&path, megabytes * ROWS_PER_MEGABYTE)?;
-        let (mut best, mut peak) = (f64::INFINITY, None);
-        for _ in 0..REPEATS {
-            let started = Instant::now();
-            let _model = std::hint::black_box(bihull_model::read(&path)?);
-            best = best.min(started.elapsed().as_secs_f64());
-            peak = peak.or_else(peak_memory);
-        }
-        let (size, peak) = (path.metadata()?.len() as f64 / 1e6, peak.unwrap_or("unknown".into()));
-        println!("{}: {size:.1} MB in {best:.3} s (best of {REPEATS}), peak memory {peak}", path.display());
+        let mut runs = (0..REPEATS).map(|_| read_afresh(&path)).collect::<Result<Vec<_>, _>>()?;
+        runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (size, (seconds, peak)) = (path.metadata()?.len() as f64 / 1e6, &runs[REPEATS / 2]);
+        println!("{}: {size:.1} MB in {seconds:.3} s (median), peak memory {peak}", path.display());
     }
     Ok(())
 }

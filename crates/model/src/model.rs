@@ -18,6 +18,7 @@ pub enum Sense {
 
 /// The values that a variable may take between its bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Kind {
     /// Any real number.
     Continuous,
@@ -216,6 +217,11 @@ impl Model {
     /// The direction of the objective.
     pub fn sense(&self) -> Sense {
         self.sense
+    }
+
+    /// [`find_variable`](Self::find_variable) for several names at once, which is faster in a large model.
+    pub(crate) fn find_variables<const N: usize>(&self, names: &[&str], found: &mut [Option<Var>; N]) {
+        self.by_name.find_all(names, &self.variables, found);
     }
 
     /// No expression may use the variable.

@@ -32,16 +32,44 @@ pub(crate) struct NameIndex {
 
 impl NameIndex {
     pub(crate) fn find(&self, name: &str, variables: &[Variable]) -> Option<Var> {
-        let head = Head::of(name);
+        self.find_hashed(name, Head::of(name), self.hasher.hash_one(name.as_bytes()), variables)
+    }
+
+    /// Finds up to `N` names.
+    pub(crate) fn find_all<const N: usize>(
+        &self,
+        names: &[&str],
+        variables: &[Variable],
+        found: &mut [Option<Var>; N],
+    ) {
+        let mut keys = [(Head::of(""), 0); N];
+        for (key, name) in keys.iter_mut().zip(names) {
+            *key = (Head::of(name), self.hasher.hash_one(name.as_bytes()));
+        }
+        // Fetching each likely entry without comparing it is a loop short enough for many misses to be in flight.
+        let likely = keys[..names.len()].iter().filter_map(|key| self.table.iter_hash(key.1).next());
+        std::hint::black_box(
+            likely.fold(0, |sum, (head, variable)| sum ^ variable.0 ^ u32::from(head.bytes[0])),
+        );
+        for ((found, name), &(head, hash)) in found.iter_mut().zip(names).zip(&keys) {
+            *found = self.find_hashed(name, head, hash, variables);
+        }
+    }
+
+    #[inline]
+    fn find_hashed(&self, name: &str, head: Head, hash: u64, variables: &[Variable]) -> Option<Var> {
         let is_match = |&(other, variable): &(Head, Var)| {
             other == head && (name.len() <= HEAD_LENGTH || variables[variable.index()].name() == name)
         };
-        self.table.find(self.hasher.hash_one(name), is_match).map(|entry| entry.1)
+        self.table.find(hash, is_match).map(|entry| entry.1)
     }
 
     /// `variable` is in `variables`, and its name is new.
     pub(crate) fn insert(&mut self, variable: Var, variables: &[Variable]) {
-        let hash = |entry: &(Head, Var)| self.hasher.hash_one(variables[entry.1.index()].name());
+        let hash = |(head, variable): &(Head, Var)| {
+            let short = head.bytes.get(..usize::from(head.length));
+            self.hasher.hash_one(short.unwrap_or_else(|| variables[variable.index()].name().as_bytes()))
+        };
         let entry = (Head::of(variables[variable.index()].name()), variable);
         self.table.insert_unique(hash(&entry), entry, hash);
     }

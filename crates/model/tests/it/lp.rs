@@ -47,6 +47,17 @@ fn names_may_have_subscripts_or_spell_headings() {
 }
 
 #[test]
+fn a_long_sum_numbers_its_variables_by_first_mention_and_reports_its_first_fault() {
+    let name = |i: usize| format!("{}x{}", "long_".repeat(i % 50 % 7), i % 50);
+    let sum: String = (0..120).map(|i| format!(" + {} * {}", name(i), name(i + 1))).collect();
+    let model = parse(Lp, format!("min\n{sum}\nend"));
+    assert!(model.variables().iter().map(|variable| variable.name()).eq((0..50).map(name)));
+    let point: Vec<f64> = (0..50).map(f64::from).collect();
+    assert_eq!(model.objective().value(&point), (0..120).map(|i| f64::from(i % 50 * ((i + 1) % 50))).sum());
+    assert_refused(Lp, format!("min\n{sum} + exp(y) + * x\nend"), "functions");
+}
+
+#[test]
 fn doubtful_forms_get_the_common_reading_and_a_warning() {
     let read = |old, new, warning| parse_with_warning(Lp, &edited(Lp, old, new), warning);
     let crossed = read("x <= 4", "x <= -4", "file:9: `x` keeps its lower bound 0");

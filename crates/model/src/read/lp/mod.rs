@@ -1,16 +1,16 @@
 //! The LP format, as CPLEX, Gurobi, Xpress, SCIP, Pyomo and JuMP write it and as people type it.
 
 mod keyword;
+mod names;
 mod scan;
 mod terms;
-
-use hashbrown::HashMap;
 
 use super::error::{Fault, Parsed, quote};
 use super::source::Source;
 use crate::write::CONSTANT_NAME;
 use crate::{Expr, Kind, Model, Var};
 use keyword::Section;
+use names::Mentions;
 use scan::{Relation, Scanner};
 use terms::Context;
 
@@ -18,17 +18,20 @@ struct Parser<'a> {
     source: &'a Source<'a>,
     scanner: Scanner<'a>,
     model: Model,
+    /// The terms of the sum that is being read, on stand-ins for `mentions`. Its memory is used again.
     buffer: Expr,
+    mentions: Mentions<'a>,
     /// The indent of the first heading, which tells later ones from variables of the same name.
     heading_indent: Option<usize>,
-    /// For each variable in the bounds section, whether it was given a lower bound, and where.
-    bounded: HashMap<Var, (bool, usize)>,
+    /// By variable: whether the bounds section gave it a lower bound, and where it first stands there.
+    bounded: Vec<Option<(bool, usize)>>,
 }
 
 pub(super) fn parse(source: &Source) -> Parsed<Model> {
     let scanner = Scanner::new(source);
-    let (model, buffer, bounded) = Default::default();
-    let mut parser = Parser { source, scanner, model, buffer, heading_indent: scanner.indent(), bounded };
+    let (model, buffer, mentions, bounded) = Default::default();
+    let heading_indent = scanner.indent();
+    let mut parser = Parser { source, scanner, model, buffer, mentions, heading_indent, bounded };
     parser.sections()?;
     parser.warn_of_negative_upper_bounds();
     fold_constant(&mut parser.model);
@@ -37,7 +40,7 @@ pub(super) fn parse(source: &Source) -> Parsed<Model> {
 
 /// Whether this reader takes `name`, if it is made of plain characters, for a variable in any place.
 pub(crate) fn is_safe_name(name: &str) -> bool {
-    !keyword::begins_heading(name) && !name.eq_ignore_ascii_case("free") && terms::name_fault(name).is_none()
+    !keyword::begins_heading(name) && !name.eq_ignore_ascii_case("free") && names::name_fault(name).is_none()
 }
 
 /// Turns the fixed variable that our writer uses for the objective's constant back into one.
@@ -202,7 +205,8 @@ impl Parser<'_> {
             }
             (lower, upper) = (f64::NEG_INFINITY, f64::INFINITY);
         }
-        let (has_lower, _) = self.bounded.entry(variable).or_insert((false, start));
+        self.bounded.resize(self.model.variables.len(), None);
+        let (has_lower, _) = self.bounded[variable.index()].get_or_insert((false, start));
         *has_lower |= is_free;
         for (relation, side) in [leading, trailing].into_iter().flatten() {
             relation.apply(side, &mut lower, &mut upper);
@@ -232,7 +236,8 @@ impl Parser<'_> {
     /// A variable outside the objective and the rows, where a new name may be a misspelling.
     fn listed_variable(&mut self) -> Parsed<Var> {
         let (start, known) = (self.scanner.at, self.model.variables.len());
-        let variable = self.variable()?.ok_or_else(|| self.scanner.expected("a variable"))?;
+        let name = self.scanner.name().ok_or_else(|| self.scanner.expected("a variable"))?;
+        let variable = self.variable(name)?;
         if let Some(new) = self.model.variables.get(known) {
             let name = quote(new.name());
             self.source.warn(start, format_args!("{name} is in neither the objective nor a row"));
@@ -241,14 +246,8 @@ impl Parser<'_> {
     }
 
     fn warn_of_negative_upper_bounds(&self) {
-        let mut crossed: Vec<_> = (self.bounded.iter())
-            .map(|(variable, &(has_lower, start))| {
-                (start, has_lower, &self.model.variables[variable.index()])
-            })
-            .filter(|(_, has_lower, variable)| !has_lower && variable.upper < 0.0)
-            .collect();
-        crossed.sort_by_key(|entry| entry.0);
-        for (start, _, variable) in crossed {
+        for (variable, bounded) in self.model.variables.iter().zip(&self.bounded) {
+            let Some((false, start)) = bounded.filter(|_| variable.upper < 0.0) else { continue };
             let name = quote(variable.name());
             self.source.warn(start, format_args!("{name} keeps its lower bound 0, above its upper bound"));
         }

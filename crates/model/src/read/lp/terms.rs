@@ -1,9 +1,8 @@
 //! Sums of terms in the LP format.
 
 use super::Parser;
-use super::scan::{is_number_word, typographic_fault};
-use crate::read::error::{Fault, Parsed, quote};
-use crate::{Expr, Kind, Var};
+use crate::read::error::{Fault, Parsed};
+use crate::{Expr, Var};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Context {
@@ -15,9 +14,10 @@ pub(super) enum Context {
 impl Parser<'_> {
     /// Reads terms up to the first word that cannot continue their sum.
     pub(super) fn sum(&mut self, context: Context) -> Parsed<Expr> {
-        self.terms(context)?;
-        // The clone has no spare capacity, and the buffer's is used again.
-        let sum = self.buffer.clone();
+        let read = self.terms(context);
+        // A fault in a waiting name comes earlier in the file than one that ended the terms.
+        self.settle_mentions().and(read)?;
+        let sum = self.mentions.finish(&self.buffer);
         self.buffer.linear.clear();
         self.buffer.quadratic.clear();
         self.buffer.constant = 0.0;
@@ -27,7 +27,7 @@ impl Parser<'_> {
     fn terms(&mut self, context: Context) -> Parsed<()> {
         let is_empty = matches!(self.scanner.peek(), b'<' | b'>' | b'=' | b']')
             || self.scanner.at_end()
-            || (self.scanner.on_new_line() && context == Context::Objective && self.heading().is_some());
+            || (self.scanner.on_new_line() && context == Context::Objective && self.is_at_heading()?);
         let mut sign = self.scanner.sign().or((!is_empty).then_some(1.0));
         while let Some(factor) = sign {
             self.term(factor, context)?;
@@ -47,8 +47,8 @@ impl Parser<'_> {
         if self.scanner.peek() == b'[' && context != Context::Bracket {
             return self.bracket(coefficient, context);
         }
-        let is_constant = may_be_constant && self.scanner.on_new_line() && self.heading().is_some();
-        let first = if is_constant { None } else { self.variable()? };
+        let is_constant = may_be_constant && self.scanner.on_new_line() && self.is_at_heading()?;
+        let first = if is_constant { None } else { self.mention()? };
         let second = match first {
             Some(first) => self.second_factor(first)?,
             None if may_be_constant => None,
@@ -65,6 +65,11 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// Whether a word is a heading depends on the variables so far, those of this sum included.
+    fn is_at_heading(&mut self) -> Parsed<bool> {
+        self.settle_mentions().map(|()| self.heading().is_some())
+    }
+
     /// The `y` of `x * y`, or the `x` of `x ^ 2`.
     fn second_factor(&mut self, first: Var) -> Parsed<Option<Var>> {
         const TOO_HIGH: &str = "terms of degree above two";
@@ -79,7 +84,7 @@ impl Parser<'_> {
                 None => return Err(self.scanner.expected("the exponent 2")),
             }
         } else if is_product {
-            self.variable()?
+            self.mention()?
                 .ok_or_else(|| self.scanner.expected("a variable (the coefficient comes first)"))?
         } else {
             return Ok(None);
@@ -113,42 +118,5 @@ impl Parser<'_> {
         };
         self.buffer.quadratic[first..].iter_mut().for_each(|term| term.2 = term.2 * coefficient / divisor);
         Ok(())
-    }
-
-    /// The variable named here, which its first mention creates.
-    pub(super) fn variable(&mut self) -> Parsed<Option<Var>> {
-        let start = self.scanner.at;
-        let Some(name) = self.scanner.name() else { return Ok(None) };
-        if let Some(known) = self.model.find_variable(name) {
-            return Ok(Some(known));
-        }
-        if let Some(cause) = name_fault(name) {
-            return Err(Fault::at(start, cause));
-        }
-        if name.contains('/') && !name.contains(['[', '(']) {
-            self.source.warn(start, format_args!("{} is read as one name, not as a division", quote(name)));
-        }
-        let variable = self.model.add_variable(name, Kind::Continuous, 0.0, f64::INFINITY);
-        variable.map(Some).map_err(|error| Fault::at(start, error))
-    }
-}
-
-/// Why `name` is more likely a slip than a new variable.
-pub(super) fn name_fault(name: &str) -> Option<String> {
-    const FUNCTIONS: [&str; 7] = ["exp", "log", "ln", "sqrt", "sin", "cos", "abs"];
-    if name.eq_ignore_ascii_case("nan") {
-        Some("NaN is not a number that a model may hold".into())
-    } else if is_number_word(name) {
-        Some("a coefficient cannot be infinite, and a variable cannot have this name".into())
-    } else if name.ends_with(';') {
-        Some("the lp_solve dialect, with semicolons, is not supported".into())
-    } else if name.ends_with(',') {
-        Some("names are separated by spaces, not commas".into())
-    } else if let Some((function, _)) = name.split_once('(').filter(|(head, _)| FUNCTIONS.contains(head)) {
-        Some(format!("functions such as {function} are not supported, only polynomials"))
-    } else if name.matches('(').count() != name.matches(')').count() {
-        Some(format!("{} is not a name, and the LP format has no parentheses", quote(name)))
-    } else {
-        typographic_fault(name)
     }
 }
