@@ -7,21 +7,27 @@
 pub enum Error {
     /// The model already has a variable of this name.
     #[error("there is already a variable named `{name}`")]
+    #[non_exhaustive]
     DuplicateName { name: String },
     /// A bound is NaN, a lower bound is +∞, or an upper bound is -∞.
     #[error("{place} cannot have the bounds [{lower}, {upper}]")]
+    #[non_exhaustive]
     InvalidBounds { place: String, lower: f64, upper: f64 },
     /// A coefficient or a constant is NaN or infinite.
     #[error("{place} has a coefficient that is NaN or infinite")]
+    #[non_exhaustive]
     NotFinite { place: String },
     /// An expression multiplies more than two variables.
     #[error("{place} has degree above two")]
+    #[non_exhaustive]
     DegreeAboveTwo { place: String },
     /// An expression holds a variable whose index lies beyond the model's variables.
     #[error("{place} uses a variable that is not in this model")]
+    #[non_exhaustive]
     UnknownVariable { place: String },
     /// A point does not have one value for each variable.
     #[error("the point has {found} values, but the model has {expected} variables")]
+    #[non_exhaustive]
     PointLength { expected: usize, found: usize },
     /// The model has as many variables as 32 bits can number.
     #[error("the model has too many variables")]

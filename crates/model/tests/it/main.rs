@@ -8,3 +8,4 @@ mod nl;
 mod qplib;
 mod round_trip;
 mod support;
+mod written;
