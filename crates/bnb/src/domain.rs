@@ -1,6 +1,7 @@
 //! The box of a node, with a trail to undo changes and a queue of the constraints that they touch.
 
 use std::collections::VecDeque;
+use std::time::Instant;
 
 use crate::problem::Problem;
 use crate::tolerance::{CONTRADICTION, HUGE, INTEGRALITY, clear_of_underflow, scale};
@@ -34,6 +35,8 @@ pub(crate) struct Domain<'a> {
     pub upper: Vec<f64>,
     /// Effort spent on propagation, in the units of [`Node::work`](crate::Node).
     pub work: u64,
+    /// A long propagation ends early at this time.
+    pub deadline: Option<Instant>,
     /// Earlier bounds, oldest first.
     trail: Vec<Range>,
     /// Constraints to propagate: products first in the numbering, then rows.
@@ -50,6 +53,7 @@ impl<'a> Domain<'a> {
             lower: problem.lower.clone(),
             upper: problem.upper.clone(),
             work: 0,
+            deadline: None,
             trail: Vec::new(),
             queue: (0..constraints as u32).collect(),
             queued: vec![true; constraints],

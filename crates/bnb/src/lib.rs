@@ -29,7 +29,7 @@ pub use node::Node;
 pub use options::{Branching, Cuts, Options};
 pub use outcome::{Error, Event, Outcome, Progress, Statistic, Status};
 pub use problem::Product;
-pub use root_bounds::{RootBounds, root_bounds};
+pub use root_bounds::{RootBounds, RootOptions, root_bounds};
 pub use separate::Separator;
 pub use solver::{Solver, solve};
 pub use technique::techniques;

@@ -102,6 +102,7 @@ impl<'a> Node<'a> {
             propagation: named("propagation"),
             relaxation: named("relaxation"),
         };
+        node.domain.deadline = run.deadline;
         node.measure_root();
         node
     }

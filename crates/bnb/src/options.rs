@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use bihull_model::Model;
 
@@ -96,6 +96,10 @@ impl Options {
 
     pub(crate) fn uses(&self, technique: &str) -> bool {
         !self.disabled.iter().any(|name| name == technique)
+    }
+
+    pub(crate) fn deadline(&self, started: Instant) -> Option<Instant> {
+        self.time_limit.and_then(|limit| started.checked_add(limit))
     }
 
     pub(crate) fn reason_to_stop(&self, elapsed: Duration) -> Option<Status> {

@@ -43,8 +43,8 @@ pub enum Status {
 }
 
 impl Status {
-    /// The status in snake case, as the program prints it.
-    pub fn as_str(self) -> &'static str {
+    /// A name in snake case that does not change between releases, such as `"time_limit"`.
+    pub fn name(self) -> &'static str {
         match self {
             Self::Optimal => "optimal",
             Self::Infeasible => "infeasible",
@@ -60,7 +60,7 @@ impl Status {
 
 impl fmt::Display for Status {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(self.as_str())
+        formatter.pad(self.name())
     }
 }
 
@@ -92,7 +92,7 @@ pub struct Outcome {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Statistic {
-    /// The technique's name.
+    /// The technique's name. Which ones are listed may change between releases.
     pub name: &'static str,
     /// How often it ran.
     pub calls: u64,

@@ -1,5 +1,7 @@
 //! Interval propagation through rows and products, in both directions, rounded outward.
 
+use std::time::Instant;
+
 use bihull_cuts::Bounds;
 
 use crate::domain::{Domain, Empty, Range};
@@ -10,6 +12,8 @@ use crate::tolerance::{CONTRADICTION, clear_of_underflow, rounding, scale};
 const LEAST_GAIN: f64 = 0.05;
 /// Propagation stops after visiting each constraint about this often.
 const MOST_SWEEPS: usize = 20;
+/// Constraints between two looks at the clock.
+const VISITS_PER_CHECK: usize = 4096;
 
 /// The least value of a linear form on a box: a finite part, and how many terms are infinite.
 #[derive(Clone, Copy, Default)]
@@ -61,10 +65,13 @@ impl Domain<'_> {
                 domain.propagate_row(&row.entries, row.lower, row.upper)
             }
         };
-        for _ in 0..MOST_SWEEPS * (problem.rows.len() + problem.products.len()) {
-            match self.with_next_waiting(visit) {
-                Some(result) => result?,
-                None => break,
+        for visits in 1..=MOST_SWEEPS * (problem.rows.len() + problem.products.len()) {
+            let Some(result) = self.with_next_waiting(visit) else { break };
+            result?;
+            if visits % VISITS_PER_CHECK == 0
+                && self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+            {
+                break;
             }
         }
         self.clear_waiting();

@@ -36,18 +36,36 @@ pub struct RootBounds {
     pub is_complete: bool,
 }
 
-/// Measures the three relaxations on the propagated bounds, after tightening by optimisation if `tighten` is set.
-pub fn root_bounds(model: &Model, tighten: bool, time_limit: Option<Duration>) -> RootBounds {
+/// How [`root_bounds`] measures. Start from `RootOptions::default()` and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RootOptions {
+    /// Whether factors and products are first tightened by optimisation.
+    pub tighten: bool,
+    /// Wall-clock time after which the bounds reached so far are returned.
+    pub time_limit: Option<Duration>,
+}
+
+/// Measures the three relaxations on the same propagated bounds.
+///
+/// ```
+/// use bihull_bnb::{RootOptions, root_bounds};
+///
+/// let text = "max\n 3 x * y - x - 4 y\nst\n x * y <= 4\nbounds\n x <= 10\n y <= 5\nend";
+/// let bounds = root_bounds(&bihull_model::read_from(text.as_bytes(), "example", None)?, &RootOptions::default());
+/// assert!((bounds.mccormick - 9.6).abs() < 1e-6 && (bounds.hull - 4.0).abs() < 1e-4);
+/// # Ok::<(), bihull_model::ReadError>(())
+/// ```
+pub fn root_bounds(model: &Model, options: &RootOptions) -> RootBounds {
+    let RootOptions { tighten, time_limit } = *options;
     let (scope, disabled) = (Scope::default(), reformulate::names().map(str::to_owned).collect());
     let options = Options { time_limit, disabled, threads: 1, ..Options::default() };
     let reformulation = Reformulation::new(model, &options, &scope, false);
     let run = Run::new(model, &options, &reformulation, None, &scope);
     let products = run.problem().products.iter().filter(|product| !product.is_square());
-    let (mut bounds, mut bounded_products) = (
-        [if reformulation.shortcut == Some(Shortcut::Stopped) { f64::NEG_INFINITY } else { f64::INFINITY };
-            3],
-        0,
-    );
+    let is_stopped = reformulation.shortcut == Some(Shortcut::Stopped);
+    let (mut bounds, mut bounded_products) =
+        ([if is_stopped { f64::NEG_INFINITY } else { f64::INFINITY }; 3], 0);
     let mut node = Node::root(&run);
     if reformulation.shortcut.is_none() && prepare(&mut node, tighten).is_ok() {
         let boxes = products.clone().filter_map(|product| node.domain.product_bounds(product));

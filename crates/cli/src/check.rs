@@ -53,7 +53,10 @@ fn write_text(out: &mut dyn Write, check: &Check) -> io::Result<()> {
 fn write_json(out: &mut dyn Write, check: &Check) -> io::Result<()> {
     let mut report = json!({ "feasible": check.is_feasible(), "objective": check.objective() });
     for (kind, violation) in violations(check) {
-        let describe = |worst: Violation| json!({ "name": worst.name(), "amount": worst.amount(), "tolerated": worst.is_tolerated() });
+        let describe = |worst: Violation| {
+            let (name, amount, tolerated) = (worst.name(), worst.amount(), worst.is_tolerated());
+            json!({ "name": name, "amount": amount, "tolerated": tolerated })
+        };
         report[format!("worst_{kind}")] = json!(violation.map(describe));
     }
     writeln!(out, "{report}")

@@ -1,4 +1,6 @@
 //! The `bihull` program as a function, so that the Python package can install it too.
+//!
+//! It is not an interface for other programs: use `bihull-bnb`, `bihull-cuts` and `bihull-model`.
 
 mod ampl;
 mod check;
@@ -53,7 +55,9 @@ enum Command {
 
 /// Runs the program on `arguments`, the program's name first, and returns its exit code.
 ///
-/// It installs a logger if there is none. Solving also takes over SIGINT and SIGTERM for the process.
+/// It installs a logger if there is none. Solving also takes over SIGINT and SIGTERM for the process,
+/// and may leave a thread behind, so exit when it returns.
+#[doc(hidden)]
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments: Vec<OsString> = arguments.into_iter().collect();
     let result = match arguments.get(1..).unwrap_or_default() {

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from ._core import __version__
 from ._expr import Constraint, Expr, Variable, quicksum
 from ._model import Model, read
-from ._oracle import Hull, Result, Separation, Separations, Split, separate, separate_batch
+from ._oracle import Hull, Piece, Result, Separation, Separations, Split, separate, separate_batch
 from ._solve import Outcome, Progress, solve
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "Hull",
     "Model",
     "Outcome",
+    "Piece",
     "Progress",
     "Result",
     "Separation",

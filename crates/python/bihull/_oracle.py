@@ -21,7 +21,19 @@ class Result(IntEnum):
     EMPTY = 2
 
 
-@dataclass(frozen=True, slots=True)
+class Piece(IntEnum):
+    """The part of the hull's boundary that a cut supports. Later releases may add members."""
+
+    NONE = 0
+    FACTOR_BOUND = 1
+    PRODUCT_BOUND = 2
+    MCCORMICK = 3
+    CENTRE_CONE = 4
+    CAP_CONE = 5
+    FLOOR_CONE = 6
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Separation:
     """The answer for one point.
 
@@ -34,9 +46,10 @@ class Separation:
     coefficients: tuple[float, float, float]
     rhs: float
     depth: float
+    piece: Piece
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Separations:
     """The fields of `Separation` as arrays, with a row for each point."""
 
@@ -44,9 +57,10 @@ class Separations:
     coefficients: NDArray[np.float64]
     rhs: NDArray[np.float64]
     depth: NDArray[np.float64]
+    piece: NDArray[np.int8]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Split:
     """A branching point, for the children z <= `at` and z >= `at`, and the summed volume of their hulls."""
 
@@ -73,8 +87,10 @@ class Hull:
 
     def separate(self, point: _Floats) -> Separation:
         """Separates `point` from the hull. A point that is not finite raises ValueError."""
-        result, a, b, c, rhs, depth = self._native.separate(point)
-        return Separation(Result(int(result)), (a, b, c), rhs, depth)
+        result, a, b, c, rhs, depth, piece = self._native.separate(point)
+        return Separation(
+            result=Result(int(result)), coefficients=(a, b, c), rhs=rhs, depth=depth, piece=Piece(int(piece))
+        )
 
     def support(self, normal: _Floats) -> float:
         """A lower bound on `normal · (x, y, z)` over the set, true in exact arithmetic."""
@@ -102,7 +118,7 @@ class Hull:
     def best_split(self) -> Split | None:
         """The split of z that leaves the least volume, or None if the volume is zero or infinite."""
         split = self._native.best_split()
-        return None if split is None else Split(*split)
+        return None if split is None else Split(at=split[0], volume_after=split[1])
 
 
 def separate(bounds: _Floats, point: _Floats) -> Separation:
@@ -126,5 +142,11 @@ def separate_batch(bounds: ArrayLike, points: ArrayLike) -> Separations:
             f"not {boxes.shape} and {queries.shape}"
         )
     boxes = np.broadcast_to(boxes, (len(queries), 6))
-    answers = np.frombuffer(_core.separate_batch(boxes, queries), dtype=np.float64).reshape(-1, 6)
-    return Separations(answers[:, 0].astype(np.int8), answers[:, 1:4], answers[:, 4], answers[:, 5])
+    answers = np.frombuffer(_core.separate_batch(boxes, queries), dtype=np.float64).reshape(-1, 7)
+    return Separations(
+        result=answers[:, 0].astype(np.int8),
+        coefficients=answers[:, 1:4],
+        rhs=answers[:, 4],
+        depth=answers[:, 5],
+        piece=answers[:, 6].astype(np.int8),
+    )

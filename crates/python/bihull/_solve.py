@@ -1,7 +1,7 @@
 """The global solver."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -48,7 +48,7 @@ class Outcome:
         return total
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Progress:
     """The state of a running search. `solution` is set when a better one has just been found."""
 
@@ -73,14 +73,16 @@ def solve(
     cuts: Literal["hull", "mccormick"] = "hull",
     branching: Literal["auto", "product", "factors"] = "auto",
     engine: Literal["auto", "clarabel", "simplex"] = "auto",
+    disable: Sequence[str] = (),
     start: Mapping[str, float] | None = None,
     callback: Callable[[Progress], object] | None = None,
 ) -> Outcome:
     """Solves `model` to global optimality, without holding the GIL.
 
-    `time_limit` is in seconds and `memory_limit` in bytes. `threads=0` is one for each core. `start` is a
-    first solution, with every variable by name. `callback` hears of progress and of each better solution, on
-    a thread of the search; it stops the search by returning True, and what it raises is raised here.
+    `time_limit` is in seconds and `memory_limit` in bytes. `threads=0` is one for each core. `disable`
+    names techniques to switch off, and `start` is a first solution, with every variable by name. `callback`
+    hears of progress and of each better solution, on a thread of the search; it stops the search by returning
+    True, and what it raises is raised here.
 
     Ctrl-C ends the search with the status `interrupted`, the best solution and a true bound.
     """
@@ -99,14 +101,11 @@ def solve(
     def by_name(values: list[float] | None) -> dict[str, float] | None:
         return None if values is None else dict(zip(names, values, strict=True))
 
-    def relay(*fields: Any) -> object:
-        objective, bound, gap, nodes, open_nodes, seconds, values = fields
-        return callback and callback(
-            Progress(objective, bound, gap, nodes, open_nodes, seconds, by_name(values))
-        )
+    def relay(fields: dict[str, Any]) -> object:
+        return callback and callback(Progress(**fields | {"solution": by_name(fields["solution"])}))
 
     arguments: dict[str, Any] = dict(
-        counts, gap=gap, absolute_gap=absolute_gap, cuts=cuts, branching=branching, engine=engine
+        counts, gap=gap, absolute_gap=absolute_gap, cuts=cuts, branching=branching, engine=engine, disable=disable
     )
     arguments["start"] = None if start is None else [start[name] for name in names]
     fields = _core.solve(model._native, arguments, None if callback is None else relay)

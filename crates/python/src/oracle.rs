@@ -1,21 +1,34 @@
 //! The oracle on one box and on batches.
 
-use bihull_cuts::{Bounds, Error, Separation};
+use bihull_cuts::{Bounds, Error, Piece, Separation};
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
 use crate::value_error;
 
-/// The code of `bihull.Result`, then a, b, c, the right-hand side and the depth.
-fn answer(separation: Separation) -> [f64; 6] {
+/// The code of `bihull.Result`; a, b, c, the right-hand side and the depth; and the code of `bihull.Piece`.
+type Answer = [f64; 7];
+
+/// In the order of their codes, from 1.
+const PIECES: [Piece; 6] = [
+    Piece::FactorBound,
+    Piece::ProductBound,
+    Piece::McCormick,
+    Piece::CentreCone,
+    Piece::CapCone,
+    Piece::FloorCone,
+];
+
+fn answer(separation: Separation) -> Answer {
     match separation {
-        Separation::Inside => [0.0; 6],
+        Separation::Inside => [0.0; 7],
         Separation::Cut(cut) => {
             let [a, b, c] = cut.coefficients();
-            [1.0, a, b, c, cut.rhs(), cut.depth()]
+            let piece = PIECES.iter().position(|&piece| piece == cut.piece()).map_or(0, |place| place + 1);
+            [1.0, a, b, c, cut.rhs(), cut.depth(), piece as f64]
         }
-        Separation::Empty => [2.0, 0.0, 0.0, 0.0, 1.0, 0.0],
+        Separation::Empty => [2.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0],
     }
 }
 
@@ -23,7 +36,7 @@ fn checked([lx, ux, ly, uy, lz, uz]: [f64; 6]) -> Result<Bounds, Error> {
     Bounds::new([lx, ux], [ly, uy], [lz, uz])
 }
 
-/// The bytes of an n × 6 array of answers, for n × 6 bounds and n × 3 points.
+/// The bytes of an n × 7 array of answers, for n × 6 bounds and n × 3 points.
 #[pyfunction]
 pub fn separate_batch(
     py: Python<'_>,
@@ -35,10 +48,10 @@ pub fn separate_batch(
     if bounds.len() != 2 * points.len() {
         return Err(value_error(Error::LengthMismatch));
     }
-    PyByteArray::new_with(py, size_of_val(&bounds[..]), |bytes| {
+    PyByteArray::new_with(py, points.len() / 3 * size_of::<Answer>(), |bytes| {
         py.detach(|| {
             let queries = bounds.as_chunks().0.iter().zip(points.as_chunks().0);
-            let rows = bytes.as_chunks_mut().0.as_chunks_mut::<6>().0;
+            let rows = bytes.as_chunks_mut().0.as_chunks_mut::<7>().0;
             for (index, ((&bounds, &point), row)) in queries.zip(rows).enumerate() {
                 let separation = checked(bounds).and_then(|bounds| bihull_cuts::separate(&bounds, point));
                 let separation = separation.map_err(|error| value_error(format!("row {index}: {error}")))?;
@@ -63,7 +76,7 @@ impl Hull {
         self.0.bounds().map(|tight| [tight.x(), tight.y(), tight.z()])
     }
 
-    fn separate(&self, point: [f64; 3]) -> PyResult<[f64; 6]> {
+    fn separate(&self, point: [f64; 3]) -> PyResult<Answer> {
         self.0.separate(point).map(answer).map_err(value_error)
     }
 

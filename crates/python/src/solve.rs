@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use bihull_bnb::{Branching, Cuts, Engine, Event, Options, Outcome, Solver};
+use bihull_bnb::{Branching, Cuts, Engine, Event, Options, Outcome, Progress, Solver};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
@@ -30,6 +30,7 @@ pub struct Arguments {
     cuts: String,
     branching: String,
     engine: String,
+    disable: Vec<String>,
     start: Option<Vec<f64>>,
 }
 
@@ -50,6 +51,7 @@ impl Arguments {
         options.cuts = choose("cuts", &self.cuts, &cuts)?;
         options.branching = choose("branching", &self.branching, &branchings)?;
         options.engine = choose("engine", &self.engine, &engines)?;
+        options.disabled = self.disable;
         options.start = self.start;
         Ok(options)
     }
@@ -57,7 +59,7 @@ impl Arguments {
 
 /// The fields of `bihull.Outcome`.
 #[derive(IntoPyObject)]
-pub struct Fields {
+pub struct OutcomeFields {
     status: &'static str,
     objective: Option<f64>,
     bound: f64,
@@ -75,7 +77,7 @@ pub fn solve(
     model: &Bound<'_, Model>,
     arguments: Arguments,
     callback: Option<Py<PyAny>>,
-) -> PyResult<Fields> {
+) -> PyResult<OutcomeFields> {
     logger::install();
     let (py, model) = (model.py(), Arc::clone(&model.try_borrow()?.0));
     let (interrupt, exception) = (Arc::new(AtomicBool::new(false)), OnceLock::new());
@@ -109,19 +111,31 @@ pub fn solve(
     }
     let Outcome { status, objective, bound, gap, nodes, seconds, solution, message, .. } =
         outcome.map_err(value_error)?;
-    Ok(Fields { status: status.as_str(), objective, bound, gap, nodes, seconds, solution, message })
+    Ok(OutcomeFields { status: status.name(), objective, bound, gap, nodes, seconds, solution, message })
 }
 
-/// Calls back with the fields of `bihull.Progress`, and returns whether to stop.
+/// The fields of `bihull.Progress`.
+#[derive(IntoPyObject)]
+struct ProgressFields<'a> {
+    objective: Option<f64>,
+    bound: f64,
+    gap: Option<f64>,
+    nodes: u64,
+    open_nodes: u64,
+    seconds: f64,
+    solution: Option<&'a [f64]>,
+}
+
+/// Calls back, and returns whether to stop.
 fn tell(callback: &Py<PyAny>, event: &Event<'_>) -> PyResult<bool> {
     let (state, solution) = match *event {
         Event::Progress(progress) => (progress, None),
         Event::Solution { progress, values, .. } => (progress, Some(values)),
         _ => return Ok(false),
     };
-    let fields =
-        (state.objective, state.bound, state.gap, state.nodes, state.open_nodes, state.seconds, solution);
-    Python::attach(|py| callback.bind(py).call1(fields)?.is_truthy())
+    let Progress { objective, bound, gap, nodes, open_nodes, seconds, .. } = state;
+    let fields = ProgressFields { objective, bound, gap, nodes, open_nodes, seconds, solution };
+    Python::attach(|py| callback.bind(py).call1((fields,))?.is_truthy())
 }
 
 /// Runs `work` on a new thread, and meanwhile Python's signal handlers on this one.

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import bihull
-from bihull import Hull, Result
+from bihull import Hull, Piece, Result
 
 CAPPED = (0, 1, 0, 1, 0, 0.25)
 
@@ -14,8 +14,24 @@ def test_the_three_results():
     cut = bihull.separate(CAPPED, (0.25, 0.25, 0.25))
     assert (cut.result, cut.coefficients) == (Result.CUT, (0.25, 0.25, -1))
     assert -1e-14 < cut.rhs <= 0 < cut.depth
-    assert bihull.separate(CAPPED, [0.25, 0.25, 0.1]) == bihull.Separation(Result.INSIDE, (0, 0, 0), 0, 0)
+    inside = bihull.Separation(result=Result.INSIDE, coefficients=(0, 0, 0), rhs=0, depth=0, piece=Piece.NONE)
+    assert bihull.separate(CAPPED, [0.25, 0.25, 0.1]) == inside
     assert bihull.separate(np.array([0, 1, 0, 1, 2, 3]), np.zeros(3)).result is Result.EMPTY
+
+
+@pytest.mark.parametrize(
+    ("bounds", "point", "piece"),
+    [
+        ((0, 1, 0, 1, 0, 1), (9, 0.5, 0.5), Piece.FACTOR_BOUND),
+        (CAPPED, (0.6, 0.6, 9), Piece.PRODUCT_BOUND),
+        ((0, 1, 0, 1, 0, 1), (0.9, 0.9, 0.5), Piece.MCCORMICK),
+        ((0, math.inf, 0, math.inf, 1, 9), (2, 2, 6), Piece.CENTRE_CONE),
+        (CAPPED, (0.25, 0.25, 0.25), Piece.CAP_CONE),
+        ((0, 1, 0, 1, 0.25, 1), (0.6, 0.6, 0.55), Piece.FLOOR_CONE),
+    ],
+)
+def test_a_cut_names_its_piece(bounds, point, piece):
+    assert bihull.separate(bounds, point).piece is piece
 
 
 def test_a_batch_agrees_with_single_calls_and_its_cuts_hold_exactly():
@@ -26,7 +42,7 @@ def test_a_batch_agrees_with_single_calls_and_its_cuts_hold_exactly():
     assert set(batch.result) == set(Result)
     for i, (lx, ux, ly, uy, lz, uz) in enumerate(bounds):
         one = bihull.separate(bounds[i], points[i])
-        assert one.result == batch.result[i]
+        assert (one.result, one.piece) == (batch.result[i], batch.piece[i])
         row = (*batch.coefficients[i], batch.rhs[i], batch.depth[i])
         assert (*one.coefficients, one.rhs, one.depth) == pytest.approx(row, rel=1e-12)
         a, b, c = map(Fraction, one.coefficients)

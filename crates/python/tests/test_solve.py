@@ -21,7 +21,11 @@ def solve_endlessly(time_limit=60, **options):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"cuts": "mccormick", "branching": "factors"}, {"engine": "clarabel", "time_limit": math.inf}],
+    [
+        {},
+        {"cuts": "mccormick", "branching": "factors", "disable": ["presolve"]},
+        {"engine": "clarabel", "time_limit": math.inf},
+    ],
 )
 def test_a_file_is_solved(instances, options):
     model = bihull.read(instances / "one-product.lp")

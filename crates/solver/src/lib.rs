@@ -1,9 +1,12 @@
 //! Convex relaxations with verified bounds.
 //!
-//! A [`Relaxation`] minimises a linear cost over column bounds, ranged rows and second-order cones.
+//! A `Relaxation` minimises a linear cost over column bounds, ranged rows and second-order cones.
 //! It is made to be edited and solved again many times. Two engines stand behind it, a warm-started
 //! simplex and Clarabel, and neither is trusted: bounds and infeasibility are proved from their
 //! multipliers, with rounding accounted for.
+//!
+//! This crate is a part of `bihull-bnb`, which checks all input before it comes here. Only [`Engine`] is a stable
+//! interface: the rest is hidden, and may change in any release.
 //!
 //! ```
 //! use bihull_solver::{Engine, Limits, Relaxation, Status};
@@ -52,9 +55,10 @@ mod tolerance;
 
 use std::time::Instant;
 
+#[doc(hidden)]
 pub use relaxation::Relaxation;
 
-/// Which method solves a [`Relaxation`].
+/// Which method solves the relaxations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
@@ -69,6 +73,7 @@ pub enum Engine {
 
 /// When a solve may stop early. The default is never.
 #[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
 pub struct Limits {
     /// Stop once the bound is proved to be at least this.
     pub cutoff: f64,
@@ -86,6 +91,7 @@ impl Default for Limits {
 
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
 pub enum Status {
     /// [`Relaxation::primal`] is a usable point. Only [`Relaxation::bound`] proves anything.
     Optimal,
@@ -103,6 +109,7 @@ pub enum Status {
 
 /// Where a column or row stands in a basis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
 pub enum Position {
     /// Not held at a side: a basic column or a slack row.
     Basic,
@@ -114,6 +121,7 @@ pub enum Position {
 
 /// Names a row until it is removed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[doc(hidden)]
 pub struct RowId(u32);
 
 impl RowId {

@@ -1,10 +1,10 @@
 //! Lifting: one column for each distinct product, so that every row is linear.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::program::{Constraint, Form, Program, divide, intersect, merge_terms};
 use super::squares::{self, Curvature};
-use crate::domain::Empty;
+use super::{Shortcut, Watch};
 use crate::problem::{Entries, Problem, Row};
 
 struct Lifter {
@@ -12,16 +12,21 @@ struct Lifter {
     /// The column of each variable that is left.
     column: Vec<u32>,
     /// The column of each linear form that is squared.
-    sums: HashMap<Vec<(u32, u64)>, usize>,
+    sums: FxHashMap<Vec<(u32, u64)>, usize>,
     finds_squares: bool,
 }
 
-/// The problem, and the variable behind each of its first columns.
-pub(super) fn lift(program: &Program, finds_squares: bool) -> Result<(Problem, Vec<usize>), Empty> {
+/// The problem, not yet indexed, and the variable behind each of its first columns.
+pub(super) fn lift(
+    program: &Program,
+    finds_squares: bool,
+    watch: &Watch<'_>,
+) -> Result<(Problem, Vec<usize>), Shortcut> {
     let kept: Vec<usize> =
         (0..program.lower.len()).filter(|&variable| !program.is_eliminated[variable]).collect();
     let column = vec![0; program.lower.len()];
-    let mut lifter = Lifter { problem: Problem::default(), column, sums: HashMap::new(), finds_squares };
+    let mut lifter =
+        Lifter { problem: Problem::default(), column, sums: FxHashMap::default(), finds_squares };
     for &variable in &kept {
         let [lower, upper] = program.bounds(variable);
         lifter.column[variable] = lifter.problem.add_column(lower, upper, program.integer[variable]) as u32;
@@ -30,7 +35,7 @@ pub(super) fn lift(program: &Program, finds_squares: bool) -> Result<(Problem, V
         program.constraints.iter().filter(|row| !lifter.names_product(row)).collect();
     for row in rows {
         let [lower, upper] = row.sides();
-        let entries = lifter.linearise(&row.form, Curvature::helpful(lower, upper));
+        let entries = lifter.linearise(&row.form, Curvature::helpful(lower, upper), watch)?;
         let problem = &mut lifter.problem;
         if let &[(column, a)] = &*entries {
             let column = column as usize;
@@ -43,9 +48,8 @@ pub(super) fn lift(program: &Program, finds_squares: bool) -> Result<(Problem, V
         }
         problem.rows.push(Row { entries, lower, upper, implied: false });
     }
-    lifter.problem.objective = lifter.linearise(&program.objective, Curvature::Convex);
+    lifter.problem.objective = lifter.linearise(&program.objective, Curvature::Convex, watch)?;
     lifter.problem.offset = program.objective.constant;
-    lifter.problem.index();
     Ok((lifter.problem, kept))
 }
 
@@ -66,11 +70,12 @@ impl Lifter {
         names_product
     }
 
-    fn linearise(&mut self, form: &Form, helpful: Curvature) -> Entries {
+    fn linearise(&mut self, form: &Form, helpful: Curvature, watch: &Watch<'_>) -> Result<Entries, Shortcut> {
+        watch.tick()?;
         let column = |variable: u32| self.column[variable as usize];
         let mut entries: Entries = form.linear.iter().map(|&(x, a)| (column(x), a)).collect();
         if form.quadratic.is_empty() {
-            return entries;
+            return Ok(entries);
         }
         let mut quadratic: Vec<_> =
             form.quadratic.iter().map(|&((x, y), a)| ((column(x), column(y)), a)).collect();
@@ -81,13 +86,14 @@ impl Lifter {
             }
         }
         for ((x, y), a) in quadratic {
+            watch.tick()?;
             let (x, y, problem) = (x as usize, y as usize, &mut self.problem);
             let is_own_square =
                 x == y && problem.integer[x] && problem.lower[x] >= 0.0 && problem.upper[x] <= 1.0;
             entries.push((if is_own_square { x } else { problem.product_column(x, y, false) } as u32, a));
         }
         merge_terms(&mut entries);
-        entries
+        Ok(entries)
     }
 
     fn sum_column(&mut self, entries: Entries) -> u32 {

@@ -7,10 +7,12 @@ mod presolve;
 mod program;
 mod reduce;
 mod squares;
+mod watch;
 
 use bihull_model::{Model, Sense};
 
 use self::program::{Form, Program};
+use self::watch::Watch;
 use crate::domain::Empty;
 use crate::options::Options;
 use crate::problem::Problem;
@@ -67,48 +69,42 @@ impl Reformulation {
         let uses = |step: &str| {
             options.uses(step) && (may_remove_variables || ![PRESOLVE, AT_BOUND].contains(&step))
         };
-        let proceed =
-            || options.reason_to_stop(scope.started.elapsed()).map_or(Ok(()), |_| Err(Shortcut::Stopped));
-        let program = Program::new(model, sign, scope).map_err(Shortcut::from);
-        let built = program.and_then(|program| Self::build(program, &uses, &proceed));
+        let watch = Watch::new(options, scope.started);
+        let built =
+            Program::new(model, sign, scope, &watch).and_then(|program| Self::build(program, &uses, &watch));
         Self { sign, ..built.unwrap_or_else(|shortcut| Self { shortcut: Some(shortcut), ..Self::default() }) }
     }
 
-    /// `proceed` is asked between the steps, each of which takes time about linear in the model's size.
-    fn build(
-        mut program: Program,
-        uses: &dyn Fn(&str) -> bool,
-        proceed: &dyn Fn() -> Result<(), Shortcut>,
-    ) -> Result<Self, Shortcut> {
+    fn build(mut program: Program, uses: &dyn Fn(&str) -> bool, watch: &Watch<'_>) -> Result<Self, Shortcut> {
         let mut work = 400 * program.size() as u64;
         for turn in (1..=MOST_TURNS).filter(|_| uses(PRESOLVE)) {
-            presolve::run(&mut program, proceed)?;
-            let (mut problem, kept) = lift::lift(&program, false)?;
-            proceed()?;
-            reduce::propagate(&mut problem)?;
+            presolve::run(&mut program, watch)?;
+            let (mut problem, kept) = lift::lift(&program, false, watch)?;
+            problem.index();
+            reduce::propagate(&mut problem, watch)?;
             if turn == MOST_TURNS || !program.adopt_fixings(&problem, &kept) {
                 break;
             }
             work += 400 * program.size() as u64;
         }
-        proceed()?;
         let at_bound = uses(AT_BOUND).then(|| at_bound::AtBound::apply(&mut program)).flatten();
-        let (mut problem, kept) = lift::lift(&program, uses(SQUARES))?;
-        proceed()?;
+        let (mut problem, kept) = lift::lift(&program, uses(SQUARES), watch)?;
+        problem.index();
         lift::find_needed_sides(&mut problem);
-        reduce::propagate(&mut problem)?;
-        proceed()?;
+        reduce::propagate(&mut problem, watch)?;
         if uses(IMPLIED_PRODUCTS) {
+            let rows = problem.rows.len();
             implied::multiply_equalities(&mut problem);
-            proceed()?;
-            reduce::propagate(&mut problem)?;
+            if problem.rows.len() > rows {
+                problem.index();
+            }
+            reduce::propagate(&mut problem, watch)?;
         }
-        proceed()?;
         reduce::drop_redundant_rows(&mut problem);
         if uses(BIG_M) {
             reduce::tighten_coefficients(&mut problem);
         }
-        proceed()?;
+        watch.check()?;
         problem.index();
         log::debug!(
             "{} columns, {} rows, {} products",

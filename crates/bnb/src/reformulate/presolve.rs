@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Shortcut;
 use super::program::{Constraint, Form, Program, divide};
+use super::{Shortcut, Watch};
 use crate::domain::Empty;
 use crate::tolerance::{CONTRADICTION, rounding, scale};
 
@@ -31,27 +31,27 @@ struct Usage {
     cost: f64,
 }
 
-pub(super) fn run(program: &mut Program, proceed: &dyn Fn() -> Result<(), Shortcut>) -> Result<(), Shortcut> {
+pub(super) fn run(program: &mut Program, watch: &Watch<'_>) -> Result<(), Shortcut> {
     for _ in 0..MOST_PASSES {
-        proceed()?;
+        watch.check()?;
         let before = (program.eliminated.len(), program.constraints.len());
         absorb_short_rows(program)?;
         let usage = usage(program);
         let mut replacements = vec![None; usage.len()];
         fix_variables(program, &usage, &mut replacements);
         solve_doubletons(program, &usage, &mut replacements)?;
-        proceed()?;
+        watch.check()?;
         if program.eliminated.len() > before.0 {
-            substitute(program, &replacements);
+            substitute(program, &replacements, watch)?;
         } else {
             remove_slack_variables(program, &usage);
-            merge_parallel_rows(program);
+            merge_parallel_rows(program, watch)?;
         }
         if before == (program.eliminated.len(), program.constraints.len()) {
             break;
         }
     }
-    proceed()?;
+    watch.check()?;
     Ok(absorb_short_rows(program)?)
 }
 
@@ -162,9 +162,14 @@ fn solve_doubletons(
     Ok(())
 }
 
-fn substitute(program: &mut Program, replacements: &[Option<Affine>]) {
+fn substitute(
+    program: &mut Program,
+    replacements: &[Option<Affine>],
+    watch: &Watch<'_>,
+) -> Result<(), Shortcut> {
     substitute_in(&mut program.objective, replacements);
     for row in &mut program.constraints {
+        watch.tick()?;
         let error = substitute_in(&mut row.form, replacements);
         let shift = std::mem::take(&mut row.form.constant);
         row.error += error;
@@ -175,6 +180,7 @@ fn substitute(program: &mut Program, replacements: &[Option<Affine>]) {
             *side -= shift;
         }
     }
+    Ok(())
 }
 
 /// Returns a bound on the error in the form's new constant.
@@ -259,9 +265,10 @@ fn remove_slack_variables(program: &mut Program, usage: &[Usage]) {
 }
 
 /// Joins rows with the same terms, up to sign.
-fn merge_parallel_rows(program: &mut Program) {
+fn merge_parallel_rows(program: &mut Program, watch: &Watch<'_>) -> Result<(), Shortcut> {
     let mut seen = FxHashMap::default();
     for row in std::mem::take(&mut program.constraints) {
+        watch.tick()?;
         let sign = row.form.coefficients().next().unwrap_or(1.0).signum();
         let linear = row.form.linear.iter().map(|&(x, a)| (x, u32::MAX, (sign * a).to_bits()));
         let quadratic = row.form.quadratic.iter().map(|&((x, y), a)| (x, y, (sign * a).to_bits()));
@@ -279,4 +286,5 @@ fn merge_parallel_rows(program: &mut Program) {
             None => program.constraints.push(row),
         }
     }
+    Ok(())
 }

@@ -2,6 +2,7 @@
 
 use bihull_model::{Expr, Model};
 
+use super::{Shortcut, Watch};
 use crate::domain::Empty;
 use crate::problem::{Entries, Problem, dot};
 use crate::search::Scope;
@@ -120,9 +121,10 @@ pub(super) fn divide(sides: [f64; 2], a: f64) -> [f64; 2] {
 }
 
 impl Program {
-    pub fn new(model: &Model, sign: f64, scope: &Scope) -> Result<Self, Empty> {
+    pub fn new(model: &Model, sign: f64, scope: &Scope, watch: &Watch<'_>) -> Result<Self, Shortcut> {
         let variables = model.variables();
         let constraint = |row: &bihull_model::Row| {
+            watch.tick()?;
             let margin = |side: f64| if side.is_finite() { scope.lenience * scale(side) } else { 0.0 };
             let sides = [row.lower() - margin(row.lower()), row.upper() + margin(row.upper())];
             let [lower, upper] = intersect([f64::NEG_INFINITY, f64::INFINITY], sides, false)?;
@@ -134,7 +136,7 @@ impl Program {
             integer: variables.iter().map(|variable| variable.is_integer()).collect(),
             is_eliminated: vec![false; variables.len()],
             objective: Form::of(model.objective()).scaled(sign),
-            constraints: model.rows().iter().map(constraint).collect::<Result<_, Empty>>()?,
+            constraints: model.rows().iter().map(constraint).collect::<Result<_, Shortcut>>()?,
             eliminated: Vec::new(),
         };
         let stated = variables.iter().map(|variable| [variable.lower(), variable.upper()]).enumerate();

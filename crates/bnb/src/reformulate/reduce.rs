@@ -1,16 +1,18 @@
 //! Reductions of the lifted problem that rest on its propagated bounds.
 
-use crate::domain::{Domain, Empty};
+use super::{Shortcut, Watch};
+use crate::domain::Domain;
 use crate::problem::Problem;
 use crate::tolerance::rounding;
 
-/// Replaces the problem's bounds by what propagation makes of them.
-pub(super) fn propagate(problem: &mut Problem) -> Result<(), Empty> {
-    problem.index();
+/// Replaces the indexed problem's bounds by what propagation makes of them.
+pub(super) fn propagate(problem: &mut Problem, watch: &Watch<'_>) -> Result<(), Shortcut> {
+    watch.check()?;
     let mut domain = Domain::new(problem);
+    domain.deadline = watch.deadline();
     domain.propagate(f64::INFINITY)?;
     (problem.lower, problem.upper) = (domain.lower, domain.upper);
-    Ok(())
+    watch.check()
 }
 
 fn row_ranges(problem: &Problem) -> Vec<[f64; 2]> {

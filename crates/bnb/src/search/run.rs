@@ -79,7 +79,7 @@ impl<'a> Run<'a> {
             model,
             options,
             reformulation,
-            deadline: options.time_limit.and_then(|limit| scope.started.checked_add(limit)),
+            deadline: options.deadline(scope.started),
             known: options
                 .debug_solution
                 .as_ref()

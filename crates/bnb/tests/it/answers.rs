@@ -1,6 +1,6 @@
 //! Models whose answers are known.
 
-use bihull_bnb::{Branching, Cuts, Engine, Options, Status, root_bounds, solve, techniques};
+use bihull_bnb::{Branching, Cuts, Engine, Options, RootOptions, Status, root_bounds, solve, techniques};
 use bihull_model::{Kind, Model, Sense};
 
 use crate::support::{INFINITY, assert_optimal, continuous, instance, one_thread, with};
@@ -55,7 +55,7 @@ fn one_thread_repeats_exactly() {
 
 #[test]
 fn the_hull_closes_most_of_mccormicks_gap_on_capped_revenues() {
-    let (bounds, best) = (root_bounds(&instance("pricing-15.lp"), false, None), 1104.080614);
+    let (bounds, best) = (root_bounds(&instance("pricing-15.lp"), &RootOptions::default()), 1104.080614);
     assert!(bounds.mccormick >= bounds.cones && bounds.cones >= bounds.hull && bounds.hull >= best);
     assert!(bounds.hull - best < 0.2 * (bounds.mccormick - best), "{bounds:?}");
     assert_eq!((bounds.products, bounds.bounded_products), (15, 15));

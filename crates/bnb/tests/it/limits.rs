@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use bihull_bnb::{Error, Event, Options, Outcome, Solver, Status, root_bounds, solve};
+use bihull_bnb::{Error, Event, Options, Outcome, RootOptions, Solver, Status, root_bounds, solve};
 
 use crate::support::{instance, one_thread, spread, with};
 
@@ -34,7 +34,9 @@ fn the_time_limit_stops_the_search() {
 
 #[test]
 fn root_bounds_prove_nothing_without_time() {
-    let bounds = root_bounds(&spread(3), false, Some(Duration::ZERO));
+    let mut options = RootOptions::default();
+    options.time_limit = Some(Duration::ZERO);
+    let bounds = root_bounds(&spread(3), &options);
     assert_eq!((bounds.hull, bounds.is_complete), (f64::INFINITY, false));
 }
 

@@ -53,6 +53,8 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
     if report.solution.is_some() && !lists_values && !args.json && file.is_none() {
         log::info!("For the variables' values, use --solution FILE or --json.");
     }
+    // The process ends here, and freeing a large model piece by piece would only delay that.
+    std::mem::forget(report);
     saved.and(printed)
 }
 

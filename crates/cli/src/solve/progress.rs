@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use bihull_bnb::{Event, Progress};
+use bihull_bnb::Progress;
 use bihull_model::{Model, Sense};
 
 use crate::number::{counted, rounded};
@@ -54,12 +54,10 @@ impl Table {
     }
 
     /// A better solution always gets a line, marked with a star.
-    pub(super) fn show(&mut self, event: &Event) {
+    pub(super) fn show(&mut self, progress: &Progress, is_better_solution: bool) {
         let seconds = self.started.elapsed().as_secs_f64();
-        match event {
-            Event::Solution { progress, .. } => self.line('*', seconds, progress),
-            Event::Progress(progress) if seconds >= self.next_due => self.line(' ', seconds, progress),
-            _ => {}
+        if is_better_solution || seconds >= self.next_due {
+            self.line(if is_better_solution { '*' } else { ' ' }, seconds, progress);
         }
     }
 

@@ -1,11 +1,11 @@
 //! The result of a solve, as text and as JSON.
 
 use std::io::{self, Write};
-use std::time::Duration;
+use std::sync::Arc;
 
-use bihull_bnb::{Outcome, Statistic, Status};
+use bihull_bnb::{Outcome, Progress, Statistic, Status};
 use bihull_model::Model;
-use serde_json::{Map, Value, json};
+use serde::{Serialize, Serializer};
 
 use super::progress::percent;
 use crate::number::rounded;
@@ -15,44 +15,55 @@ const DIGITS: usize = 10;
 
 pub(crate) struct Report {
     /// Empty if the run stopped before the model was read.
-    pub(crate) model: Model,
+    pub(crate) model: Arc<Model>,
     pub(crate) status: Status,
     pub(crate) solution: Option<Vec<f64>>,
-    objective: Option<f64>,
-    bound: Option<f64>,
+    pub(super) objective: Option<f64>,
+    pub(super) bound: Option<f64>,
     gap: Option<f64>,
     nodes: u64,
-    seconds: f64,
-    message: Option<String>,
+    pub(super) seconds: f64,
+    pub(super) message: Option<String>,
     statistics: Vec<Statistic>,
 }
 
 impl Report {
-    pub(super) fn new(model: Model, outcome: Outcome, elapsed: Duration) -> Self {
-        let Outcome { status, solution, objective, bound, gap, nodes, message, statistics, .. } = outcome;
-        let (bound, seconds) = (Some(bound), elapsed.as_secs_f64());
-        Self { model, status, solution, objective, bound, gap, nodes, seconds, message, statistics }
-    }
-
-    pub(super) fn unread(status: Status, elapsed: Duration) -> Self {
+    /// What there is to say before the model has been read.
+    pub(super) fn unread() -> Self {
         Self {
-            model: Model::new(),
-            status,
+            model: Arc::default(),
+            status: Status::Unknown,
             solution: None,
             objective: None,
             bound: None,
             gap: None,
             nodes: 0,
-            seconds: elapsed.as_secs_f64(),
+            seconds: 0.0,
             message: Some("stopped before the model was read".into()),
             statistics: Vec::new(),
         }
     }
 
+    pub(super) fn note_model(&mut self, model: Arc<Model>) {
+        (self.model, self.message) = (model, None);
+    }
+
+    pub(super) fn note_progress(&mut self, progress: &Progress, solution: Option<Vec<f64>>) {
+        self.solution = solution.or(self.solution.take());
+        (self.objective, self.bound) = (progress.objective, Some(progress.bound));
+        (self.gap, self.nodes) = (progress.gap, progress.nodes);
+    }
+
+    pub(super) fn note_outcome(&mut self, outcome: Outcome) {
+        let Outcome { status, solution, objective, bound, gap, nodes, message, statistics, .. } = outcome;
+        let (model, bound, seconds) = (Arc::clone(&self.model), Some(bound), self.seconds);
+        *self = Self { model, status, solution, objective, bound, gap, nodes, seconds, message, statistics };
+    }
+
     /// The label and text of each fact that there is.
     pub(crate) fn facts(&self) -> impl Iterator<Item = (&'static str, String)> {
         let facts = [
-            ("status", Some(self.status.as_str().to_owned())),
+            ("status", Some(self.status.name().to_owned())),
             ("message", self.message.clone()),
             ("objective", self.objective.map(|objective| rounded(objective, DIGITS))),
             ("bound", self.bound.map(|bound| rounded(bound, DIGITS))),
@@ -90,28 +101,60 @@ impl Report {
 
     /// An infinite number becomes `null`.
     pub(super) fn write_json(&self, out: &mut dyn Write, with_statistics: bool) -> io::Result<()> {
-        let solution: Option<Map<String, Value>> = self
-            .named_values()
-            .map(|values| values.map(|(name, value)| (name.to_owned(), value.into())).collect());
-        let mut report = json!({
-            "status": self.status.as_str(),
-            "objective": self.objective,
-            "bound": self.bound,
-            "gap": self.gap,
-            "nodes": self.nodes,
-            "seconds": self.seconds,
-            "message": self.message,
-        });
-        report["solution"] = solution.map_or(Value::Null, Value::Object);
-        if with_statistics {
-            let describe = |Statistic { name, calls, successes, seconds, .. }: &Statistic| json!({ "name": name, "calls": calls, "successes": successes, "seconds": seconds });
-            report["statistics"] = self.statistics.iter().map(describe).collect();
-        }
-        writeln!(out, "{report}")
+        let technique = |&Statistic { name, calls, successes, seconds, .. }: &Statistic| JsonStatistic {
+            name,
+            calls,
+            successes,
+            seconds,
+        };
+        let json = Json {
+            status: self.status.name(),
+            objective: self.objective,
+            bound: self.bound,
+            gap: self.gap,
+            nodes: self.nodes,
+            seconds: self.seconds,
+            message: self.message.as_deref(),
+            solution: self.solution.is_some().then_some(JsonSolution(self)),
+            statistics: with_statistics.then(|| self.statistics.iter().map(technique).collect()),
+        };
+        serde_json::to_writer(&mut *out, &json)?;
+        writeln!(out)
     }
 
     fn named_values(&self) -> Option<impl Iterator<Item = (&str, f64)>> {
         let names = self.model.variables().iter().map(|variable| variable.name());
         Some(names.zip(self.solution.as_ref()?.iter().copied()))
+    }
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    status: &'static str,
+    objective: Option<f64>,
+    bound: Option<f64>,
+    gap: Option<f64>,
+    nodes: u64,
+    seconds: f64,
+    message: Option<&'a str>,
+    solution: Option<JsonSolution<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    statistics: Option<Vec<JsonStatistic>>,
+}
+
+#[derive(Serialize)]
+struct JsonStatistic {
+    name: &'static str,
+    calls: u64,
+    successes: u64,
+    seconds: f64,
+}
+
+/// Written as it is walked: building a large model's map first would take longer than the time limit allows.
+struct JsonSolution<'a>(&'a Report);
+
+impl Serialize for JsonSolution<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.named_values().into_iter().flatten())
     }
 }

@@ -1,12 +1,15 @@
 //! Reads a model and solves it, under one clock and one interrupt flag.
+//!
+//! The work runs on a thread of its own. If it does not stop when told, as on a stalled pipe or inside one step on a
+//! huge model, it is left behind and what it has reported so far is the result.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
-use bihull_bnb::{Event, Solver, Status};
+use bihull_bnb::{Event, Outcome, Progress, Solver, Status};
 use bihull_model::Model;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
@@ -15,39 +18,48 @@ use super::{Report, Settings};
 use crate::failure::Failure;
 use crate::input::ModelFile;
 
-/// How often the clock and the interrupt flag are looked at while the model is read.
-const POLL_INTERVAL: Duration = Duration::from_millis(25);
+/// How often the clock and the interrupt flag are looked at.
+const POLL_INTERVAL: Duration = Duration::from_millis(10);
+/// Work that must stop is waited for this long, or this share of the time so far.
+const LEAST_GRACE: Duration = Duration::from_millis(30);
+const GRACE_SHARE: f64 = 0.02;
+/// As much as a program's main thread usually has.
+const STACK_BYTES: usize = 8 << 20;
+
+enum News {
+    Read(Arc<Model>),
+    /// With the values of a better solution, if that is the occasion.
+    Progress(Progress, Option<Vec<f64>>),
+    Ended(Result<Outcome, Failure>),
+}
+
+#[derive(Clone)]
+struct Clock {
+    started: Instant,
+    limit: Option<Duration>,
+    interrupt: Arc<AtomicBool>,
+}
+
+impl Clock {
+    fn time_left(&self) -> Option<Duration> {
+        self.limit.map(|limit| limit.saturating_sub(self.started.elapsed()))
+    }
+
+    fn reason_to_stop(&self) -> Option<Status> {
+        let is_late = self.time_left() == Some(Duration::ZERO);
+        let is_interrupted = self.interrupt.load(Ordering::Relaxed);
+        is_interrupted.then_some(Status::Interrupted).or(is_late.then_some(Status::TimeLimit))
+    }
+}
 
 pub(crate) fn search(file: &ModelFile, settings: &Settings) -> Result<Report, Failure> {
-    let started = Instant::now();
-    let interrupt = catch_signals();
-    let reason_to_stop = || {
-        let is_late = settings.time_limit.is_some_and(|limit| started.elapsed() >= limit);
-        interrupt
-            .load(Ordering::Relaxed)
-            .then_some(Status::Interrupted)
-            .or(is_late.then_some(Status::TimeLimit))
-    };
-    let model = match read_unless(file, reason_to_stop)? {
-        ControlFlow::Continue(model) => model,
-        ControlFlow::Break(status) => return Ok(Report::unread(status, started.elapsed())),
-    };
-    progress::summarize(&file.name(), &model);
-
-    let mut options = settings.options(&model)?;
-    options.time_limit = settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
-    options.interrupt = Some(interrupt);
-    let mut table = Table::new(started);
-    let show = |event: &Event| {
-        table.show(event);
-        ControlFlow::Continue(())
-    };
-    let outcome = Solver::new(&model, options).callback(show).solve().map_err(|error| match error {
-        bihull_bnb::Error::InvalidOption(message) => Failure::Input(message),
-        other => Failure::Unsuccessful(other.to_string()),
-    })?;
-    table.finish();
-    Ok(Report::new(model, outcome, started.elapsed()))
+    let clock = Clock { started: Instant::now(), limit: settings.time_limit, interrupt: catch_signals() };
+    let (sender, receiver) = mpsc::channel();
+    let (file, settings, its_clock) = (file.clone(), settings.clone(), clock.clone());
+    let work = move || drop(sender.send(News::Ended(read_and_solve(&file, &settings, &its_clock, &sender))));
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
+    thread.map_err(|error| Failure::Unsuccessful(format!("cannot start the search: {error}")))?;
+    follow(&receiver, &clock)
 }
 
 /// A repeated signal does no more than the first: `timeout` and job runners send theirs twice.
@@ -61,24 +73,87 @@ fn catch_signals() -> Arc<AtomicBool> {
     flag
 }
 
-/// Reads on another thread, which is left behind if a large file or a stalled pipe takes too long.
-fn read_unless(
+fn read_and_solve(
     file: &ModelFile,
-    reason_to_stop: impl Fn() -> Option<Status>,
-) -> Result<ControlFlow<Status, Model>, Failure> {
-    let (sender, receiver) = mpsc::channel();
-    let copy = file.clone();
-    if std::thread::Builder::new().spawn(move || drop(sender.send(copy.read()))).is_err() {
-        return file.read().map(ControlFlow::Continue);
-    }
+    settings: &Settings,
+    clock: &Clock,
+    sender: &Sender<News>,
+) -> Result<Outcome, Failure> {
+    let tell = |news| sender.send(news).map_or(ControlFlow::Break(()), ControlFlow::Continue);
+    let model = Arc::new(file.read()?);
+    let _ = tell(News::Read(Arc::clone(&model)));
+    progress::summarize(&file.name(), &model);
+
+    let mut options = settings.options(&model)?;
+    options.time_limit = clock.time_left();
+    options.interrupt = Some(Arc::clone(&clock.interrupt));
+    let relay = |event: &Event| match *event {
+        Event::Progress(progress) => tell(News::Progress(progress, None)),
+        Event::Solution { progress, values, .. } => tell(News::Progress(progress, Some(values.to_vec()))),
+        _ => ControlFlow::Continue(()),
+    };
+    Solver::new(&model, options).callback(relay).solve().map_err(|error| match error {
+        bihull_bnb::Error::InvalidOption(message) => Failure::Input(message),
+        other => Failure::Unsuccessful(other.to_string()),
+    })
+}
+
+/// Logs the news and keeps the latest, until the work ends or is overdue.
+fn follow(news: &Receiver<News>, clock: &Clock) -> Result<Report, Failure> {
+    let (mut report, mut table) = (Report::unread(), Table::new(clock.started));
+    let mut overdue_at = None;
     loop {
-        match (receiver.recv_timeout(POLL_INTERVAL), reason_to_stop()) {
-            (Ok(model), _) => return model.map(ControlFlow::Continue),
-            (Err(RecvTimeoutError::Timeout), Some(status)) => return Ok(ControlFlow::Break(status)),
-            (Err(RecvTimeoutError::Timeout), None) => {}
-            (Err(RecvTimeoutError::Disconnected), _) => {
-                return Err(Failure::Unsuccessful(format!("{}: the reader failed", file.name())));
+        match news.recv_timeout(POLL_INTERVAL) {
+            Ok(News::Read(model)) => report.note_model(model),
+            Ok(News::Progress(progress, solution)) => {
+                table.show(&progress, solution.is_some());
+                report.note_progress(&progress, solution);
+            }
+            Ok(News::Ended(outcome)) => break report.note_outcome(outcome?),
+            Err(RecvTimeoutError::Timeout) => {
+                let Some(status) = clock.reason_to_stop() else { continue };
+                let elapsed = clock.started.elapsed();
+                if elapsed
+                    >= *overdue_at.get_or_insert(elapsed + LEAST_GRACE.max(elapsed.mul_f64(GRACE_SHARE)))
+                {
+                    break report.status = status;
+                }
+            }
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(Failure::Unsuccessful("the search failed with an internal error".into()));
             }
         }
+    }
+    table.finish();
+    report.seconds = clock.started.elapsed().as_secs_f64();
+    Ok(report)
+}
+
+#[cfg(test)]
+mod tests {
+    use bihull_bnb::Options;
+
+    use super::*;
+
+    #[test]
+    fn work_that_does_not_stop_leaves_its_best_solution_and_its_bound() {
+        let text = "max\n x + y\nst\n [ x * y ] <= 4\nbounds\n x <= 8\n y <= 8\nend";
+        let model = Arc::new(bihull_model::read_from(text.as_bytes(), "test", None).unwrap());
+        let (sender, receiver) = mpsc::channel();
+        sender.send(News::Read(Arc::clone(&model))).unwrap();
+        let relay = |event: &Event| {
+            if let Event::Solution { progress, values, .. } = *event {
+                sender.send(News::Progress(progress, Some(values.to_vec()))).unwrap();
+                sender.send(News::Progress(progress, None)).unwrap();
+            }
+            ControlFlow::Continue(())
+        };
+        let outcome = Solver::new(&model, Options::default()).callback(relay).solve().unwrap();
+
+        let clock = Clock { started: Instant::now(), limit: Some(Duration::ZERO), interrupt: Arc::default() };
+        let report = follow(&receiver, &clock).unwrap();
+        assert_eq!((report.status, &report.solution), (Status::TimeLimit, &outcome.solution));
+        assert_eq!((report.objective, report.message), (outcome.objective, None));
+        assert!(report.solution.is_some() && report.bound >= Some(8.5), "the optimum is at (8, 0.5)");
     }
 }

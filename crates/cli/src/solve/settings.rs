@@ -10,7 +10,7 @@ use clap::builder::PossibleValuesParser;
 
 use crate::failure::Failure;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Limits", allow_negative_numbers = true)]
 pub(crate) struct Settings {
     /// Stop after this many seconds, reading included

@@ -28,7 +28,7 @@ fn columns(record: &Record, with_tree: bool) -> Map<String, Value> {
     let mut columns: Map<_, _> = columns.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
     for (i, (name, ..)) in SEARCHES.iter().enumerate().filter(|_| with_tree) {
         let outcome = strength.and_then(|strength| strength.searches.get(i));
-        columns.insert(format!("{name}_status"), json!(outcome.map(|outcome| outcome.status.as_str())));
+        columns.insert(format!("{name}_status"), json!(outcome.map(|outcome| outcome.status.name())));
         columns.insert(format!("{name}_nodes"), json!(outcome.map(|outcome| outcome.nodes)));
         columns.insert(format!("{name}_seconds"), json!(outcome.map(|outcome| outcome.seconds)));
     }

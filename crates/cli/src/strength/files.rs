@@ -21,7 +21,8 @@ fn add(path: &Path, files: &mut Vec<PathBuf>) {
     paths.sort();
     for path in paths {
         // A link to a folder could lead in a circle.
-        if if path.is_dir() { !path.is_symlink() } else { Format::from_path(&path).is_some() } {
+        let is_wanted = if path.is_dir() { !path.is_symlink() } else { Format::from_path(&path).is_some() };
+        if is_wanted {
             add(&path, files);
         }
     }

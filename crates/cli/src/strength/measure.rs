@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use bihull_bnb::{Branching, Cuts, Options, Outcome, RootBounds, Status, root_bounds, solve};
+use bihull_bnb::{Branching, Cuts, Options, Outcome, RootBounds, RootOptions, Status, root_bounds, solve};
 use bihull_model::{Model, Sense};
 
 use super::Args;
@@ -73,12 +73,9 @@ impl Strength {
             None if args.tree => best_of(&searches, model.sense()),
             None => best_of(&[search(Cuts::Hull, Branching::Auto)?], model.sense()),
         };
-        Ok(Self {
-            sense: model.sense(),
-            root: root_bounds(model, args.tighten, Some(args.time_limit)),
-            best,
-            searches,
-        })
+        let mut root = RootOptions::default();
+        (root.tighten, root.time_limit) = (args.tighten, Some(args.time_limit));
+        Ok(Self { sense: model.sense(), root: root_bounds(model, &root), best, searches })
     }
 
     /// How far `bound` falls short of the best value, relative to that value or to 1.

@@ -1,3 +1,5 @@
+//! The snippets in the documentation.
+
 use std::process::Command;
 
 use crate::support::*;
@@ -13,17 +15,35 @@ fn snippets(language: &str) -> Vec<String> {
 }
 
 #[cfg(unix)]
+#[track_caller]
+fn run_in_shell(folder: &Folder, script: &str) -> Run {
+    let programs = std::path::Path::new(env!("CARGO_BIN_EXE_bihull")).parent().unwrap();
+    let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
+    let mut shell = Command::new("sh");
+    shell.args(["-ec", script]).env("PATH", path).current_dir(folder.path(""));
+    Run::from(shell.output().unwrap()).succeeds()
+}
+
+#[cfg(unix)]
 #[test]
 fn the_shell_snippets_run() {
     let folder = Folder::new();
     folder.copy("scripts");
-    let programs = std::path::Path::new(env!("CARGO_BIN_EXE_bihull")).parent().unwrap();
-    let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
-    for snippet in snippets("sh\n") {
-        let mut shell = Command::new("sh");
-        shell.args(["-ec", &snippet]).env("PATH", &path).current_dir(folder.path(""));
-        Run::from(shell.output().unwrap()).succeeds();
+    snippets("sh\n").iter().for_each(|snippet| drop(run_in_shell(&folder, snippet)));
+}
+
+#[cfg(unix)]
+#[test]
+fn the_transcripts_are_what_the_program_prints_and_draws() {
+    let folder = Folder::new();
+    for transcript in snippets("console") {
+        for exchange in transcript.split("\n$ ").skip(1) {
+            let (command, shown) = exchange.split_once('\n').unwrap_or((exchange, ""));
+            assert_eq!(run_in_shell(&folder, command).stdout.trim_end(), shown.trim_end(), "{command}");
+        }
     }
+    let kept = std::fs::read_to_string(repository().join("docs/hull.svg")).unwrap();
+    assert!(folder.read("hull.svg") == kept, "docs/hull.svg is not what its command draws");
 }
 
 #[test]

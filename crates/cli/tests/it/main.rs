@@ -3,7 +3,11 @@
 mod ampl;
 mod docs;
 mod files;
+mod hull;
+mod promised;
+mod separate;
 mod solve;
 #[cfg(unix)]
 mod stopping;
+mod strength;
 mod support;

@@ -1,3 +1,4 @@
+use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -8,14 +9,18 @@ pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
-/// A scratch folder that holds a copy of `instances/`, in which the program runs.
+/// A scratch folder in which the program runs. A new one holds a copy of `instances/`.
 pub struct Folder(TempDir);
 
 impl Folder {
     pub fn new() -> Self {
-        let folder = Self(TempDir::new().unwrap());
+        let folder = Self::empty();
         folder.copy("instances");
         folder
+    }
+
+    pub fn empty() -> Self {
+        Self(TempDir::new().unwrap())
     }
 
     pub fn copy(&self, name: &str) {
@@ -48,6 +53,12 @@ impl Folder {
     pub fn run(&self, arguments: &str) -> Run {
         self.command(arguments).output().unwrap().into()
     }
+
+    pub fn run_with_input(&self, arguments: &str, input: &[u8]) -> Run {
+        let mut stdin = tempfile::tempfile().unwrap();
+        stdin.write_all(input).and_then(|()| stdin.rewind()).unwrap();
+        self.command(arguments).stdin(stdin).output().unwrap().into()
+    }
 }
 
 #[derive(Debug)]
@@ -77,16 +88,26 @@ impl Run {
         self
     }
 
+    /// The JSON object on each line, whatever the exit code.
+    pub fn objects(&self) -> Vec<Value> {
+        self.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
     #[track_caller]
     pub fn json(self) -> Value {
         serde_json::from_str(&self.succeeds().stdout).unwrap()
     }
 }
 
+/// Within the solver's default gap.
 #[track_caller]
 pub fn assert_near(value: &Value, expected: f64) {
-    let is_near =
-        value.as_f64().is_some_and(|value| (value - expected).abs() <= 1e-4 * expected.abs().max(1.0));
+    assert_within(value, expected, 1e-4 * expected.abs().max(1.0));
+}
+
+#[track_caller]
+pub fn assert_within(value: &Value, expected: f64, tolerance: f64) {
+    let is_near = value.as_f64().is_some_and(|value| (value - expected).abs() <= tolerance);
     assert!(is_near, "expected {expected}, found {value}");
 }
 

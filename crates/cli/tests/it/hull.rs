@@ -4,10 +4,10 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::{assert_near, repository, run};
+use crate::support::*;
 
 fn describe(bounds: &str) -> Value {
-    run(&repository(), &format!("hull --json --bounds {bounds}"), b"").objects().remove(0)
+    Folder::empty().run(&format!("hull --json --bounds {bounds}")).objects().remove(0)
 }
 
 #[test]
@@ -19,7 +19,7 @@ fn the_unit_box_has_its_known_volumes_and_split() {
         ("split", -0.20319),
         ("volume_after_split", 0.11270),
     ] {
-        assert_near(&unit[key], value);
+        assert_within(&unit[key], value, 1e-4);
     }
     assert_eq!(unit["cones"], Value::Array(Vec::new()));
 }
@@ -38,7 +38,7 @@ fn what_is_missing_or_infinite_is_null() {
 
 #[test]
 fn bad_arguments_are_refused() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::empty();
     for (arguments, message) in [
         ("0,1,0,1", "expected 6 numbers"),
         ("0,1,0,1,1,0", "the bounds on z are crossed"),
@@ -46,14 +46,14 @@ fn bad_arguments_are_refused() {
         ("0,inf,0,1,0,1 --plot a.svg", "cannot plot an unbounded set"),
         ("0,1,0,1,0,1 --plot missing/a.svg", "cannot write missing/a.svg"),
     ] {
-        run(folder.path(), &format!("hull --bounds={arguments}"), b"").is_refused_with(message);
+        folder.run(&format!("hull --bounds={arguments}")).fails(2, message);
     }
-    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+    assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 0);
 }
 
 #[test]
 fn awkward_boxes_are_drawn_with_finite_coordinates() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::empty();
     let boxes = [
         "-1,2,-1,2,0,0",
         "2,2,0,1,0,9",
@@ -63,12 +63,8 @@ fn awkward_boxes_are_drawn_with_finite_coordinates() {
         "1,1.0000000000000002,1,2,0,9",
     ];
     for bounds in boxes {
-        assert_eq!(
-            run(folder.path(), &format!("hull --plot a.svg --bounds={bounds}"), b"").code,
-            0,
-            "{bounds}"
-        );
-        let svg = fs::read_to_string(folder.path().join("a.svg")).unwrap();
+        folder.run(&format!("hull --plot a.svg --bounds={bounds}")).succeeds();
+        let svg = folder.read("a.svg");
         assert!(svg.contains("<polygon") && !svg.contains("NaN"), "{bounds}");
     }
 }

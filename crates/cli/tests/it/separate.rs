@@ -5,14 +5,14 @@ use std::process::{Child, Command, Stdio};
 
 use serde_json::json;
 
-use crate::{PROGRAM, Run, assert_near, repository, run};
+use crate::support::*;
 
 fn separate(input: &[u8]) -> Run {
-    run(&repository(), "separate --json", input)
+    Folder::empty().run_with_input("separate --json", input)
 }
 
 fn start() -> Child {
-    let mut command = Command::new(PROGRAM);
+    let mut command = Command::new(env!("CARGO_BIN_EXE_bihull"));
     command
         .arg("separate")
         .stdin(Stdio::piped())
@@ -28,13 +28,13 @@ fn each_query_gets_one_object() {
     let answers = done.objects();
     assert_eq!(
         (done.code, &answers[1..]),
-        (0, &[json!({"result": "inside"}), json!({"result": "empty"})][..])
+        (Some(0), &[json!({"result": "inside"}), json!({"result": "empty"})][..])
     );
     assert_eq!(
         (&answers[0]["coefficients"], &answers[0]["piece"]),
         (&json!([2.0, 2.0, -1.0]), &json!("centre_cone"))
     );
-    assert_near(&answers[0]["rhs"], 3.0);
+    assert_within(&answers[0]["rhs"], 3.0, 1e-4);
 }
 
 #[test]
@@ -48,8 +48,8 @@ fn a_bad_line_is_named_after_the_good_ones_are_answered() {
         (b"\xff", "stream did not contain valid UTF-8"),
     ];
     for (line, cause) in faults {
-        let done = separate(&[b"0 1 0 1 0 1 0 0 0\n", line, b"\n"].concat());
-        done.is_refused_with(&format!("standard input:2: {cause}"));
+        let done = separate(&[b"0 1 0 1 0 1 0 0 0\n", line, b"\n"].concat())
+            .fails(2, &format!("standard input:2: {cause}"));
         assert_eq!(done.objects().len(), 1);
     }
 }

@@ -1,0 +1,69 @@
+//! The flags, values and JSON keys that have been released. These lists only grow.
+
+use serde_json::Value;
+
+use crate::support::*;
+
+const FLAGS: [(&str, &str); 6] = [
+    (
+        "solve",
+        "--format lp mps qplib nl --solution --json --stats --verbose --quiet --time-limit --node-limit \
+         --memory-limit --gap --absolute-gap --threads --cuts hull mccormick --branching auto product factors \
+         --engine clarabel simplex --start --debug-solution --disable",
+    ),
+    ("check", "--format --json"),
+    ("convert", "--format --to"),
+    ("separate", "--json"),
+    ("hull", "--bounds --json --plot"),
+    ("strength", "--tighten --tree --solu --time-limit --json --csv --html"),
+];
+
+const TECHNIQUES: &str = "presolve,at-bound,squares,implied-products,big-m,odd-cycle,eigenvector,reduced-cost,\
+    probing,optimisation,coordinate-search,alternation,local-search,multistart,neighbourhoods,strong-branching";
+
+/// Keys inside an object or an array are written as JSON pointers.
+const KEYS: [(&str, &str); 5] = [
+    (
+        "solve instances/one-product.lp --stats",
+        "status objective bound gap nodes seconds message solution/x statistics/0/name statistics/0/calls \
+         statistics/0/successes statistics/0/seconds",
+    ),
+    (
+        "check instances/one-product.lp far.sol",
+        "feasible objective worst_bound worst_integrality worst_row/name worst_row/amount worst_row/tolerated",
+    ),
+    ("separate", "result coefficients/2 rhs piece depth"),
+    (
+        "hull --bounds=0,1,0,1,0.2,0.7",
+        "case tightened/5 volume mccormick_volume split volume_after_split facets/0/3 cones/0/piece \
+         cones/0/rows/2/3 regional_cones/0/piece regional_cones/0/rows regional_cones/0/region",
+    ),
+    (
+        "strength instances/one-product.lp --tree",
+        "file sense products bounded_products mccormick cones hull complete best best_is_proved cones_closed \
+         hull_closed mccormick_auto_status hull_auto_nodes hull_product_seconds hull_factors_status error",
+    ),
+];
+
+#[test]
+fn every_released_flag_is_still_there() {
+    for (command, flags) in FLAGS {
+        let help = Folder::empty().run(&format!("{command} --help")).succeeds().stdout;
+        let words: Vec<&str> = help.split(|letter: char| !letter.is_alphabetic() && letter != '-').collect();
+        flags.split_whitespace().for_each(|flag| assert!(words.contains(&flag), "{command} {flag}"));
+    }
+    Folder::new().run(&format!("solve instances/one-product.lp --disable {TECHNIQUES}")).succeeds();
+}
+
+#[test]
+fn every_released_key_is_still_there() {
+    let folder = Folder::new();
+    folder.write("far.sol", "x 5\ny 5\n");
+    for (command, keys) in KEYS {
+        let run = folder.run_with_input(&format!("{command} --json"), b"0 1 0 1 0 0.25 0.25 0.25 0.25");
+        let object: &Value = &run.objects()[0];
+        for key in keys.split_whitespace() {
+            assert!(object.pointer(&format!("/{key}")).is_some(), "{command}: {key}");
+        }
+    }
+}
