@@ -7,6 +7,7 @@ mod cut;
 mod domain;
 mod envelope;
 mod heuristics;
+mod lists;
 mod lp;
 mod node;
 mod options;

@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::lists::Lists;
+
 /// A sparse linear form: columns with their coefficients.
 pub(crate) type Entries = Vec<(u32, f64)>;
 
@@ -80,9 +82,9 @@ pub(crate) struct Problem {
     pub products: Vec<Product>,
     pub definitions: Vec<Definition>,
     /// For each column, the rows that hold it, with its coefficient.
-    pub rows_of: Vec<Entries>,
+    pub rows_of: Lists<(u32, f64)>,
     /// For each column, the products in which it is a factor.
-    pub products_of: Vec<Vec<u32>>,
+    pub products_of: Lists<u32>,
     /// For each column, the product whose z it is.
     pub product_at: Vec<Option<u32>>,
     /// `objective`, dense.
@@ -98,6 +100,12 @@ impl Problem {
     /// How many of the first columns are variables of the model.
     pub fn variables(&self) -> usize {
         self.columns() - self.definitions.len()
+    }
+
+    /// Whether solving the relaxation from scratch may take long enough to notice.
+    pub fn is_large(&self) -> bool {
+        const LARGE: usize = 4000;
+        self.columns() + self.rows.len() >= LARGE
     }
 
     pub fn is_factor(&self, column: usize) -> bool {
@@ -132,7 +140,6 @@ impl Problem {
         self.lower.push(lower);
         self.upper.push(upper);
         self.integer.push(integer);
-        self.products_of.push(Vec::new());
         self.product_at.push(None);
         self.columns() - 1
     }
@@ -143,10 +150,6 @@ impl Problem {
         self.products.push(Product { x, y, z, pushed_down: true, pushed_up: true, implied });
         self.by_factors.insert((x.min(y), x.max(y)), index);
         self.product_at[z] = Some(index);
-        self.products_of[x].push(index);
-        if x != y {
-            self.products_of[y].push(index);
-        }
     }
 
     /// The column that stands for xy, added if there is none.
@@ -173,14 +176,16 @@ impl Problem {
         entries.iter().all(|&(column, a)| self.integer[column as usize] && a.fract() == 0.0)
     }
 
-    /// Rebuilds `rows_of` and `cost` after rows or columns changed.
+    /// Rebuilds `rows_of`, `products_of` and `cost` after rows, products or columns changed.
     pub fn index(&mut self) {
-        self.rows_of = vec![Vec::new(); self.columns()];
-        for (index, row) in self.rows.iter().enumerate() {
-            for &(column, coefficient) in &row.entries {
-                self.rows_of[column as usize].push((index as u32, coefficient));
-            }
-        }
+        let entries = self.rows.iter().zip(0..).flat_map(|(row, index)| {
+            row.entries.iter().map(move |&(column, coefficient)| (column as usize, (index, coefficient)))
+        });
+        self.rows_of = Lists::new(self.columns(), entries);
+        let factors = self.products.iter().zip(0..).flat_map(|(product, index)| {
+            [(product.x, index), (product.y, index)].into_iter().take(2 - usize::from(product.is_square()))
+        });
+        self.products_of = Lists::new(self.columns(), factors);
         self.cost = vec![0.0; self.columns()];
         for &(column, cost) in &self.objective {
             self.cost[column as usize] = cost;

@@ -17,7 +17,9 @@ pub fn techniques() -> Vec<&'static str> {
         entries.iter().map(|&(name, _)| name)
     }
     let searching = names(separate::ALL).chain(names(tighten::ALL)).chain(names(heuristics::ALL));
-    reformulate::names().chain(searching).chain([branch::STRONG]).collect()
+    let only_early =
+        names(heuristics::EARLY).filter(|&name| names(heuristics::ALL).all(|other| other != name));
+    reformulate::names().chain(searching).chain(only_early).chain([branch::STRONG]).collect()
 }
 
 /// One worker's instance of a technique.

@@ -10,6 +10,7 @@ mod slp;
 mod smooth;
 #[cfg(test)]
 mod tests;
+mod trivial;
 
 use crate::node::Node;
 use crate::technique::Entry;
@@ -30,4 +31,12 @@ pub(crate) const ALL: &[Entry<dyn Heuristic>] = &[
     ("local-search", local::LocalSearch::create),
     ("multistart", multistart::Multistart::create),
     ("neighbourhoods", neighbourhood::Neighbourhoods::create),
+];
+
+/// A large model's first solve may outlast the time limit. These need no relaxation, and go before it until one of
+/// them has found a solution.
+pub(crate) const EARLY: &[Entry<dyn Heuristic>] = &[
+    ("coordinate-search", coordinate::Coordinate::create),
+    ("trivial-points", |_| Some(Box::new(trivial::TrivialPoints))),
+    ("local-search", local::LocalSearch::create),
 ];

@@ -2,9 +2,9 @@
 
 use bihull_model::{Format, read_from};
 
-use super::ALL;
 use super::pace::{Pace, Terms};
 use super::slp::Slp;
+use super::{ALL, EARLY};
 use crate::domain::Domain;
 use crate::node::Node;
 use crate::options::Options;
@@ -25,7 +25,7 @@ fn at_root<R>(text: &str, test: impl FnOnce(&mut Node<'_>) -> R) -> R {
 /// The best minimised value after `turns` well-paid turns, each of which must leave the node as it was.
 fn found_by(name: &str, text: &str, turns: usize) -> Option<f64> {
     at_root(text, |node| {
-        let (_, create) = ALL.iter().find(|entry| entry.0 == name).unwrap();
+        let (_, create) = ALL.iter().chain(EARLY).find(|entry| entry.0 == name).unwrap();
         let mut heuristic = create(node.run).expect("the heuristic applies");
         let state = |node: &Node<'_>| [node.lower(), node.upper(), node.lp.engine.primal()].concat();
         let before = state(node);
@@ -111,13 +111,22 @@ fn coordinate_search_finds_corners_and_interior_minima() {
     assert_near(found_by("coordinate-search", text, 2), -1.25 - 4.0 - 4.8);
 }
 
+/// Pairs in [0, 2]² with xy <= 1, whose sum is maximised.
+fn separable(pairs: usize) -> String {
+    let objective = each(pairs, |i| format!(" + x{i} + y{i}\n"));
+    let rows = each(pairs, |i| format!(" c{i}: [ x{i} * y{i} ] <= 1\n"));
+    let bounds = each(pairs, |i| format!(" x{i} <= 2\n y{i} <= 2\n"));
+    format!("Maximize\n{objective}Subject To\n{rows}Bounds\n{bounds}End")
+}
+
 #[test]
 fn alternation_solves_a_large_separable_model() {
-    let objective = each(500, |i| format!(" + x{i} + y{i}\n"));
-    let rows = each(500, |i| format!(" c{i}: [ x{i} * y{i} ] <= 1\n"));
-    let bounds = each(500, |i| format!(" x{i} <= 2\n y{i} <= 2\n"));
-    let text = format!("Maximize\n{objective}Subject To\n{rows}Bounds\n{bounds}End");
-    assert_near(found_by("alternation", &text, 1), -500.0 * 2.5);
+    assert_near(found_by("alternation", &separable(500), 1), -500.0 * 2.5);
+}
+
+#[test]
+fn the_best_trivial_point_is_the_centre_if_the_top_corner_is_infeasible() {
+    assert_near(found_by("trivial-points", &separable(3), 1), -3.0 * 2.0);
 }
 
 /// The most of an odd cycle's nodes that are not neighbours; the relaxation takes half of each.

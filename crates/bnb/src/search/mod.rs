@@ -117,6 +117,9 @@ pub(crate) fn search(
     let mut work = reformulation.work;
     if !run.is_stopped() && reformulation.shortcut.is_none() {
         let mut workers = vec![Worker::new(Node::root(&run), plugins)];
+        if run.problem().is_large() {
+            statistics.extend(workers[0].find_early_point());
+        }
         workers[0].process_root();
         // Most small models end within a few nodes, sooner than threads start.
         workers[0].explore(Some(NODES_BEFORE_THREADS));

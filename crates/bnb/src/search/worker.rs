@@ -64,6 +64,18 @@ impl<'a, 'p> Worker<'a, 'p> {
         worker
     }
 
+    /// Runs the heuristics that go before a large model's root, and returns their statistics.
+    pub fn find_early_point(&mut self) -> Vec<Statistic> {
+        let (run, mut statistics) = (self.node.run, Vec::new());
+        for entry in heuristics::EARLY.chunks(1).take_while(|_| run.best_value().is_none()) {
+            for mut heuristic in Technique::all(entry, run) {
+                heuristic.call(|heuristic| heuristic.search(&mut self.node));
+                statistics.push(heuristic.statistic);
+            }
+        }
+        statistics
+    }
+
     pub fn process_root(&mut self) {
         let children = if self.may_start_node() { self.process() } else { self.abandon() };
         self.node.domain.forget_trail();

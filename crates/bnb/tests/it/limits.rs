@@ -82,3 +82,15 @@ fn senseless_options_are_errors() {
         assert!(matches!(solve(&spread(2), &with(change)), Err(Error::InvalidOption(_))));
     }
 }
+
+#[test]
+fn a_large_model_has_a_solution_before_its_first_solve() {
+    let (model, mut bound_at_first) = (spread(50), None);
+    let callback = |event: &Event<'_>| {
+        let Event::Solution { progress, .. } = event else { return ControlFlow::Continue(()) };
+        bound_at_first.get_or_insert(progress.bound);
+        ControlFlow::Break(())
+    };
+    let outcome = Solver::new(&model, one_thread()).callback(callback).solve().unwrap();
+    assert_eq!((outcome.status, bound_at_first), (Status::Interrupted, Some(f64::INFINITY)));
+}

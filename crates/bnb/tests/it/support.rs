@@ -4,7 +4,7 @@ use bihull_model::{Expr, Kind, Model, Sense, Var};
 pub const INFINITY: f64 = f64::INFINITY;
 
 pub const HEURISTICS: &[&str] =
-    &["coordinate-search", "alternation", "local-search", "multistart", "neighbourhoods"];
+    &["trivial-points", "coordinate-search", "alternation", "local-search", "multistart", "neighbourhoods"];
 
 pub fn instance(name: &str) -> Model {
     bihull_model::read(format!("{}/../../instances/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()

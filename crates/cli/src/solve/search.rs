@@ -19,9 +19,9 @@ use crate::failure::Failure;
 use crate::input::ModelFile;
 
 /// How often the clock and the interrupt flag are looked at.
-const POLL_INTERVAL: Duration = Duration::from_millis(10);
+const POLL_INTERVAL: Duration = Duration::from_millis(5);
 /// Work that must stop is waited for this long, or this share of the time so far.
-const LEAST_GRACE: Duration = Duration::from_millis(30);
+const LEAST_GRACE: Duration = Duration::from_millis(25);
 const GRACE_SHARE: f64 = 0.02;
 /// As much as a program's main thread usually has.
 const STACK_BYTES: usize = 8 << 20;

@@ -26,8 +26,10 @@ const MOST_DOUBTS: u32 = 3;
 const HOPE: f64 = 10.0;
 /// A step is refused if it loses more than it promised to gain.
 const WORST_RATIO: f64 = -1.0;
-/// One step may take this effort, or a quarter of all so far. A descent starts to settle after five times that.
+/// One step may take this effort, or a share of all so far: the first while no solution is known. A descent starts to
+/// settle after five times that, and ends after ten.
 const STEP_WORK: u64 = 60_000_000;
+const STEP_SHARES: [f64; 2] = [0.25, 0.04];
 /// A point with a coordinate beyond this is running away.
 const REMOTE: f64 = 1e12;
 
@@ -85,7 +87,8 @@ impl Slp {
     /// Returns the best feasible point met, if it is better than the best solution.
     fn descend(&mut self, node: &mut Node<'_>, most_steps: usize) -> Option<Vec<f64>> {
         let (stepper, started) = (&mut self.0, node.work());
-        let step_work = STEP_WORK.max(started / 4);
+        let step_work =
+            STEP_WORK.max((STEP_SHARES[usize::from(node.run.cutoff().is_finite())] * started as f64) as u64);
         let pivots = (step_work / (5 * stepper.smooth.size)) as usize;
         let limits = Limits { deadline: node.run.deadline, iterations: pivots, ..Limits::default() };
         let (mut best, mut best_value) = (None, node.run.best_value().unwrap_or(node.run.cutoff()));
