@@ -22,6 +22,8 @@ use crate::technique::{Backoff, Budget};
 const RELIABLE_SAMPLES: u32 = 5;
 /// Looking ahead ends after this many candidates without a better one.
 const PATIENCE: u32 = 5;
+/// Where products compete, they drop out after this many whose best split removes too little: each takes a search.
+const MOST_IDLE_PRODUCTS: u32 = 4;
 /// A node is narrowed and solved again at most this often before it is split.
 const MOST_PASSES: u32 = 20;
 /// From this fraction on, the upper child goes first: raising an integer tends to settle more than lowering it.
@@ -93,7 +95,7 @@ impl Reliability {
     /// The best split. Where a look ahead closes one child, the other's range goes into `narrowed`.
     fn choose(&mut self, node: &mut Node<'_>, narrowed: &mut Vec<Range>) -> Option<(Kind, Split)> {
         let (gap, mut best) = (node.gap(), None::<(f64, Kind, Split)>);
-        let (mut since_better, mut has_checkpoint) = (0, false);
+        let (mut since_better, mut has_checkpoint, mut idle_products) = (0, false, 0);
         for (estimate, mut gains, candidate) in self.ranked(gap) {
             let is_reliable = self.history.get(candidate.column).1 >= RELIABLE_SAMPLES;
             let looks_ahead = !is_reliable && since_better < PATIENCE && self.can_look_ahead(node);
@@ -103,7 +105,14 @@ impl Reliability {
             if !looks_ahead && best.as_ref().is_some_and(cannot_win) {
                 continue;
             }
-            let Some(branch) = candidate.branch(node) else { continue };
+            let competes = candidate.kind == Kind::Product && node.run.options.branching == Branching::Auto;
+            if competes && idle_products >= MOST_IDLE_PRODUCTS {
+                continue;
+            }
+            let Some(branch) = candidate.branch(node) else {
+                idle_products += u32::from(competes);
+                continue;
+            };
             if looks_ahead {
                 if !std::mem::replace(&mut has_checkpoint, true) {
                     node.lp.checkpoint();

@@ -48,6 +48,8 @@ struct Round {
 impl Optimisation {
     pub fn create(run: &Run<'_>) -> Option<Box<dyn Tightener>> {
         run.problem().products.first()?;
+        // On a bare box only the cutoff could move a bound, and reduced costs get most of that for nothing.
+        run.problem().rows.first()?;
         Some(Box::new(Self { budget: Budget::default(), last: None }))
     }
 }
