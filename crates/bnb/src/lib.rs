@@ -4,6 +4,7 @@
 
 mod branch;
 mod cut;
+mod disjoint;
 mod domain;
 mod envelope;
 mod heuristics;

@@ -63,7 +63,7 @@ struct Undo {
 pub(crate) struct Lp<'a> {
     problem: &'a Problem,
     pub engine: Relaxation,
-    /// The engine's name for each row of the problem.
+    /// The engine's name for each row of the problem, and then for each lasting cut.
     pub rows: Vec<RowId>,
     /// Clarabel solves every node. It starts cold, so it gets all envelopes and cones at once.
     pub conic: bool,
@@ -225,6 +225,11 @@ impl<'a> Lp<'a> {
         let id = self.engine.add_row(&cut.entries, cut.lower, f64::INFINITY);
         self.cuts.push((cut, Held { id, idle: 0 }));
         id
+    }
+
+    /// Adds a cut that holds in the whole tree and never leaves. Only the root may, before it has children.
+    pub fn add_lasting_cut(&mut self, cut: &Cut) {
+        self.rows.push(self.engine.add_row(&cut.entries, cut.lower, f64::INFINITY));
     }
 
     pub fn cuts(&self) -> impl ExactSizeIterator<Item = &Arc<Cut>> {

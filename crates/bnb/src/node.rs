@@ -32,6 +32,9 @@ pub struct Node<'a> {
     pub(crate) domain: Domain<'a>,
     pub(crate) lp: Lp<'a>,
     pub(crate) point: Vec<f64>,
+    /// Values from solved components, by column, which replace the relaxation's in `point` while `uses_stand_ins`.
+    pub(crate) stand_ins: Vec<(usize, f64)>,
+    pub(crate) uses_stand_ins: bool,
     pub(crate) relaxed: Relaxed,
     pub(crate) bound: f64,
     pub(crate) depth: u32,
@@ -91,6 +94,8 @@ impl<'a> Node<'a> {
             domain: Domain::new(problem),
             lp: Lp::new(problem, run.options),
             point: vec![0.0; problem.columns()],
+            stand_ins: Vec::new(),
+            uses_stand_ins: true,
             relaxed: Relaxed::Failed,
             bound: f64::NEG_INFINITY,
             depth: 0,
@@ -191,9 +196,17 @@ impl<'a> Node<'a> {
         status
     }
 
+    /// Whether the column's value comes from a solved component, so that no split would change it.
+    pub(crate) fn has_stand_in(&self, column: usize) -> bool {
+        self.uses_stand_ins && self.stand_ins.binary_search_by_key(&column, |&(column, _)| column).is_ok()
+    }
+
     fn copy_point(&mut self) {
         for (column, &value) in self.lp.engine.primal().iter().enumerate() {
             self.point[column] = value.max(self.domain.lower[column]).min(self.domain.upper[column]);
+        }
+        for &(column, value) in self.stand_ins.iter().filter(|_| self.uses_stand_ins) {
+            self.point[column] = value;
         }
         if !self.point.iter().all(|value| value.is_finite()) {
             self.relaxed = Relaxed::Failed;

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use crate::node::Node;
 use crate::outcome::Statistic;
-use crate::search::Run;
+use crate::search::{Run, components};
 use crate::separate::Separator;
 use crate::{branch, heuristics, reformulate, separate, tighten};
 
@@ -19,7 +19,11 @@ pub fn techniques() -> Vec<&'static str> {
     let searching = names(separate::ALL).chain(names(tighten::ALL)).chain(names(heuristics::ALL));
     let only_early =
         names(heuristics::EARLY).filter(|&name| names(heuristics::ALL).all(|other| other != name));
-    reformulate::names().chain(searching).chain(only_early).chain([branch::STRONG]).collect()
+    reformulate::names()
+        .chain(searching)
+        .chain(only_early)
+        .chain([components::NAME, branch::STRONG])
+        .collect()
 }
 
 /// One worker's instance of a technique.

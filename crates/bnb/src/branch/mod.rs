@@ -91,7 +91,7 @@ impl Split {
 
 pub(crate) enum Decision {
     Split(Split),
-    /// Looking ahead closed one side of some splits, so the node is better narrowed and solved again.
+    /// The node is better solved again, within these ranges: looking ahead closed their other sides.
     Narrow(Vec<Range>),
     GiveUp,
 }
@@ -137,6 +137,10 @@ impl<'a> Brancher<'a> {
                 fallback::outward(node).map(Decision::Split).or_else(|| reliability.decide(node, pass));
             Some(decision.is_some())
         });
+        if decision.is_none() && !node.stand_ins.is_empty() && std::mem::take(&mut node.uses_stand_ins) {
+            // What keeps the node open may lie behind the stand-ins.
+            return Decision::Narrow(Vec::new());
+        }
         decision.or_else(|| fallback::blind(node, blind).map(Decision::Split)).unwrap_or(Decision::GiveUp)
     }
 

@@ -41,7 +41,9 @@ impl Violations {
         for (index, product) in problem.products.iter().enumerate().filter(|(_, product)| !product.implied) {
             let (z, truth) = (product.z, self.true_point[product.z]);
             let shift = truth - point[z];
-            if shift.abs() <= VIOLATION * scale(truth) {
+            if shift.abs() <= VIOLATION * scale(truth)
+                || product.columns().iter().any(|&j| node.has_stand_in(j))
+            {
                 continue;
             }
             let mut is_to_blame = problem.cost[z] * shift > 0.0

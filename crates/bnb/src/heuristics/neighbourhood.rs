@@ -10,9 +10,8 @@ use super::alternate::cover;
 use super::pace::{Pace, Terms};
 use super::{Heuristic, coordinate};
 use crate::node::Node;
-use crate::options::Options;
 use crate::problem::Problem;
-use crate::search::{Plugins, Run, Scope, search};
+use crate::search::{Run, Scope, search_inside};
 use crate::tolerance::is_fractional;
 
 const TERMS: Terms = Terms { lasting: 0.02, early: 0.3, patience: 4.0, entry_fee: 0.0 };
@@ -157,13 +156,9 @@ fn search_within(node: &mut Node<'_>, bounds: Vec<[f64; 2]>, work_limit: u64) ->
     let run = node.run;
     let bounds = run.reformulation.kept.iter().copied().zip(bounds).collect();
     let scope = Scope { bounds, cutoff: run.cutoff(), work_limit: Some(work_limit), ..*run.scope };
-    let mut options =
-        Options { node_limit: None, threads: 1, start: None, debug_solution: None, ..run.options.clone() };
+    let mut options = run.options.clone();
     // Tightening by optimisation would use up so short a search at its root.
     options.disabled.push("optimisation".into());
-    let Ok((outcome, work)) = search(run.model, &options, &Plugins::default(), None, &scope) else {
-        return false;
-    };
-    node.other_work += work;
-    outcome.solution.is_some_and(|values| run.offer_values(values))
+    let solution = search_inside(node, run.model, options, &scope).and_then(|outcome| outcome.solution);
+    solution.is_some_and(|values| run.offer_values(values))
 }

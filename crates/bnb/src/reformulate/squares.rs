@@ -7,6 +7,7 @@
 //! - There is one square, such as (x - y)². Its secant is tighter than the three products' envelopes, and the
 //!   difference itself can be bounded and split.
 
+use crate::disjoint::DisjointSets;
 use crate::problem::{Entries, Problem};
 use crate::tolerance::NOISE;
 
@@ -63,21 +64,11 @@ fn variables_of(terms: &[Term]) -> Vec<u32> {
 
 fn blocks(terms: Vec<Term>) -> Vec<Vec<Term>> {
     let variables = variables_of(&terms);
-    let mut leader: Vec<usize> = (0..variables.len()).collect();
-    let find = |leader: &mut [usize], variable: u32| {
-        let mut at = variables.partition_point(|&other| other < variable);
-        while leader[at] != at {
-            leader[at] = leader[leader[at]];
-            at = leader[at];
-        }
-        at
-    };
-    for &((x, y), _) in &terms {
-        let (x, y) = (find(&mut leader, x), find(&mut leader, y));
-        leader[x.max(y)] = x.min(y);
-    }
+    let place = |variable: u32| variables.partition_point(|&other| other < variable);
+    let mut sets = DisjointSets::new(variables.len());
+    terms.iter().for_each(|&((x, y), _)| sets.join(place(x), place(y)));
     let mut blocks = vec![Vec::new(); variables.len()];
-    terms.into_iter().for_each(|term| blocks[find(&mut leader, term.0.0)].push(term));
+    terms.into_iter().for_each(|term| blocks[sets.leader(place(term.0.0))].push(term));
     blocks.retain(|block| !block.is_empty());
     blocks
 }

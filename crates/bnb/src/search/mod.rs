@@ -1,5 +1,6 @@
 //! One search from start to end: reformulate, process the root, then share the tree among the workers.
 
+pub(crate) mod components;
 mod incumbent;
 mod known;
 mod open;
@@ -27,6 +28,8 @@ use crate::reformulate::Reformulation;
 use crate::separate::Separator;
 use crate::tolerance::LENIENCE;
 
+const NODES_BEFORE_THREADS: u64 = 8;
+
 pub(crate) type Callback<'a> = &'a (dyn Fn(&Event<'_>) -> ControlFlow<()> + Sync);
 type Factory<'a, T> = Box<dyn Fn() -> Box<T> + Send + Sync + 'a>;
 
@@ -37,13 +40,19 @@ pub(crate) struct Plugins<'a> {
     pub rules: Vec<Factory<'a, dyn BranchingRule + 'a>>,
 }
 
+impl Plugins<'_> {
+    fn is_empty(&self) -> bool {
+        self.separators.is_empty() && self.rules.is_empty()
+    }
+}
+
 /// The part of a model that a search covers. By default, all of it.
 pub(crate) struct Scope {
     /// Narrower bounds for some of the model's variables.
     pub bounds: Vec<(usize, [f64; 2])>,
     /// Only solutions below this value of the minimised objective count.
     pub cutoff: f64,
-    /// The effort after which the search stops. A search that has one is a heuristic inside another.
+    /// The effort after which the search stops. A search that has one runs inside another.
     pub work_limit: Option<u64>,
     /// How far each row's sides are moved out, relative to `max(1, |side|)`.
     pub lenience: f64,
@@ -100,7 +109,7 @@ pub(crate) fn solve(
 }
 
 /// Returns the outcome and the effort that the first worker spent.
-pub(crate) fn search(
+fn search(
     model: &Model,
     options: &Options,
     plugins: &Plugins<'_>,
@@ -108,8 +117,7 @@ pub(crate) fn search(
     scope: &Scope,
 ) -> Result<(Outcome, u64), Error> {
     let started = Instant::now();
-    let may_remove_variables = plugins.separators.is_empty() && plugins.rules.is_empty();
-    let reformulation = Reformulation::new(model, options, scope, may_remove_variables);
+    let reformulation = Reformulation::new(model, options, scope, plugins.is_empty());
     let mut statistics = vec![Statistic { name: "reformulation", ..Statistic::default() }];
     statistics[0].record(started, true);
 
@@ -117,9 +125,6 @@ pub(crate) fn search(
     let mut work = reformulation.work;
     if !run.is_stopped() && reformulation.shortcut.is_none() {
         let mut workers = vec![Worker::new(Node::root(&run), plugins)];
-        if run.problem().is_large() {
-            statistics.extend(workers[0].find_early_point());
-        }
         workers[0].process_root();
         // Most small models end within a few nodes, sooner than threads start.
         workers[0].explore(Some(NODES_BEFORE_THREADS));
@@ -137,7 +142,18 @@ pub(crate) fn search(
     Ok((run.outcome(statistics)?, work))
 }
 
-const NODES_BEFORE_THREADS: u64 = 8;
+/// A search within the one that `node` belongs to, on its thread and at its expense.
+pub(crate) fn search_inside(
+    node: &mut Node<'_>,
+    model: &Model,
+    options: Options,
+    scope: &Scope,
+) -> Option<Outcome> {
+    let options = Options { node_limit: None, threads: 1, start: None, debug_solution: None, ..options };
+    let (outcome, work) = search(model, &options, &Plugins::default(), None, scope).ok()?;
+    node.other_work += work;
+    Some(outcome)
+}
 
 fn merge(statistics: &mut Vec<Statistic>, more: &Statistic) {
     match statistics.iter_mut().find(|statistic| statistic.name == more.name) {

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::time::Instant;
 
-use super::Plugins;
 use super::open::{OpenNode, Path, Step};
 use super::rounds::Rounds;
+use super::{Plugins, components};
 use crate::branch::{Brancher, Decision};
 use crate::domain::{Empty, Range};
 use crate::heuristics::{self, Heuristic};
@@ -34,6 +35,10 @@ pub(super) struct Worker<'a, 'p> {
     tighteners: Vec<Technique<dyn Tightener>>,
     heuristics: Vec<Technique<dyn Heuristic>>,
     brancher: Brancher<'p>,
+    /// Whether the root may search independent components apart, which hides them from a caller's plug-ins.
+    may_decompose: bool,
+    /// The statistics of what runs once, at the root.
+    root_steps: Vec<Statistic>,
 }
 
 impl<'a, 'p> Worker<'a, 'p> {
@@ -46,6 +51,8 @@ impl<'a, 'p> Worker<'a, 'p> {
             tighteners: Technique::all(tighten::ALL, node.run),
             heuristics: Technique::all(heuristics::ALL, node.run),
             brancher: Brancher::new(&node, plugins),
+            may_decompose: plugins.is_empty() && node.run.scope.work_limit.is_none(),
+            root_steps: Vec::new(),
             node,
         }
     }
@@ -64,19 +71,10 @@ impl<'a, 'p> Worker<'a, 'p> {
         worker
     }
 
-    /// Runs the heuristics that go before a large model's root, and returns their statistics.
-    pub fn find_early_point(&mut self) -> Vec<Statistic> {
-        let (run, mut statistics) = (self.node.run, Vec::new());
-        for entry in heuristics::EARLY.chunks(1).take_while(|_| run.best_value().is_none()) {
-            for mut heuristic in Technique::all(entry, run) {
-                heuristic.call(|heuristic| heuristic.search(&mut self.node));
-                statistics.push(heuristic.statistic);
-            }
-        }
-        statistics
-    }
-
     pub fn process_root(&mut self) {
+        if self.node.problem.is_large() {
+            self.find_early_point();
+        }
         let children = if self.may_start_node() { self.process() } else { self.abandon() };
         self.node.domain.forget_trail();
         self.node.measure_root();
@@ -170,6 +168,7 @@ impl<'a, 'p> Worker<'a, 'p> {
     }
 
     fn process(&mut self) -> Option<[Step; 2]> {
+        self.node.uses_stand_ins = true;
         self.rounds.begin(&self.node);
         match self.bound_and_branch() {
             Ok(None) => self.abandon(),
@@ -195,6 +194,9 @@ impl<'a, 'p> Worker<'a, 'p> {
             self.node.offer_point()?;
             if solves == 1 && self.node.depth == 0 {
                 self.find_points()?;
+                if self.settle_components() {
+                    continue;
+                }
             }
             if (passes == 0 || self.node.depth == 0) && self.rounds.separate(&mut self.node) {
                 continue;
@@ -227,6 +229,29 @@ impl<'a, 'p> Worker<'a, 'p> {
             node.run.give_up(node.bound, || crate::branch::obstacle(node));
         }
         None
+    }
+
+    fn find_early_point(&mut self) {
+        let run = self.node.run;
+        for entry in heuristics::EARLY.chunks(1).take_while(|_| run.best_value().is_none()) {
+            for mut heuristic in Technique::all(entry, run) {
+                heuristic.call(|heuristic| heuristic.search(&mut self.node));
+                self.root_steps.push(heuristic.statistic);
+            }
+        }
+    }
+
+    /// Says whether the relaxation has changed.
+    fn settle_components(&mut self) -> bool {
+        let (node, started) = (&mut self.node, Instant::now());
+        if !self.may_decompose || !node.run.options.uses(components::NAME) || node.run.is_stopped() {
+            return false;
+        }
+        let has_changed = components::settle(&components::find(node.problem), node);
+        let mut statistic = Statistic { name: components::NAME, ..Statistic::default() };
+        statistic.record(started, has_changed);
+        self.root_steps.push(statistic);
+        has_changed
     }
 
     fn find_points(&mut self) -> Result<(), Empty> {
@@ -270,7 +295,8 @@ impl<'a, 'p> Worker<'a, 'p> {
         let tighteners = self.tighteners.iter().map(|technique| &technique.statistic);
         let heuristics = self.heuristics.iter().map(|technique| &technique.statistic);
         let own = [&self.node.propagation, &self.node.relaxation].into_iter();
-        own.chain(self.rounds.statistics())
+        own.chain(&self.root_steps)
+            .chain(self.rounds.statistics())
             .chain(tighteners)
             .chain(heuristics)
             .chain(self.brancher.statistics())

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use bihull_bnb::{Branching, Engine, Outcome, Status, solve, techniques};
-use bihull_model::{Expr, Kind, Model, Sense, Var};
+use bihull_model::{Expr, Kind, Model, Sense, Var, Variable};
 use fastrand::Rng;
 
-use crate::support::{HEURISTICS, INFINITY, one_thread, with};
+use crate::support::{HEURISTICS, INFINITY, assert_optimal, instance, one_thread, with};
 
 /// All numbers are multiples of 1/4, so the planted point is exactly feasible.
 fn planted(seed: u64) -> (Model, Vec<f64>) {
@@ -92,6 +92,65 @@ fn no_step_cuts_off_the_optimum() {
     for name in ["hull", "tangent", "odd-cycle", "eigenvector", "probing", "optimisation", "reduced-cost"] {
         assert!(successful.contains(name), "no model exercises {name}");
     }
+}
+
+/// The models side by side, with the sum of their objectives.
+fn joined(parts: &[Model]) -> Model {
+    let (mut whole, mut objective) = (Model::new(), Expr::new());
+    for part in parts {
+        let add = |v: &Variable| whole.add_variable("", v.kind(), v.lower(), v.upper()).unwrap();
+        let own: Vec<Var> = part.variables().iter().map(add).collect();
+        let moved = |expr: &Expr| {
+            let linear = expr.linear().iter().map(|&(x, a)| a * own[x.index()]);
+            linear
+                .chain(expr.quadratic().iter().map(|&(x, y, a)| a * own[x.index()] * own[y.index()]))
+                .sum::<Expr>()
+        };
+        for row in part.rows() {
+            whole.add_row("", moved(row.expr()), row.lower(), row.upper()).unwrap();
+        }
+        objective += moved(part.objective());
+    }
+    whole.set_objective(Sense::Minimize, objective).unwrap();
+    whole
+}
+
+#[test]
+fn independent_parts_reach_the_sum_of_their_optima() {
+    let mut decomposed = 0;
+    for seed in 0..200 {
+        let (parts, points): (Vec<_>, Vec<_>) = (0..4).map(|part| planted(4 * seed + part)).unzip();
+        let optima = parts.iter().zip(&points).map(|(part, point)| optimum(part, point).solution.unwrap());
+        let (mut whole, best) = (joined(&parts), optima.flatten().collect::<Vec<_>>());
+        // An optimum of zero leaves only the absolute gap, however large the components' own values are.
+        let shift = if seed % 4 == 0 { whole.objective().value(&best) } else { 0.0 };
+        whole.set_objective(Sense::Minimize, whole.objective().clone() - shift).unwrap();
+        let value = whole.objective().value(&best);
+        let options = with(|o| {
+            (o.debug_solution, o.threads, o.absolute_gap) = (Some(best), 1 + seed as usize % 2, 1e-4);
+            o.node_limit = Some(1500);
+            o.disabled = HEURISTICS.iter().filter(|_| seed % 3 == 0).map(|&name| name.into()).collect();
+        });
+        let outcome = solve(&whole, &options).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        assert_eq!(outcome.status, Status::Optimal, "seed {seed}");
+        let tolerance = 2e-4 * value.abs().max(1.0);
+        assert!(outcome.bound <= value + 0.1 * tolerance, "seed {seed}: {} passes {value}", outcome.bound);
+        assert!((outcome.objective.unwrap() - value).abs() <= tolerance, "seed {seed}");
+        decomposed +=
+            outcome.statistics.iter().filter(|s| s.name == "components").map(|s| s.successes).sum::<u64>();
+    }
+    assert!(decomposed >= 100, "only {decomposed} models were decomposed");
+}
+
+#[test]
+fn copies_of_a_model_cost_one_tree_and_not_the_product_of_theirs() {
+    let whole = joined(&vec![instance("mixed-sign-8.lp"); 8]);
+    let within = |disabled: &[&str]| {
+        let disabled = disabled.iter().map(|&name| name.into()).collect();
+        solve(&whole, &with(|o| (o.node_limit, o.disabled) = (Some(300), disabled))).unwrap()
+    };
+    assert_optimal(&whole, &within(&[]), 8.0 * -40.323714);
+    assert_eq!(within(&["components"]).status, Status::NodeLimit);
 }
 
 #[test]

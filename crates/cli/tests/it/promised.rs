@@ -20,7 +20,7 @@ const FLAGS: [(&str, &str); 6] = [
 
 const TECHNIQUES: &str = "presolve,at-bound,squares,implied-products,big-m,odd-cycle,eigenvector,reduced-cost,\
     probing,optimisation,trivial-points,coordinate-search,alternation,local-search,\
-    multistart,neighbourhoods,strong-branching";
+    multistart,neighbourhoods,components,strong-branching";
 
 /// Keys inside an object or an array are written as JSON pointers.
 const KEYS: [(&str, &str); 5] = [
