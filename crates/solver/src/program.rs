@@ -36,7 +36,6 @@ pub(crate) struct Program {
     pub sides: Vec<(f64, f64)>,
     pub matrix: Matrix,
     pub cones: Vec<Cone>,
-
     /// How many constraints no real number meets.
     pub contradictions: usize,
 

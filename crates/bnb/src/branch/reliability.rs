@@ -23,7 +23,7 @@ const RELIABLE_SAMPLES: u32 = 5;
 /// Looking ahead ends after this many candidates without a better one.
 const PATIENCE: u32 = 5;
 /// Where products compete, they drop out after this many whose best split removes too little: each takes a search.
-const MOST_IDLE_PRODUCTS: u32 = 4;
+const MOST_IDLE_PRODUCTS: u32 = 32;
 /// A node is narrowed and solved again at most this often before it is split.
 const MOST_PASSES: u32 = 20;
 /// From this fraction on, the upper child goes first: raising an integer tends to settle more than lowering it.

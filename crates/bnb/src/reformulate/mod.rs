@@ -31,6 +31,8 @@ pub(crate) fn names() -> impl Iterator<Item = &'static str> {
 
 /// Presolve and propagation take turns at most this often.
 const MOST_TURNS: usize = 4;
+/// The effort of a turn, for each variable, row and term.
+const WORK_PER_ITEM: u64 = 400;
 
 /// Why reformulation ended early.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,7 +78,7 @@ impl Reformulation {
     }
 
     fn build(mut program: Program, uses: &dyn Fn(&str) -> bool, watch: &Watch<'_>) -> Result<Self, Shortcut> {
-        let mut work = 400 * program.size() as u64;
+        let mut work = WORK_PER_ITEM * program.size() as u64;
         for turn in (1..=MOST_TURNS).filter(|_| uses(PRESOLVE)) {
             presolve::run(&mut program, watch)?;
             let (mut problem, kept) = lift::lift(&program, false, watch)?;
@@ -85,7 +87,7 @@ impl Reformulation {
             if turn == MOST_TURNS || !program.adopt_fixings(&problem, &kept) {
                 break;
             }
-            work += 400 * program.size() as u64;
+            work += WORK_PER_ITEM * program.size() as u64;
         }
         let at_bound = uses(AT_BOUND).then(|| at_bound::AtBound::apply(&mut program)).flatten();
         let (mut problem, kept) = lift::lift(&program, uses(SQUARES), watch)?;

@@ -3,7 +3,12 @@
 use super::{Shortcut, Watch};
 use crate::domain::Domain;
 use crate::problem::Problem;
-use crate::tolerance::rounding;
+use crate::tolerance::{HUGE, rounding};
+
+/// A row is tightened only if its excess is this many times its rounding error, and a coefficient only if it is this
+/// many times the excess.
+const CLEAR_EXCESS: f64 = 1e3;
+const LEAST_SHRINKAGE: f64 = 1.001;
 
 /// Replaces the indexed problem's bounds by what propagation makes of them.
 pub(super) fn propagate(problem: &mut Problem, watch: &Watch<'_>) -> Result<(), Shortcut> {
@@ -42,16 +47,18 @@ pub(super) fn tighten_coefficients(problem: &mut Problem) {
         };
         let terms = row.entries.iter().map(|&(column, a)| sign * a * worst(column, a));
         let (most, size) = terms.fold((0.0, side.abs()), |(sum, size), term| (sum + term, size + term.abs()));
-        let is_exact = size < 1e15
+        let is_exact = size < HUGE
             && side.fract() == 0.0
             && row.entries.iter().all(|&(j, a)| a.fract() == 0.0 && worst(j, a).fract() == 0.0);
         let error = if is_exact { 0.0 } else { rounding(row.entries.len(), size) };
         let (excess, mut shift) = (most - side + error, 0.0);
-        if !(excess.is_finite() && excess > 1e3 * error) {
+        if !(excess.is_finite() && excess > CLEAR_EXCESS * error) {
             continue;
         }
-        for (column, a) in
-            row.entries.iter_mut().filter(|(j, a)| problem.integer[*j as usize] && a.abs() > 1.001 * excess)
+        for (column, a) in row
+            .entries
+            .iter_mut()
+            .filter(|(j, a)| problem.integer[*j as usize] && a.abs() > LEAST_SHRINKAGE * excess)
         {
             let smaller = excess.copysign(*a);
             shift += sign * (*a - smaller) * worst(*column, *a);

@@ -21,6 +21,9 @@ const DEPTH_FIRST_NODES: u64 = 200;
 
 /// A dive goes on while its bound is within this share of the gap from the best one.
 const DIVE_REACH: f64 = 0.7;
+/// The depth at which a dive ends while there is no solution, and while other threads wait to start.
+const DEEPEST_DIVE: u32 = 500;
+const DEEPEST_BRIEF_DIVE: u32 = 16;
 /// A cut, and an envelope row, leaves the relaxation after being slack at this many nodes in a row.
 const CUT_LIFE: u32 = 6;
 const ENVELOPE_LIFE: u32 = 4;
@@ -120,7 +123,7 @@ impl<'a, 'p> Worker<'a, 'p> {
                 let best = run.tree.exchange(self.index, stack.drain(..), Some(self.node.bound));
                 let Some(kept) = kept else { break };
                 stack.push(kept);
-                if !self.is_promising(best) || (is_brief && self.node.depth >= 16) {
+                if !self.is_promising(best) || (is_brief && self.node.depth >= DEEPEST_BRIEF_DIVE) {
                     break;
                 }
             }
@@ -130,7 +133,11 @@ impl<'a, 'p> Worker<'a, 'p> {
 
     fn is_promising(&self, best_bound: f64) -> bool {
         let gap = self.node.run.cutoff() - best_bound;
-        if gap.is_finite() { self.node.bound - best_bound <= DIVE_REACH * gap } else { self.node.depth < 500 }
+        if gap.is_finite() {
+            self.node.bound - best_bound <= DIVE_REACH * gap
+        } else {
+            self.node.depth < DEEPEST_DIVE
+        }
     }
 
     fn may_start_node(&self) -> bool {

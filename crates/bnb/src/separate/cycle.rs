@@ -21,6 +21,11 @@ const LONGEST: f32 = 0.97;
 /// Factors narrower than this share of their magnitude would give badly scaled cuts.
 const NARROWEST: f64 = 1e-3;
 
+/// A factor this near a bound, as a share of its range, counts as at it.
+const AT_BOUND: f64 = 0.01;
+/// The effort after which a round tries no further source.
+const ROUND_WORK: u64 = 5_000_000;
+
 /// The most cuts of one round, for each vertex and through each edge.
 const CUTS_PER_VERTEX: usize = 7;
 const CUTS_PER_EDGE: u32 = 3;
@@ -57,7 +62,8 @@ impl OddCycles {
         let scaled = |column: usize| {
             let [lower, upper] = node.domain.bounds(column);
             let share = (node.point[column] - lower) / (upper - lower);
-            (upper - lower > NARROWEST * lower.abs() && (0.01..0.99).contains(&share)).then_some(share)
+            (upper - lower > NARROWEST * lower.abs() && (AT_BOUND..1.0 - AT_BOUND).contains(&share))
+                .then_some(share)
         };
         for (index, product) in node.problem.products.iter().enumerate().filter(|(_, p)| !p.is_square()) {
             let (Some(s), Some(t)) = (scaled(product.x), scaled(product.y)) else { continue };
@@ -135,7 +141,7 @@ impl Separator for OddCycles {
     fn separate(&mut self, node: &mut Node<'_>, cuts: &mut Vec<Cut>) {
         self.build_graph(node);
         let (mut cycles, mut sources) = (Vec::new(), 0);
-        let until = node.other_work + 5_000_000;
+        let until = node.other_work + ROUND_WORK;
         for source in 0..self.arcs.len() {
             if self.arcs[source].len() < 2 || node.other_work > until {
                 continue;

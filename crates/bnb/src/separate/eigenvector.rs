@@ -16,6 +16,8 @@ const HIGHEST_EIGENVALUE: f64 = -1e-4;
 
 /// A cut has a term for each pair of its factors, so larger cliques would slow the simplex.
 const LARGEST_CLIQUE: usize = 12;
+/// Cliques are grown from at most this many products.
+const MOST_SEEDS: usize = 20_000;
 const CUTS_PER_CLIQUE: usize = 3;
 const MOST_CUTS: usize = 20;
 
@@ -38,7 +40,7 @@ impl Eigenvectors {
         problem.rows.first()?;
         let joins = |x: usize, y: usize| product_column(problem, x, y).is_some();
         let (mut cliques, mut is_covered) = (Vec::new(), vec![false; problem.columns()]);
-        for product in problem.products.iter().take(20_000) {
+        for product in problem.products.iter().take(MOST_SEEDS) {
             if product.is_square()
                 || is_covered[product.z]
                 || !joins(product.x, product.x)

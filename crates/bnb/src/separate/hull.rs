@@ -12,7 +12,7 @@ use crate::tolerance::{CUT_VIOLATION, scale};
 /// Below the root, a round's cuts must be worth this share of the node's gap to earn another solve.
 const LEAST_WORTH: f64 = 0.2;
 /// A cut must lie this far from the point, as a share of the product's box.
-const LEAST_DEPTH: f64 = 1e-05;
+const LEAST_DEPTH: f64 = 1e-5;
 
 pub(super) struct HullCuts;
 

@@ -16,6 +16,8 @@ use crate::technique::{Entry, Technique};
 pub trait Separator: Send {
     /// Appends cuts that every solution within the node's bounds meets. They stay with the node's descendants, so
     /// they may rest on those bounds. Cuts that [`Node::point`] does not violate are dropped.
+    ///
+    /// The node is borrowed mutably only so that effort can be charged to it.
     fn separate(&mut self, node: &mut Node<'_>, cuts: &mut Vec<Cut>);
 }
 

@@ -17,6 +17,8 @@ use crate::tolerance::{NEARLY_FEASIBLE, scale};
 /// A bound is tried only if no point seen is within this share of the column's width from it, and kept only if it
 /// gains as much.
 const LEAST_GAIN: f64 = 0.01;
+/// Room of this many times the value is always worth trying, however wide the column.
+const AMPLE_ROOM: f64 = 1e4;
 /// All rounds together may take this effort plus this share of the worker's, and each at least `LEAST_ALLOWANCE`.
 const ALLOWANCE: u64 = 10_000_000;
 const SHARE: f64 = 0.1;
@@ -163,5 +165,6 @@ fn is_promising(node: &Node<'_>, (column, sign): Target, point: &[f64]) -> bool 
     let ([lower, upper], value) = (node.domain.bounds(column), point[column]);
     let room = if sign > 0.0 { value - lower } else { upper - value };
     room.is_infinite()
-        || room > (LEAST_GAIN * (upper - lower)).clamp(NEARLY_FEASIBLE * scale(value), 1e4 * scale(value))
+        || room
+            > (LEAST_GAIN * (upper - lower)).clamp(NEARLY_FEASIBLE * scale(value), AMPLE_ROOM * scale(value))
 }

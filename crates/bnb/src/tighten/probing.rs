@@ -6,6 +6,12 @@ use crate::node::Node;
 use crate::search::Run;
 use crate::technique::Budget;
 
+/// Probing may take this effort plus this share of the worker's.
+const ALLOWANCE: u64 = 20_000_000;
+const SHARE: f64 = 0.2;
+/// The share of its scale that a bound must gain to be kept.
+const LEAST_GAIN: f64 = 0.01;
+
 pub(super) struct Probing {
     budget: Budget,
     /// The cutoff at the last call; a lower one makes probing worth repeating.
@@ -24,7 +30,7 @@ impl Tightener for Probing {
         if node.depth > 0 || self.cutoff.replace(node.run.cutoff()) == self.cutoff {
             return None;
         }
-        let (mark, until) = (node.domain.mark(), node.work() + self.budget.left(node, 20_000_000, 0.2));
+        let (mark, until) = (node.domain.mark(), node.work() + self.budget.left(node, ALLOWANCE, SHARE));
         let probed = self.budget.spend(node, |node| {
             let problem = node.problem;
             for column in problem.integers() {
@@ -61,7 +67,7 @@ fn probe(node: &mut Node<'_>, column: usize) -> Result<(), Empty> {
         (low, high) => low.or(high)?,
     };
     for range in common {
-        node.domain.tighten(range, 0.01)?;
+        node.domain.tighten(range, LEAST_GAIN)?;
     }
     node.domain.propagate(node.run.spend_cutoff())
 }

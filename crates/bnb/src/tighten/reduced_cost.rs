@@ -10,6 +10,8 @@ use crate::tolerance::rounding;
 
 /// A continuous range must shrink to this share to be worth another solve.
 const MOST_KEPT: f64 = 0.8;
+/// An integer range needs to lose only one value.
+const MOST_KEPT_INTEGER: f64 = 0.999;
 const MOST_ROOT_PASSES: u32 = 30;
 
 pub(super) struct ReducedCost;
@@ -25,7 +27,7 @@ impl Tightener for ReducedCost {
         let (problem, domain) = (node.problem, &node.domain);
         let narrowed = node.lp.engine.reduced_costs().iter().enumerate().filter_map(|(column, &cost)| {
             let ([lower, upper], reach) = (domain.bounds(column), slack / cost.abs());
-            let worthwhile = if problem.integer[column] { 0.999 } else { MOST_KEPT };
+            let worthwhile = if problem.integer[column] { MOST_KEPT_INTEGER } else { MOST_KEPT };
             let matters = problem.integer[column]
                 || problem.is_factor(column)
                 || problem.product_at[column].is_some()

@@ -1,4 +1,4 @@
-//! A state to return to, for strong branching and diving.
+//! A state to return to, for strong branching and other trials.
 
 use super::constraint::Constraint;
 use super::{Condition, Simplex};

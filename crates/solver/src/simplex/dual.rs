@@ -69,11 +69,10 @@ impl Simplex {
         self.move_to_sides(program, &flips);
         self.flips = flips;
 
+        let dual_step = self.constraints[leaving].dual / pivot;
+        let (constraints, columns) = (&mut self.constraints[..], self.columns as u32);
         // The second vector solves for the entering normal's row multipliers. Its product with any other
         // normal is then the inner product of their multipliers, which the weights need.
-        let dual_step = self.constraints[leaving].dual / pivot;
-
-        let (constraints, columns) = (&mut self.constraints[..], self.columns as u32);
         self.factor.load_slots(
             &mut self.workspace,
             self.combination.iter().map(|&(index, weight)| {
@@ -111,13 +110,11 @@ impl Simplex {
         let (square, cross) = (entering_weight / (pivot * pivot), -2.0 / pivot);
         let candidates = &mut self.candidates;
         let mut fastest = 0.0;
-
         self.workspace.effort +=
             self.motion.visit(program, &mut self.constraints, |index, constraint, rates| {
                 constraint.value += step * rates.0;
                 fastest = greater(fastest, rates.0.abs());
                 let Pair(rate, overlap) = rates * constraint.scale;
-
                 constraint.weight =
                     greater(1.0, constraint.weight + rate * (rate * square + overlap * cross));
                 constraint.enlist_if_violated(index, candidates);

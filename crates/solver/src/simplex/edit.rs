@@ -107,7 +107,6 @@ impl Simplex {
             let entries = program.matrix.row(index - self.columns);
             constraint.scale = row_scale(entries, &self.units);
             constraint.value = 0.0;
-
             for &(column, coefficient) in entries {
                 let term = coefficient * self.constraints[column as usize].value;
                 constraint.value += term;

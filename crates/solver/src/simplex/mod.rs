@@ -102,7 +102,6 @@ pub(crate) struct Simplex {
     culprit: usize,
 
     limits: Limits,
-
     first_iteration: u64,
     last_iteration: u64,
     next_clock: u64,
@@ -136,7 +135,6 @@ impl Simplex {
             least_pivot: PIVOT,
             culprit: 0,
             limits: Limits::default(),
-
             first_iteration: 0,
             last_iteration: 0,
             next_clock: 0,

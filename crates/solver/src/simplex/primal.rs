@@ -112,7 +112,6 @@ impl Simplex {
     /// The constraint whose release promises most. On relaxations this takes fewer pivots than devex.
     fn most_promising(&mut self) -> Option<usize> {
         let tolerance = self.dual_tolerance();
-
         self.best_candidate(|c| {
             (c.dual_violation() > tolerance).then(|| c.dual.abs() * lesser(c.range(), LONG_STEP))
         })
@@ -198,7 +197,6 @@ impl Simplex {
         for &(index, share) in self.combination.iter() {
             let constraint = &mut self.constraints[index as usize];
             constraint.dual -= dual_step * share;
-
             if (constraint.dual_violation() > tolerance) & !constraint.listed {
                 constraint.listed = true;
                 self.candidates.push(index);

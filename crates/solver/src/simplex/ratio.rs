@@ -12,6 +12,7 @@ use crate::sparse::{Entry, greater, lesser};
 use crate::tolerance::{COMFORTABLE_PIVOT, HARRIS, PERTURBATION};
 use std::hint::select_unpredictable as select;
 
+/// For so many pivots of a solve, small multipliers are shifted anew each time.
 const GREEDY_PIVOTS: u64 = 200;
 /// The least and the greatest scaled range that shifts tell apart.
 const SHIFT_RANGES: (f64, f64) = (0.01, 4.0);
