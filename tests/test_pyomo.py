@@ -49,6 +49,16 @@ def test_maximised_with_names_and_options(solver):
     assert model.gain() == pytest.approx(9.5, rel=1e-5)
 
 
+@pytest.mark.parametrize(("initial", "is_used"), [(3, True), (1, False)])
+def test_initial_values_are_a_first_solution_if_feasible(solver, initial, is_used):
+    model = rectangle()
+    model.enough = pyo.Constraint(expr=model.area >= 4)
+    model.cost = pyo.Objective(expr=model.x + 4 * model.y)
+    model.x.value = model.y.value = initial
+    message = solver.solve(model, options={"node_limit": 0}, load_solutions=False).solver.message
+    assert re.findall(r"objective (\d+)", message) == (["15"] if is_used else [])
+
+
 def test_integer(solver):
     model = rectangle(pyo.Integers)
     model.bonus = pyo.Var(domain=pyo.Binary)

@@ -57,6 +57,7 @@ pub struct Options {
     /// Techniques to switch off, by their names in [`techniques`](crate::techniques).
     pub disabled: Vec<String>,
     /// A first solution, a value for each variable. An infeasible one is ignored with a warning.
+    /// Without one, [`Model::start`] is tried.
     pub start: Option<Vec<f64>>,
     /// A known optimal solution. The step that cuts it off ends the search with [`Error::SolutionCutOff`].
     pub debug_solution: Option<Vec<f64>>,

@@ -74,8 +74,16 @@ impl<'a> Solver<'a> {
     }
 
     /// Runs the search.
-    pub fn solve(self) -> Result<Outcome, Error> {
+    pub fn solve(mut self) -> Result<Outcome, Error> {
         self.options.validate(self.model)?;
+        if let Some(values) = self.model.start().filter(|_| self.options.start.is_none()) {
+            // Modelling tools pass on any initial guess, so an infeasible one deserves no warning.
+            if self.model.check(values).is_ok_and(|check| check.is_feasible()) {
+                self.options.start = Some(values.to_vec());
+            } else {
+                log::info!("the file's starting values are not feasible, and are not used");
+            }
+        }
         let callback = self.callback.map(|callback| move |event: &Event<'_>| lock(&callback)(event));
         let callback = callback.as_ref().map(|callback| callback as Callback<'_>);
         search::solve(self.model, &self.options, &self.plugins, callback)

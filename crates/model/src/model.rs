@@ -105,6 +105,7 @@ pub struct Model {
     pub(crate) rows: Vec<Row>,
     pub(crate) objective: Expr,
     pub(crate) sense: Sense,
+    pub(crate) start: Option<Vec<f64>>,
     by_name: NameIndex,
 }
 
@@ -217,6 +218,12 @@ impl Model {
     /// The direction of the objective.
     pub fn sense(&self) -> Sense {
         self.sense
+    }
+
+    /// The starting values that the model's file gave, one for each variable. They need not be feasible, and play no
+    /// part in comparing models.
+    pub fn start(&self) -> Option<&[f64]> {
+        self.start.as_deref().filter(|values| values.len() == self.variables.len())
     }
 
     /// [`find_variable`](Self::find_variable) for several names at once, which is faster in a large model.

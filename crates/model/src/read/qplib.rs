@@ -51,7 +51,7 @@ pub(super) fn parse(source: &Source) -> Parsed<Model> {
         )
     };
     let kinds = parser.kinds(variable_type)?;
-    parser.vector(variables, "the starting point", |word| source.number(word))?;
+    let start = parser.vector(variables, "the starting point", |word| source.number(word))?;
     if has_rows {
         parser.vector(rows, "the rows' starting duals", |word| source.number(word))?;
     }
@@ -75,6 +75,8 @@ pub(super) fn parse(source: &Source) -> Parsed<Model> {
         model.add_row(name, expr, row_lower[index], row_upper[index]).map_err(Fault::whole_file)?;
     }
     model.set_objective(sense, objective).map_err(Fault::whole_file)?;
+    // The block is compulsory, so all zeros means that there is none.
+    model.start = Some(start).filter(|values| values.iter().any(|&value| value != 0.0));
     Ok(model)
 }
 

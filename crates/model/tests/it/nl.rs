@@ -26,6 +26,13 @@ fn names_come_from_the_files_beside_it_if_they_fit() {
 }
 
 #[test]
+fn starting_values_are_kept_and_default_to_zero() {
+    assert_eq!(parse(Nl, SAMPLES[3].1).start(), Some(&[1.5, 0.0, 0.0, 0.0][..]));
+    assert_eq!(parse(Nl, edited(Nl, "x1\n0 1.5", "x0")).start(), None);
+    assert_refused(Nl, edited(Nl, "x1\n0 1.5", "x1\n4 1.5"), "beyond the header's 4 variables");
+}
+
+#[test]
 fn binary_files_are_read_in_both_byte_orders() {
     for order in [1, 2] {
         let mut bytes =

@@ -26,3 +26,10 @@ fn counts_and_indices_are_not_trusted() {
         assert!(assert_refused(Qplib, edited(Qplib, old, new), cause).line().is_some());
     }
 }
+
+#[test]
+fn a_starting_point_is_kept_unless_it_is_zero() {
+    assert_eq!(parse(Qplib, SAMPLES[2].1).start(), None);
+    let model = parse(Qplib, edited(Qplib, "0.0 # starting point\n0", "1.0\n1\n2 -1.0"));
+    assert_eq!(model.start(), Some(&[1.0, -1.0, 1.0, 1.0][..]));
+}

@@ -33,6 +33,7 @@ struct Parser<'a> {
     sense: Sense,
     row_sides: Vec<Sides>,
     bounds: Vec<Sides>,
+    start: Vec<(usize, f64)>,
     /// The letter and index of each segment that may come only once.
     seen: HashSet<(u8, usize)>,
     row_terms: usize,
@@ -70,6 +71,7 @@ pub(super) fn parse(source: &Source, binary: Option<&[u8]>, path: Option<&Path>)
         sense: Sense::Minimize,
         row_sides: Vec::new(),
         bounds: Vec::new(),
+        start: Vec::new(),
         seen: HashSet::new(),
         row_terms: 0,
         objective_terms: 0,
@@ -131,7 +133,12 @@ impl Parser<'_> {
             b'r' => self.row_sides = (0..rows).map(|_| self.sides()).collect::<Parsed<_>>()?,
             b'b' => self.bounds = (0..variables).map(|_| self.sides()).collect::<Parsed<_>>()?,
             b'k' => (0..self.stream.natural()?).try_for_each(|_| self.stream.natural().map(drop))?,
-            b'x' | b'd' => {
+            b'x' => {
+                for _ in 0..self.stream.natural()? {
+                    self.start.push((self.stream.index(variables, "variables")?, self.stream.real()?));
+                }
+            }
+            b'd' => {
                 let count = self.stream.natural()?;
                 self.skip_values(count, b'n')?;
             }
@@ -255,6 +262,9 @@ impl Parser<'_> {
                 .map_err(|error| Fault::at(start, error))?;
         }
         model.set_objective(self.sense, self.objective).map_err(Fault::whole_file)?;
+        for (index, value) in self.start {
+            model.start.get_or_insert_with(|| vec![0.0; self.header.variables])[index] = value;
+        }
         Ok(model)
     }
 }
