@@ -102,7 +102,8 @@ def solve(
         return None if values is None else dict(zip(names, values, strict=True))
 
     def relay(fields: dict[str, Any]) -> object:
-        return callback and callback(Progress(**fields | {"solution": by_name(fields["solution"])}))
+        fields["solution"] = by_name(fields["solution"])
+        return callback and callback(Progress(**fields))
 
     arguments: dict[str, Any] = dict(
         counts, gap=gap, absolute_gap=absolute_gap, cuts=cuts, branching=branching, engine=engine, disable=disable
