@@ -24,6 +24,10 @@ const PROGRESS: f64 = 0.8;
 /// It also ends when, so often in a row, `HOPE` times a step's promise would not reach the cutoff.
 const MOST_DOUBTS: u32 = 3;
 const HOPE: f64 = 10.0;
+/// A descent that stalls or runs late at a good objective is not dropped: the objective's weight falls to `LANDING`,
+/// so that it ends at a feasible point nearby. A stalled one must have cut its worst violation to `NEAR` first.
+const LANDING: f64 = 1e-3;
+const NEAR: f64 = 1e-2;
 /// A step is refused if it loses more than it promised to gain.
 const WORST_RATIO: f64 = -1.0;
 /// One step may take this effort, or a share of all so far: the first while no solution is known. A descent starts to
@@ -40,6 +44,7 @@ pub(super) struct Slp(Stepper);
 struct Watch {
     /// The violation to beat, while even the linearised rows cannot be met.
     violation: Option<f64>,
+    worst_violation: f64,
     stalls: u32,
     doubts: u32,
 }
@@ -50,8 +55,13 @@ impl Watch {
             (self.violation, self.stalls) = (step.needs_slack.then_some(step.violation), 0);
         }
         self.stalls += 1;
+        self.worst_violation = self.worst_violation.max(step.violation);
         self.doubts = if step.merit - HOPE * step.promise > target { self.doubts + 1 } else { 0 };
         self.stalls > MOST_STALLS || self.doubts >= MOST_DOUBTS || step.end.iter().any(|x| x.abs() > REMOTE)
+    }
+
+    fn has_stalled_near(&self, step: &Step) -> bool {
+        self.stalls > MOST_STALLS && step.violation < NEAR * self.worst_violation
     }
 }
 
@@ -93,6 +103,7 @@ impl Slp {
         let limits = Limits { deadline: node.run.deadline, iterations: pivots, ..Limits::default() };
         let (mut best, mut best_value) = (None, node.run.best_value().unwrap_or(node.run.cutoff()));
         let (mut watch, mut is_first, mut is_feasible) = (Watch::default(), true, false);
+        let mut is_landing = false;
         for count in 0..most_steps {
             if node.work() > started + 10 * step_work || node.run.is_stopped() {
                 break;
@@ -102,8 +113,7 @@ impl Slp {
                 Err(Status::Unbounded) if stepper.temper() => continue,
                 // The start may lie further from the linear rows than the radii reach.
                 Err(Status::Infeasible) if is_first && stepper.reach_further() => continue,
-                // A first solution is worth a longer wait.
-                Err(Status::Limit) if node.run.cutoff().is_infinite() => continue,
+                Err(Status::Limit) => continue,
                 Err(_) => break,
             };
             if step.is_feasible && step.objective < best_value {
@@ -111,11 +121,20 @@ impl Slp {
             }
             let negligible = FLAT * (step.objective.abs() + 0.01);
             let is_late = count > SETTLING_FROM || node.work() > started + 5 * step_work;
-            let is_flat = !is_first && (is_late || step.promise <= negligible);
+            let is_settling = (is_late || is_landing) && !step.needs_slack;
+            let is_flat = !is_first && (is_settling || step.promise <= negligible);
             let has_no_target = is_first || best.is_some();
             let target = if has_no_target { f64::INFINITY } else { stepper.urgency * node.run.cutoff() };
             let has_converged = stepper.is_linear() || (is_flat && (step.is_feasible || is_feasible));
-            if has_converged || watch.gives_up(&step, target) {
+            let must_end = has_converged || watch.gives_up(&step, target);
+            let may_land = most_steps == MOST_STEPS && !is_landing && !has_converged && step.needs_slack;
+            if may_land && step.objective < best_value && (is_late || watch.has_stalled_near(&step)) {
+                stepper.urgency *= LANDING;
+                (watch, is_landing, is_feasible) = (Watch::default(), true, step.is_feasible);
+                stepper.accept(step);
+                continue;
+            }
+            if must_end {
                 stepper.accept(step);
                 break;
             }

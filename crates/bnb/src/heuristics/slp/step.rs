@@ -56,7 +56,7 @@ pub(super) struct Step {
 pub(super) struct Stepper {
     pub smooth: Smooth,
     pub point: Vec<f64>,
-    /// The objective's weight: 1, or less once it has outweighed the prices without end.
+    /// The objective's weight: 1, or less once it has outweighed the prices without end, or to land.
     pub urgency: f64,
     engine: Relaxation,
     rows: Vec<RowId>,
