@@ -13,8 +13,6 @@ use crate::search::Run;
 
 const TERMS: Terms = Terms { lasting: 0.005, early: 0.1, patience: 4.0, entry_fee: 0.0 };
 
-/// On smaller models the local solver is quick enough, and better.
-const FEWEST_PRODUCTS: usize = 500;
 /// The turns end after so many, or with one that gains less than this share of the objective.
 const MOST_TURNS: usize = 6;
 const LEAST_GAIN: f64 = 1e-3;
@@ -43,8 +41,8 @@ impl Alternation {
     pub fn create(run: &Run<'_>) -> Option<Box<dyn Heuristic>> {
         let problem = run.problem();
         let is_bilinear = problem.products.iter().all(|product| product.implied || !product.is_square());
-        let applies =
-            is_bilinear && problem.products.len() >= FEWEST_PRODUCTS && problem.integers().next().is_none();
+        // On smaller models the local solver is quick enough, and better.
+        let applies = is_bilinear && problem.is_large() && problem.integers().next().is_none();
         let covers = applies.then(|| [true, false].map(|side| cover(problem, side)))?;
         Some(Box::new(Self { pace: Pace::new(TERMS), covers }))
     }

@@ -121,7 +121,7 @@ fn separable(pairs: usize) -> String {
 
 #[test]
 fn alternation_solves_a_large_separable_model() {
-    assert_near(found_by("alternation", &separable(500), 1), -500.0 * 2.5);
+    assert_near(found_by("alternation", &separable(1500), 1), -1500.0 * 2.5);
 }
 
 #[test]
