@@ -17,6 +17,8 @@ const NARROWEST_PRODUCT: f64 = 0.02;
 
 /// How much of a violation's share comes from its worth in the objective; the rest comes from its size.
 const DUAL_WEIGHT: f64 = 0.8;
+/// The promise of z beside that of a factor: if it is not favoured, and if it is.
+const PRODUCT_WEIGHTS: [f64; 2] = [0.3, 3.0];
 /// A factor's split moves this share of the way from its value to its middle, and leaves each child at least this
 /// share of its range.
 const MIDDLE_PULL: f64 = 0.3;
@@ -92,6 +94,8 @@ impl Candidates {
             let share = (1.0 - DUAL_WEIGHT) * violation.size / total_size
                 + DUAL_WEIGHT * violation.worth / total_worth;
             let splits_z = with_products && !product.is_square() && !node.problem.is_factor(product.z);
+            let is_favoured = splits_z && favours_product(node, product);
+            let splits_z = is_favoured || (splits_z && node.run.options.branching == Branching::Product);
             let columns = [(product.x, true), (product.y, !product.is_square()), (product.z, splits_z)];
             for (column, _) in columns
                 .into_iter()
@@ -108,7 +112,7 @@ impl Candidates {
                 let relative_width = (node.domain.width(column) / node.root_width[column]).min(1.0);
                 candidate.promise += share
                     * relative_width
-                    * if kind == Kind::Product { product_weight(node, product) } else { 1.0 };
+                    * if kind == Kind::Product { PRODUCT_WEIGHTS[usize::from(is_favoured)] } else { 1.0 };
             }
         }
         self.list.iter().for_each(|candidate| self.place[candidate.column] = None);
@@ -137,12 +141,11 @@ impl Candidate {
 }
 
 /// A split of z bends the hull's curved side, which lies away from zero. It promises most where the point is on that
-/// side and z's bounds already shape the hull.
-fn product_weight(node: &Node<'_>, product: &Product) -> f64 {
+/// side and z's bounds already shape the hull. Elsewhere, letting it compete with the factors costs time.
+fn favours_product(node: &Node<'_>, product: &Product) -> bool {
     let is_on_curved_side = product.excess(&node.point) * node.point[product.z] > 0.0;
-    let is_bounded =
-        || node.domain.product_bounds(product).is_some_and(|bounds| bounds.product_bounds_matter());
-    if is_on_curved_side && is_bounded() { 3.0 } else { 0.3 }
+    is_on_curved_side
+        && node.domain.product_bounds(product).is_some_and(|bounds| bounds.product_bounds_matter())
 }
 
 pub(super) fn is_wide(node: &Node<'_>, column: usize) -> bool {

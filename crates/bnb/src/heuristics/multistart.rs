@@ -13,6 +13,8 @@ const TERMS: Terms = Terms { lasting: 0.02, early: 0.4, patience: 12.0, entry_fe
 /// With integers a start costs more and pays less often.
 const INTEGER_TERMS: Terms = Terms { lasting: 0.01, early: 0.1, patience: 4.0, entry_fee: 0.7 };
 
+/// Once there is a solution, starts wait for this much effort, by which an easy model is solved.
+const DELAY: u64 = 50_000_000;
 const MOST_STARTS: usize = 20;
 /// A variable is drawn within this many times its value from it, since bounds often stand for "none".
 const REACH: f64 = 10.0;
@@ -47,6 +49,9 @@ impl Multistart {
 
 impl Heuristic for Multistart {
     fn search(&mut self, node: &mut Node<'_>) -> Option<bool> {
+        if node.work() < DELAY && node.run.cutoff().is_finite() {
+            return None;
+        }
         self.pace.run(node, MOST_STARTS, |node| {
             let mut start = random_start(node);
             let keeps_integers =
