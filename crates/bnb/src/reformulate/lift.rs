@@ -16,7 +16,7 @@ struct Lifter {
     finds_squares: bool,
 }
 
-/// The problem, not yet indexed, and the variable behind each of its first columns.
+/// The indexed problem, and the variable behind each of its first columns.
 pub(super) fn lift(
     program: &Program,
     finds_squares: bool,
@@ -50,6 +50,7 @@ pub(super) fn lift(
     }
     lifter.problem.objective = lifter.linearise(&program.objective, Curvature::Convex, watch)?;
     lifter.problem.offset = program.objective.constant;
+    lifter.problem.index();
     Ok((lifter.problem, kept))
 }
 

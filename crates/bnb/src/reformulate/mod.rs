@@ -82,7 +82,6 @@ impl Reformulation {
         for turn in (1..=MOST_TURNS).filter(|_| uses(PRESOLVE)) {
             presolve::run(&mut program, watch)?;
             let (mut problem, kept) = lift::lift(&program, false, watch)?;
-            problem.index();
             reduce::propagate(&mut problem, watch)?;
             if turn == MOST_TURNS || !program.adopt_fixings(&problem, &kept) {
                 break;
@@ -91,7 +90,6 @@ impl Reformulation {
         }
         let at_bound = uses(AT_BOUND).then(|| at_bound::AtBound::apply(&mut program)).flatten();
         let (mut problem, kept) = lift::lift(&program, uses(SQUARES), watch)?;
-        problem.index();
         lift::find_needed_sides(&mut problem);
         reduce::propagate(&mut problem, watch)?;
         if uses(IMPLIED_PRODUCTS) {

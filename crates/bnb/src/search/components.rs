@@ -73,11 +73,15 @@ pub(super) fn find(problem: &Problem) -> Vec<Component<'_>> {
 
 /// Searches `components` in turn, and says whether any was solved.
 pub(super) fn settle(components: &[Component<'_>], node: &mut Node<'_>) -> bool {
+    if components.is_empty() {
+        return false;
+    }
     let (run, until) = (node.run, node.work() + MOST_TOTAL_WORK);
     // The least magnitude that the optimum can have.
     let size = node.bound.max(-run.best_value().unwrap_or(f64::INFINITY)).max(0.0);
     let allowed = run.options.absolute_gap.max(run.options.gap.min(1.0) * size);
     let absolute_gap = GAP_SHARE * allowed / components.len() as f64;
+    // The points are dropped here so that they are not copied for each component.
     let options =
         Options { gap: 0.0, absolute_gap, start: None, debug_solution: None, ..run.options.clone() };
     for component in components {
