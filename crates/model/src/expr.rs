@@ -117,6 +117,12 @@ impl Expr {
         self.constant *= factor;
     }
 
+    /// The variable of each linear term, and both of each product.
+    pub(crate) fn variables(&self) -> impl Iterator<Item = Var> {
+        let factors = self.quadratic.iter().flat_map(|term| [term.0, term.1]);
+        self.linear.iter().map(|term| term.0).chain(factors)
+    }
+
     pub(crate) fn term_count(&self) -> usize {
         self.linear.len() + self.quadratic.len()
     }

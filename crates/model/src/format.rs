@@ -2,6 +2,9 @@
 
 use std::path::Path;
 
+/// Gurobi takes a bare number in an LP objective for a name, so we write a variable fixed at 1 to carry it.
+pub(crate) const CONSTANT_NAME: &str = "objective_constant__";
+
 /// A file format for models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -30,5 +30,5 @@ pub use error::Error;
 pub use expr::{Expr, Var};
 pub use format::Format;
 pub use model::{Kind, Model, Row, Sense, Variable};
-pub use read::{ReadError, read, read_as, read_from, read_solution};
+pub use read::{ReadError, read, read_as, read_from, read_nl_with_objective, read_solution};
 pub use write::{write_lp, write_mps, write_solution};

@@ -16,6 +16,7 @@ use std::path::Path;
 use crate::{Format, Model};
 pub use error::ReadError;
 use error::{Fault, Parsed};
+use nl::Objective;
 use source::Source;
 
 /// Reads a model in the [`Format`] that the file's extension names, or else that its contents suggest.
@@ -26,7 +27,7 @@ use source::Source;
 /// # Errors
 /// If the file cannot be read, is malformed, or holds what a [`Model`] cannot.
 pub fn read(path: impl AsRef<Path>) -> Result<Model, ReadError> {
-    read_path(path.as_ref(), Format::from_path(&path))
+    read_path(path.as_ref(), Format::from_path(&path), Objective::First)
 }
 
 /// Like [`read`], in the given format whatever the file's name.
@@ -34,7 +35,15 @@ pub fn read(path: impl AsRef<Path>) -> Result<Model, ReadError> {
 /// # Errors
 /// As for [`read`].
 pub fn read_as(path: impl AsRef<Path>, format: Format) -> Result<Model, ReadError> {
-    read_path(path.as_ref(), Some(format))
+    read_path(path.as_ref(), Some(format), Objective::First)
+}
+
+/// Reads an `.nl` file with the objective of this number, counted from 1. With 0 the model has no objective.
+///
+/// # Errors
+/// As for [`read`], and if the file has fewer objectives.
+pub fn read_nl_with_objective(path: impl AsRef<Path>, number: usize) -> Result<Model, ReadError> {
+    read_path(path.as_ref(), Some(Format::Nl), Objective::Numbered(number))
 }
 
 /// Like [`read`], from a stream that messages call `name`. Without a format, the contents decide.
@@ -49,10 +58,10 @@ pub fn read_as(path: impl AsRef<Path>, format: Format) -> Result<Model, ReadErro
 /// # Errors
 /// As for [`read`].
 pub fn read_from(input: impl Read, name: &str, format: Option<Format>) -> Result<Model, ReadError> {
-    parse_model(name, decode::bytes(input, 0), format, None)
+    parse_model(name, decode::bytes(input, 0), format, None, Objective::First)
 }
 
-/// Reads lines of `name value` as a point for `model`. Variables that are not listed are zero.
+/// Reads lines of `name value` as a point for `model`. A variable that is not listed is zero, unless it is fixed.
 ///
 /// # Errors
 /// If the file cannot be read, is malformed, or names a variable twice or one that the model lacks.
@@ -61,8 +70,8 @@ pub fn read_solution(model: &Model, path: impl AsRef<Path>) -> Result<Vec<f64>, 
     parse_text(&path.display().to_string(), load(path), |source| solution::parse(source, model))
 }
 
-fn read_path(path: &Path, format: Option<Format>) -> Result<Model, ReadError> {
-    parse_model(&path.display().to_string(), load(path), format, Some(path))
+fn read_path(path: &Path, format: Option<Format>, objective: Objective) -> Result<Model, ReadError> {
+    parse_model(&path.display().to_string(), load(path), format, Some(path), objective)
 }
 
 fn load(path: &Path) -> Parsed<Vec<u8>> {
@@ -75,13 +84,14 @@ fn parse_model(
     bytes: Parsed<Vec<u8>>,
     format: Option<Format>,
     path: Option<&Path>,
+    objective: Objective,
 ) -> Result<Model, ReadError> {
     if let Ok(bytes) = &bytes
         && matches!(format, None | Some(Format::Nl))
         && let Some((header, body)) = nl::split_binary(bytes)
     {
         let source = Source::new(&header);
-        let model = nl::parse(&source, Some(body), path);
+        let model = nl::parse(&source, Some(body), path, objective);
         source.log_warnings(name);
         return model.map_err(|fault| {
             let is_in_header = fault.offset.is_some_and(|offset| offset < header.len());
@@ -94,7 +104,7 @@ fn parse_model(
             Some(Format::Lp) => lp::parse(source),
             Some(Format::Mps) => mps::parse(source),
             Some(Format::Qplib) => qplib::parse(source),
-            Some(Format::Nl) => nl::parse(source, None, path),
+            Some(Format::Nl) => nl::parse(source, None, path, objective),
             None => Err(Fault::whole_file("this does not begin like an LP, MPS, QPLIB or .nl file")),
         };
         model.map_err(|mut fault| {

@@ -16,10 +16,16 @@ struct Parser<'a> {
     source: &'a Source<'a>,
     lines: Lines<'a>,
     variables: usize,
+    allows_numeric_remarks: bool,
 }
 
+/// A remark may be nothing but numbers. In a file that cannot be read, though, such a line is where a count went wrong.
 pub(super) fn parse(source: &Source) -> Parsed<Model> {
-    let mut parser = Parser { source, lines: source.text.lines(), variables: 0 };
+    parse_with(source, true).or_else(|_| parse_with(source, false))
+}
+
+fn parse_with(source: &Source, allows_numeric_remarks: bool) -> Parsed<Model> {
+    let mut parser = Parser { source, lines: source.text.lines(), variables: 0, allows_numeric_remarks };
     parser.line("the model's name")?;
     let [objective_type, variable_type, row_type] = parser.problem_type()?;
     let sense = parser.sense()?;
@@ -221,12 +227,16 @@ impl<'a> Parser<'a> {
             .ok_or_else(|| self.source.fault(word, format!("the index {word} is not between 1 and {length}")))
     }
 
-    /// The first words of a line. The rest is a remark, unless it begins with one more number.
+    /// The first words of a line. The rest is a remark.
     fn words<const N: usize>(&mut self, what: &str) -> Parsed<[&'a str; N]> {
         let line = self.line(what)?;
         let mut words = line.split_ascii_whitespace().take_while(|word| !is_comment(word));
         let found = [(); N].map(|()| words.next().unwrap_or_default());
-        if found.contains(&"") || words.next().is_some_and(|extra| extra.parse::<f64>().is_ok()) {
+        let mut remark = words.peekable();
+        let has_more_values = !self.allows_numeric_remarks
+            && remark.peek().is_some()
+            && remark.all(|word| word.parse::<f64>().is_ok());
+        if found.contains(&"") || has_more_values {
             let fields = if N == 1 { "alone on its line".into() } else { format!("a line of {N} fields") };
             return Err(self.source.fault(line, format!("expected {what}, {fields}")));
         }

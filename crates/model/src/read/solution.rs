@@ -3,6 +3,7 @@
 use super::error::{Fault, Parsed, quote};
 use super::source::Source;
 use crate::Model;
+use crate::format::CONSTANT_NAME;
 
 /// The lines in which other solvers state the objective. The point decides it, so they are not used.
 /// The last two are the variables by which SCIP moves a quadratic objective into a row.
@@ -23,15 +24,21 @@ pub(super) fn parse(source: &Source, model: &Model) -> Parsed<Vec<f64>> {
             }
         } else if SUMMARIES.iter().any(|start| line.to_ascii_lowercase().starts_with(start)) {
             has_summary = true;
-        } else if !line.starts_with('#') {
+        } else if !line.starts_with('#') && name != CONSTANT_NAME {
             let cause = format!("expected a variable and its value, but the model has no {}", quote(name));
             return Err(source.fault(line, cause));
         }
     }
-    let missing = values.iter().filter(|value| value.is_none()).count();
-    if missing == values.len() && !has_summary {
+    if values.iter().all(Option::is_none) && !has_summary {
         return Err(Fault::whole_file("the file holds no values"));
     }
+    // Gurobi leaves out the fixed variable that carries the objective's constant.
+    for (value, variable) in values.iter_mut().zip(model.variables()) {
+        if variable.lower == variable.upper {
+            value.get_or_insert(variable.lower);
+        }
+    }
+    let missing = values.iter().filter(|value| value.is_none()).count();
     if let Some(first) = values.iter().position(Option::is_none) {
         let first = quote(model.variables()[first].name());
         source.warn(None, format_args!("variables that are not listed are 0 ({missing}, from {first} on)"));

@@ -8,9 +8,12 @@ use super::error::{Fault, Parsed, line_at, quote};
 /// The warnings given for one file.
 const MAX_WARNINGS: usize = 20;
 
+/// Each with the byte that it is about.
+type Warnings = Vec<(Option<usize>, String)>;
+
 pub(super) struct Source<'a> {
     pub(super) text: &'a str,
-    warnings: RefCell<Vec<(Option<usize>, String)>>,
+    warnings: RefCell<Warnings>,
 }
 
 impl<'a> Source<'a> {
@@ -28,9 +31,13 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// Drops the warnings of a reading that was given up.
-    pub(super) fn forget_warnings(&self) {
-        self.warnings.take();
+    /// Removes the warnings of a reading that was given up.
+    pub(super) fn take_warnings(&self) -> Warnings {
+        self.warnings.take()
+    }
+
+    pub(super) fn restore_warnings(&self, warnings: Warnings) {
+        self.warnings.replace(warnings);
     }
 
     pub(super) fn log_warnings(&self, file: &str) {

@@ -5,10 +5,8 @@ use std::io::{self, BufWriter, Write};
 
 use super::names::Namer;
 use super::{Number, doubled};
+use crate::format::CONSTANT_NAME;
 use crate::{Expr, Kind, Model, Sense};
-
-/// Gurobi takes a bare number in the objective for a name, so a variable fixed at 1 carries it.
-pub(crate) const CONSTANT_NAME: &str = "objective_constant__";
 
 /// A line is broken once it is this long. Some readers stop at 560 bytes.
 const LINE_WIDTH: usize = 80;

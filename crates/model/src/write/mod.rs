@@ -7,7 +7,6 @@ mod names;
 use std::fmt;
 use std::io::{self, BufWriter, Write};
 
-pub(crate) use lp::CONSTANT_NAME;
 pub use lp::write_lp;
 pub use mps::write_mps;
 

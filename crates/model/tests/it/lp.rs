@@ -115,3 +115,74 @@ fn an_error_marks_its_place() {
         "file:2:10: expected a number or a variable, found `*`\n 2 |  débit + * x\n   |          ^";
     assert_eq!(error.to_string(), expected);
 }
+
+/// A file laid out as Gurobi does, with an integer and a row of this name.
+fn spaced(comment: &str, name: &str) -> String {
+    format!(
+        "{comment}Maximize\n  3 {name} - y + [ 2 {name} ^2 + 4 {name} * y ] / 2\nSubject To\n {name}: - {name} + y >= -5\n\
+         Bounds\n -infinity <= {name} <= 4\nGenerals\n {name}\nEnd\n"
+    )
+}
+
+#[track_caller]
+fn assert_is_spaced_model(model: &bihull_model::Model, name: &str) {
+    assert_eq!((model.variables().len(), model.rows()[0].name()), (2, name));
+    assert_eq!(bounds(model, name), (Kind::Integer, -INF, 4.0));
+    assert_eq!(model.objective().value(&[2.0, 1.0]), 13.0);
+    assert_eq!(model.rows()[0].expr().value(&[2.0, 1.0]), -1.0);
+}
+
+#[test]
+fn in_gurobis_files_only_white_space_ends_a_name() {
+    let mark =
+        "\\ Model m\n\\ LP format - for model browsing. Use MPS format to capture full model detail.\n";
+    for name in
+        ["t(-2)", "(p|q)", "k=f(u)[3]", "a-b", "a+b", "2nd", "-v", "*v", "[v]", "v<=3", "log(v)", "v;", "(v"]
+    {
+        assert_is_spaced_model(&parse(Lp, spaced(mark, name)), name);
+    }
+    assert_is_spaced_model(&parse_with_warning(Lp, &spaced(mark, "12"), "`12` is read as one name"), "12");
+    assert_eq!(parse(Lp, format!("{mark}Minimize\n x + 5\nEnd")).objective().constant(), 5.0);
+    parse_with_warning(Lp, &spaced(mark, "2y"), "`2y` is read as one name");
+    assert_eq!(
+        parse(Lp, edited(Lp, "\\", &format!("{mark}\\"))),
+        sample(true),
+        "an edited file is still read"
+    );
+}
+
+#[test]
+fn where_the_usual_reading_fails_only_white_space_ends_a_name() {
+    for name in ["t(-2)", "(p|q)", "k=f(u)[3]", "exp(1)", "log(y)", "cost(a-b,c)"] {
+        assert_is_spaced_model(&parse_with_warning(Lp, &spaced("", name), "is read as one name"), name);
+    }
+}
+
+#[test]
+fn a_typed_formula_is_not_taken_for_a_name() {
+    for formula in ["2(x+y)", "(x-y)", "(x)", "sqrt(x)", "u^3", "u*v*w", "(u+v)^2", "abs(x-2y)", "3(u-v)"] {
+        let text = format!("min\n x + y\nst\n c: {formula} >= 1\nend");
+        assert_eq!(try_parse(Lp, text).expect_err(formula).line(), Some(4));
+    }
+}
+
+#[test]
+fn lazy_constraints_may_have_a_level() {
+    assert_eq!(parse(Lp, edited(Lp, " tie:", "Lazy Constraints 3\n tie:")), sample(true));
+    assert_eq!(
+        parse(Lp, edited(Lp, "tie: x - y = 3", "Lazy Constraints 2 x = 3")).rows()[2].expr().linear()[0].1,
+        2.0
+    );
+}
+
+#[test]
+fn a_list_that_is_not_indented_may_hold_names_that_spell_headings() {
+    for name in ["bound", "Bounds", "bin", "end", "End", "gen", "st", "Max", "sos", "semi"] {
+        let text = format!(
+            "Maximize\nOBJ: a + 2 {name} + c\nSubject To\n{name}: a + {name} <= 4\nBounds\n 0 <= {name}\n\
+             Generals\na\n{name}\nBinaries\nc\nEnd\n"
+        );
+        let model = try_parse(Lp, text).unwrap();
+        assert_eq!([name, "c"].map(|name| bounds(&model, name).0), [Kind::Integer, Kind::Binary], "{name}");
+    }
+}

@@ -18,6 +18,7 @@ fn other_spellings_give_the_same_model() {
         (CURVE, "QSECTION curve\n x y 1\n y y 4"),
         (CURVE, "QCMATRIX curve\n y y 1\n y x .5\n x y .5\n y y 1"),
         (" G  band", " E  band"),
+        (" G  band", "LAZYCONS 2\n G  band"),
         ("rng       band                 3", "band -3D0 $ no set is named"),
         (" MI bnd       y", " LO y -1e30"),
         (" MI bnd       y", " FR y\n BV bnd b 1"),
@@ -87,4 +88,32 @@ fn what_could_be_misread_is_refused() {
     ] {
         assert!(assert_refused(Mps, edited(Mps, old, new), cause).line().is_some());
     }
+}
+
+#[test]
+fn a_binary_keeps_the_bounds_that_it_was_given_before() {
+    for (bound, lower, upper) in
+        [("FX bnd b 1", 1.0, 1.0), ("UP bnd b 0", 0.0, 0.0), ("UP bnd b 7", 0.0, 1.0)]
+    {
+        let model = parse(Mps, edited(Mps, UPPER_N, &format!(" {bound}\n BV bnd b")));
+        assert_eq!(bounds(&model, "b"), (Kind::Binary, lower, upper));
+    }
+}
+
+#[test]
+fn the_sense_may_come_before_the_name_but_not_in_a_comment() {
+    let plain = edited(Mps, "OBJSENSE\n    MAX\n", "");
+    assert_eq!(parse(Mps, format!("*SENSE:Maximize\nOBJSENSE\n MAX\n{plain}")), sample(true));
+    let model = parse_with_warning(Mps, &format!("*SENSE:Maximize\n{plain}"), "is not obeyed");
+    assert_eq!(model.sense(), bihull_model::Sense::Minimize);
+    parse(Mps, format!("*SENSE:Minimize\n{plain}"));
+}
+
+#[test]
+fn an_indented_star_begins_a_name_or_a_comment() {
+    let comments = "COLUMNS\n  * x gain 9\n  *the first column\n*x gain 9";
+    let model = parse(Mps, edited(Mps, "COLUMNS", comments).replace(" x ", " *x ").replace("tie", "*tie"));
+    assert_eq!((model.variables()[0].name(), model.rows()[2].name()), ("*x", "*tie"));
+    assert_eq!(model.objective(), sample(true).objective());
+    assert!(model.rows().iter().zip(sample(true).rows()).all(|(row, same)| row.expr() == same.expr()));
 }

@@ -104,3 +104,13 @@ fn nesting_and_expansion_have_limits() {
     let negations = format!("{}{sum}", "o16\n".repeat(20_000));
     assert_refused(Nl, with_objective(4000, "", &negations), "limit of 50000000 terms");
 }
+
+#[test]
+fn an_objective_is_chosen_by_its_number() {
+    let text = with_objective(1, "O1 1\nn7\n", "v0").replace("1 0 1 0 0", "1 0 2 0 0");
+    let path = scratch_file("objectives.nl", text);
+    let read = |number| bihull_model::read_nl_with_objective(&path, number);
+    assert_eq!([0, 1, 2].map(|number| read(number).unwrap().objective().value(&[3.0])), [0.0, 3.0, 7.0]);
+    assert_eq!(read(2).unwrap().sense(), bihull_model::Sense::Maximize);
+    assert!(read(3).unwrap_err().cause().contains("no objective 3"));
+}

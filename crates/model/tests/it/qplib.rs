@@ -33,3 +33,12 @@ fn a_starting_point_is_kept_unless_it_is_zero() {
     let model = parse(Qplib, edited(Qplib, "0.0 # starting point\n0", "1.0\n1\n2 -1.0"));
     assert_eq!(model.start(), Some(&[1.0, -1.0, 1.0, 1.0][..]));
 }
+
+#[test]
+fn any_line_may_end_in_a_remark_that_begins_with_a_number() {
+    for remark in ["2 entries follow", "17"] {
+        let lines = SAMPLES[2].1.lines().map(|line| line.split('#').next().unwrap());
+        let text: String = lines.map(|line| format!("{line}  {remark}\n")).collect();
+        assert_eq!(parse(Qplib, text), sample(true));
+    }
+}

@@ -1,6 +1,7 @@
 //! Section headings. No word is reserved, so a heading must be told from a name by its surroundings.
 
 use super::Parser;
+use super::dialect::Dialect;
 use super::scan::Scanner;
 use crate::Sense;
 
@@ -8,6 +9,7 @@ use crate::Sense;
 pub(super) enum Section {
     Objective(Sense),
     Rows,
+    LazyRows,
     UserCuts,
     Bounds,
     Generals,
@@ -18,12 +20,18 @@ pub(super) enum Section {
     Unsupported(&'static str),
 }
 
+impl Section {
+    pub(super) fn lists_variables(self) -> bool {
+        matches!(self, Self::Generals | Self::Integers | Self::Binaries)
+    }
+}
+
 /// Where one heading begins another, the longer comes first.
 const HEADINGS: [(Section, &[&str]); 15] = [
     (Section::Objective(Sense::Minimize), &["minimize", "minimise", "minimum", "min"]),
     (Section::Objective(Sense::Maximize), &["maximize", "maximise", "maximum", "max"]),
     (Section::Rows, &["subject to", "such that", "st", "s.t.", "st.", "s.t"]),
-    (Section::Rows, &["lazy constraints", "delayed rows"]),
+    (Section::LazyRows, &["lazy constraints", "delayed rows"]),
     (Section::UserCuts, &["user cuts", "model cuts"]),
     (Section::Bounds, &["bounds", "bound"]),
     (Section::Unsupported("general constraints"), &["general constraints", "general constraint", "gencons"]),
@@ -82,10 +90,14 @@ impl<'a> Parser<'a> {
         let is_phrase = after_first.at != after.at;
         let has_colon = after.eat(b':');
         let is_aligned = self.scanner.indent() == self.heading_indent;
-        let is_heading = if is_phrase {
+        let is_heading = if self.scanner.dialect == Dialect::Gurobi && !is_aligned {
+            false
+        } else if is_phrase {
             true
-        } else if has_colon || self.model.find_variable(first).is_some() {
+        } else if has_colon {
             after.on_new_line() && is_aligned
+        } else if self.model.find_variable(first).is_some() {
+            after.on_new_line() && is_aligned && !self.is_flush_entry(first, section, after)
         } else {
             match after.peek() {
                 b'<' | b'>' | b'=' | b'*' | b'^' => false,
@@ -97,6 +109,19 @@ impl<'a> Parser<'a> {
             }
         };
         is_heading.then_some((section, after))
+    }
+
+    /// PuLP does not indent its lists. There a variable's name is an entry unless it is written like the file's
+    /// headings and opens a section that can come next.
+    fn is_flush_entry(&self, word: &str, section: Section, after: Scanner) -> bool {
+        let is_styled = word.starts_with(char::is_uppercase) == self.has_capital_headings;
+        let can_come_next = match section {
+            Section::Objective(_) | Section::Rows => false,
+            Section::Bounds => self.bounded.is_empty(),
+            Section::End => return self.is_in_flush_list && !after.at_end(),
+            _ => true,
+        };
+        self.is_in_flush_list && !(is_styled && can_come_next)
     }
 
     pub(super) fn section_has_ended(&self) -> bool {

@@ -1,5 +1,6 @@
 //! The LP format, as CPLEX, Gurobi, Xpress, SCIP, Pyomo and JuMP write it and as people type it.
 
+mod dialect;
 mod keyword;
 mod names;
 mod scan;
@@ -7,8 +8,9 @@ mod terms;
 
 use super::error::{Fault, Parsed, quote};
 use super::source::Source;
-use crate::write::CONSTANT_NAME;
+use crate::format::CONSTANT_NAME;
 use crate::{Expr, Kind, Model, Var};
+use dialect::Dialect;
 use keyword::Section;
 use names::Mentions;
 use scan::{Relation, Scanner};
@@ -23,16 +25,40 @@ struct Parser<'a> {
     mentions: Mentions<'a>,
     /// The indent of the first heading, which tells later ones from variables of the same name.
     heading_indent: Option<usize>,
+    /// Whether the first heading begins with a capital.
+    has_capital_headings: bool,
+    /// Whether a list of variables is being read whose entries so far are all indented like headings.
+    is_in_flush_list: bool,
     /// By variable: whether the bounds section gave it a lower bound, and where it first stands there.
     bounded: Vec<Option<(bool, usize)>>,
 }
 
 pub(super) fn parse(source: &Source) -> Parsed<Model> {
-    let scanner = Scanner::new(source);
-    let (model, buffer, mentions, bounded) = Default::default();
-    let heading_indent = scanner.indent();
-    let mut parser = Parser { source, scanner, model, buffer, mentions, heading_indent, bounded };
+    let [likely, other] = Dialect::candidates(source.text);
+    parse_as(source, likely).or_else(|fault| {
+        let warnings = source.take_warnings();
+        parse_as(source, other).map_err(|_| {
+            source.restore_warnings(warnings);
+            fault
+        })
+    })
+}
+
+fn parse_as(source: &Source, dialect: Dialect) -> Parsed<Model> {
+    let scanner = Scanner::new(source, dialect);
+    let mut parser = Parser {
+        source,
+        scanner,
+        model: Model::new(),
+        buffer: Expr::new(),
+        mentions: Mentions::default(),
+        heading_indent: scanner.indent(),
+        has_capital_headings: scanner.peek().is_ascii_uppercase(),
+        is_in_flush_list: false,
+        bounded: Vec::new(),
+    };
     parser.sections()?;
+    parser.review_spaced_names()?;
     parser.warn_of_negative_upper_bounds();
     fold_constant(&mut parser.model);
     Ok(parser.model)
@@ -40,7 +66,9 @@ pub(super) fn parse(source: &Source) -> Parsed<Model> {
 
 /// Whether this reader takes `name`, if it is made of plain characters, for a variable in any place.
 pub(crate) fn is_safe_name(name: &str) -> bool {
-    !keyword::begins_heading(name) && !name.eq_ignore_ascii_case("free") && names::name_fault(name).is_none()
+    !keyword::begins_heading(name)
+        && !name.eq_ignore_ascii_case("free")
+        && names::name_fault(name, Dialect::Usual).is_none()
 }
 
 /// Turns the fixed variable that our writer uses for the objective's constant back into one.
@@ -82,9 +110,14 @@ impl Parser<'_> {
                     .warn(start, format_args!("{} is read as a heading, not the variable", quote(name)));
             }
             self.scanner = after;
+            self.is_in_flush_list = section.lists_variables();
             match section {
                 Section::Objective(_) => return Err(Fault::unsupported(start, "multiple objectives")),
                 Section::Rows => self.each(Self::row)?,
+                Section::LazyRows => {
+                    self.skip_lazy_level()?;
+                    self.each(Self::row)?;
+                }
                 Section::UserCuts => {
                     self.source.warn(start, "user cuts are read as ordinary rows");
                     self.each(Self::row)?;
@@ -103,6 +136,15 @@ impl Parser<'_> {
             }
         }
         self.source.warn(self.scanner.at, "there is no `End`; is the file complete?");
+        Ok(())
+    }
+
+    /// Gurobi's `Lazy Constraints 2` says how eagerly the rows are enforced, which does not change the model.
+    fn skip_lazy_level(&mut self) -> Parsed<()> {
+        let mut ahead = self.scanner;
+        if !ahead.on_new_line() && ahead.side()?.is_some() && ahead.on_new_line() {
+            self.scanner = ahead;
+        }
         Ok(())
     }
 
@@ -217,6 +259,7 @@ impl Parser<'_> {
 
     fn integer(&mut self, section: Section) -> Parsed<()> {
         let start = self.scanner.at;
+        self.is_in_flush_list &= self.scanner.indent() == self.heading_indent;
         let index = self.listed_variable()?.index();
         let variable = &mut self.model.variables[index];
         if section == Section::Binaries {
@@ -236,7 +279,7 @@ impl Parser<'_> {
     /// A variable outside the objective and the rows, where a new name may be a misspelling.
     fn listed_variable(&mut self) -> Parsed<Var> {
         let (start, known) = (self.scanner.at, self.model.variables.len());
-        let name = self.scanner.name().ok_or_else(|| self.scanner.expected("a variable"))?;
+        let name = self.scanner.variable_name().ok_or_else(|| self.scanner.expected("a variable"))?;
         let variable = self.variable(name)?;
         if let Some(new) = self.model.variables.get(known) {
             let name = quote(new.name());

@@ -4,6 +4,7 @@
 //! time, which lets the misses overlap.
 
 use super::Parser;
+use super::dialect::{Dialect, called_function};
 use super::scan::{is_number_word, typographic_fault};
 use crate::read::error::{Fault, Parsed, quote};
 use crate::{Expr, Kind, Var};
@@ -37,7 +38,7 @@ impl Mentions<'_> {
 impl Parser<'_> {
     /// A stand-in for the variable named here: the name's place among those of the sum.
     pub(super) fn mention(&mut self) -> Parsed<Option<Var>> {
-        let Some(name) = self.scanner.name() else { return Ok(None) };
+        let Some(name) = self.scanner.variable_name() else { return Ok(None) };
         if self.mentions.waiting.len() == BATCH {
             self.settle_mentions()?;
         }
@@ -65,10 +66,12 @@ impl Parser<'_> {
             return Ok(known);
         }
         let start = self.source.offset(name);
-        if let Some(cause) = name_fault(name) {
+        if let Some(cause) = name_fault(name, self.scanner.dialect) {
             return Err(Fault::at(start, cause));
         }
-        if name.contains('/') && !name.contains(['[', '(']) {
+        if self.scanner.dialect != Dialect::Gurobi
+            && name.chars().take_while(|letter| !['[', '('].contains(letter)).any(|letter| letter == '/')
+        {
             self.source.warn(start, format_args!("{} is read as one name, not as a division", quote(name)));
         }
         let variable = self.model.add_variable(name, Kind::Continuous, 0.0, f64::INFINITY);
@@ -77,9 +80,10 @@ impl Parser<'_> {
 }
 
 /// Why `name` is more likely a slip than a new variable.
-pub(super) fn name_fault(name: &str) -> Option<String> {
-    const FUNCTIONS: [&str; 7] = ["exp", "log", "ln", "sqrt", "sin", "cos", "abs"];
-    if name.eq_ignore_ascii_case("nan") {
+pub(super) fn name_fault(name: &str, dialect: Dialect) -> Option<String> {
+    if dialect == Dialect::Gurobi {
+        None
+    } else if name.eq_ignore_ascii_case("nan") {
         Some("NaN is not a number that a model may hold".into())
     } else if is_number_word(name) {
         Some("a coefficient cannot be infinite, and a variable cannot have this name".into())
@@ -87,8 +91,8 @@ pub(super) fn name_fault(name: &str) -> Option<String> {
         Some("the lp_solve dialect, with semicolons, is not supported".into())
     } else if name.ends_with(',') {
         Some("names are separated by spaces, not commas".into())
-    } else if let Some((function, _)) = name.split_once('(').filter(|(head, _)| FUNCTIONS.contains(head)) {
-        Some(format!("functions such as {function} are not supported, only polynomials"))
+    } else if let Some(function) = called_function(name).filter(|_| dialect == Dialect::Usual) {
+        Some(format!("the LP format has no functions such as {function}"))
     } else if name.matches('(').count() != name.matches(')').count() {
         Some(format!("{} is not a name, and the LP format has no parentheses", quote(name)))
     } else {

@@ -1,5 +1,6 @@
 //! The words of the LP format.
 
+use super::dialect::Dialect;
 use crate::read::error::{Fault, Parsed, quote};
 use crate::read::source::Source;
 
@@ -20,6 +21,10 @@ const ENDS_NAME: [bool; 256] = {
     }
     table
 };
+
+pub(super) fn ends_usual_name(byte: u8) -> bool {
+    ENDS_NAME[usize::from(byte)]
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Relation {
@@ -56,18 +61,25 @@ pub(super) struct Scanner<'a> {
     pub(super) at: usize,
     /// Where the line begins, if the word is its first.
     line_start: Option<usize>,
+    pub(super) dialect: Dialect,
+    /// In a dialect where only white space ends a name: the length of the name that stands here, or 0.
+    spaced_name: usize,
 }
 
 impl<'a> Scanner<'a> {
-    pub(super) fn new(source: &'a Source<'a>) -> Self {
-        let mut scanner = Self { source, bytes: source.text.as_bytes(), at: 0, line_start: Some(0) };
+    pub(super) fn new(source: &'a Source<'a>, dialect: Dialect) -> Self {
+        let bytes = source.text.as_bytes();
+        let mut scanner = Self { source, bytes, at: 0, line_start: Some(0), dialect, spaced_name: 0 };
         scanner.skip_blanks();
         scanner
     }
 
-    /// The next byte, or 0 at the end.
+    /// The next byte, or 0 at the end. A name that begins like a number or an operator shows as `_`.
     pub(super) fn peek(&self) -> u8 {
-        self.byte(self.at)
+        match self.byte(self.at) {
+            byte if self.spaced_name > 0 && !byte.is_ascii_alphabetic() => b'_',
+            byte => byte,
+        }
     }
 
     pub(super) fn at_end(&self) -> bool {
@@ -132,6 +144,9 @@ impl<'a> Scanner<'a> {
 
     /// A number without a sign.
     pub(super) fn number(&mut self) -> Parsed<Option<f64>> {
+        if self.spaced_name > 0 {
+            return Ok(None);
+        }
         let mut end = self.digits_end(self.at);
         if self.byte(end) == b'.' && (end > self.at || self.byte(end + 1).is_ascii_digit()) {
             end = self.digits_end(end + 1);
@@ -168,6 +183,9 @@ impl<'a> Scanner<'a> {
     }
 
     pub(super) fn name(&mut self) -> Option<&'a str> {
+        if self.dialect != Dialect::Usual {
+            return (self.spaced_name > 0).then(|| self.take(self.at + self.spaced_name));
+        }
         if matches!(self.peek(), b'0'..=b'9' | b'.' | b',' | b';' | b'/' | b'(' | b')' | b'[') {
             return None;
         }
@@ -183,11 +201,43 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    /// A name where nothing but a variable can stand, so that Gurobi's may be a number.
+    pub(super) fn variable_name(&mut self) -> Option<&'a str> {
+        if self.is_at_gurobi_number() {
+            return Some(self.take(self.at + self.word().len()));
+        }
+        self.name()
+    }
+
+    /// The number that begins a term. Gurobi writes no constants, so its number without a variable is a name.
+    pub(super) fn coefficient(&mut self) -> Parsed<Option<f64>> {
+        let mut after = *self;
+        let number = after.number()?;
+        let has_variable = !after.on_new_line() && (after.spaced_name > 0 || after.is_at_gurobi_number());
+        if self.is_at_gurobi_number() && !has_variable {
+            return Ok(None);
+        }
+        *self = after;
+        Ok(number)
+    }
+
+    fn is_at_gurobi_number(&self) -> bool {
+        self.dialect == Dialect::Gurobi && self.peek().is_ascii_digit()
+    }
+
+    /// The text up to the next white space.
+    fn word(&self) -> &'a str {
+        let rest = &self.source.text[self.at..];
+        &rest[..rest.bytes().take_while(|&byte| byte > b' ').count()]
+    }
+
     /// A name and its colon.
     pub(super) fn label(&mut self) -> Option<&'a str> {
         let mut ahead = *self;
         // People number their rows, though a variable's name cannot begin with a digit.
-        ahead.at = ahead.digits_end(ahead.at);
+        if self.spaced_name == 0 {
+            ahead.at = ahead.digits_end(ahead.at);
+        }
         let digits = &self.source.text[self.at..ahead.at];
         let length = digits.len() + ahead.name().map_or(0, str::len);
         let label = &self.source.text[self.at..self.at + length];
@@ -252,16 +302,33 @@ impl<'a> Scanner<'a> {
 
     fn skip_blanks(&mut self) {
         loop {
-            match self.peek() {
+            match self.byte(self.at) {
                 b' ' | b'\t' | 0x0b | 0x0c => self.at += 1,
                 b'\n' => {
                     self.at += 1;
                     self.line_start = Some(self.at);
                 }
                 b'\\' => self.at += self.bytes[self.at..].iter().take_while(|&&byte| byte != b'\n').count(),
-                _ => return,
+                _ => break,
             }
         }
+        if self.dialect != Dialect::Usual {
+            self.spaced_name = self.spaced_name_length();
+        }
+    }
+
+    /// A word is a name unless it is a number or an operator. A colon at its end belongs to a label.
+    fn spaced_name_length(&self) -> usize {
+        let word = self.word();
+        let name = word.strip_suffix(':').unwrap_or(word);
+        if name.starts_with(|first: char| first.is_ascii_alphabetic()) {
+            return name.len();
+        }
+        let operand = name.trim_start_matches(['+', '-', '*', '/', '^', '<', '>', '=', '[', ']', ':']);
+        let is_numeric = operand.bytes().all(|byte| byte.is_ascii_digit() || b".,'".contains(&byte));
+        let is_symbol = is_numeric || operand.parse::<f64>().is_ok();
+        let is_label = name.len() < word.len() && !operand.is_empty();
+        if is_symbol && !is_label { 0 } else { name.len() }
     }
 }
 

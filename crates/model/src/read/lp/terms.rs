@@ -38,7 +38,7 @@ impl Parser<'_> {
 
     fn term(&mut self, sign: f64, context: Context) -> Parsed<()> {
         let start = self.scanner.at;
-        let number = self.scanner.number()?;
+        let number = self.scanner.coefficient()?;
         let coefficient = sign * number.unwrap_or(1.0);
         if coefficient.is_infinite() {
             return Err(Fault::at(start, "this coefficient is infinite"));

@@ -95,7 +95,7 @@ impl<'a> Parser<'a> {
             "FR" => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
             "MI" => (Some(f64::NEG_INFINITY), None),
             "PL" => (None, Some(f64::INFINITY)),
-            _ => (Some(0.0), Some(1.0)),
+            _ => (Some(variable.lower.max(0.0)), Some(variable.upper.min(1.0))),
         };
         match code.as_str() {
             "BV" => variable.kind = Kind::Binary,

@@ -82,7 +82,8 @@ pub(super) fn heading(line: &str, current: Section) -> Option<(Section, &str)> {
     let is_indented = line.starts_with([' ', '\t']);
     let is_heading = match section {
         _ if rest.is_empty() => true,
-        Section::Name => current == Section::Name,
+        Section::Rows => first.eq_ignore_ascii_case("LAZYCONS") && rest.parse::<u8>().is_ok(),
+        Section::Name => matches!(current, Section::Name | Section::ObjectiveSense | Section::ObjectiveName),
         Section::ObjectiveSense => !ends_in_number && rest.parse::<f64>().is_err(),
         _ => {
             takes_text

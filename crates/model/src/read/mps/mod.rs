@@ -39,7 +39,7 @@ struct Parser<'a> {
 /// Nothing marks a file as fixed, but a name with a space cannot be read as free MPS.
 pub(super) fn parse(source: &Source) -> Parsed<Model> {
     Parser::new(source).run(Layout::Free).or_else(|free| {
-        source.forget_warnings();
+        source.take_warnings();
         // The layout that gets further is the one that was meant.
         let line = |fault: &Fault| fault.offset.map(|offset| super::error::line_at(source.text, offset));
         Parser::new(source)
@@ -67,9 +67,9 @@ impl<'a> Parser<'a> {
 
     fn run(mut self, layout: Layout) -> Parsed<Model> {
         let source = self.source;
-        let is_comment =
-            |line: &str| line.trim_ascii_start().bytes().next().is_none_or(|first| first == b'*');
-        let mut lines = source.text.lines().filter(|line| !is_comment(line));
+        let is_starred = |line: &str| line.trim_ascii_start().starts_with('*');
+        let mut lines =
+            source.text.lines().filter(|line| !line.starts_with('*') && !line.trim_ascii().is_empty());
         let (mut section, mut fields) = (Section::Name, Vec::new());
         while section != Section::End {
             let Some(line) = lines.next() else {
@@ -83,9 +83,13 @@ impl<'a> Parser<'a> {
                 self.open(section, rest)?;
             } else {
                 line::split(line, layout, &mut fields);
-                self.data(section, &fields)?;
+                if !is_starred(line) || self.is_starred_entry(section, &fields) {
+                    self.data(section, &fields)?;
+                }
             }
         }
+        self.warn_of_sense_comment();
+        let mut lines = lines.filter(|line| !is_starred(line));
         let ignored = lines.clone().next();
         if let Some(line) = lines.find(|line| line::heading(line, Section::End).is_some()) {
             return Err(source.fault(line, "this section stands after ENDATA, where solvers may not read it"));
@@ -94,6 +98,34 @@ impl<'a> Parser<'a> {
             source.warn(source.offset(line), "the text after ENDATA is ignored");
         }
         self.finish()
+    }
+
+    /// Whether an indented line that begins with `*` is an entry with such a name, and not a comment.
+    fn is_starred_entry(&self, section: Section, fields: &[&str]) -> bool {
+        let is_row = |name: &str| self.row_index.contains_key(name);
+        let are_row_values = |pairs: &[&str]| {
+            matches!(pairs.len(), 2 | 4)
+                && pairs.chunks(2).all(|pair| is_row(pair[0]) && self.source.number(pair[1]).is_ok())
+        };
+        match (section, fields) {
+            (Section::Columns, [name, pairs @ ..]) => *name != "*" && are_row_values(pairs),
+            (Section::Sides | Section::Ranges, pairs) => are_row_values(pairs),
+            (Section::Quadratic(_), [name, ..]) => self.model.find_variable(name).is_some(),
+            _ => false,
+        }
+    }
+
+    /// PuLP states the sense in a comment, and may or may not have negated the objective to suit it.
+    fn warn_of_sense_comment(&self) {
+        let mut comments = self.source.text.lines().take_while(|line| line.starts_with('*'));
+        let comment =
+            comments.find(|line| line.replace(' ', "").to_ascii_uppercase().starts_with("*SENSE:MAX"));
+        if let Some(comment) = comment.filter(|_| self.model.sense == Sense::Minimize) {
+            let advice =
+                "is a comment and is not obeyed: the objective is minimised; add OBJSENSE MAX to maximise it";
+            self.source
+                .warn(self.source.offset(comment), format_args!("{} {advice}", quote(comment.trim_end())));
+        }
     }
 
     fn open(&mut self, section: Section, rest: &'a str) -> Parsed<()> {

@@ -21,6 +21,14 @@ const SOS_SUFFIXES: [&str; 4] = ["sosno", "ref", "sos", "sosref"];
 /// A lower and an upper side, and where they stand.
 type Sides = (f64, f64, usize);
 
+/// Which of a file's objectives the model gets.
+#[derive(Clone, Copy)]
+pub(super) enum Objective {
+    First,
+    /// Counted from 1; 0 is none.
+    Numbered(usize),
+}
+
 struct Parser<'a> {
     stream: Stream<'a>,
     header: Header,
@@ -30,6 +38,7 @@ struct Parser<'a> {
     /// Grown as segments come, since the header's count is only a claim.
     rows: HashMap<usize, Expr>,
     objective: Expr,
+    chosen_objective: Option<usize>,
     sense: Sense,
     row_sides: Vec<Sides>,
     bounds: Vec<Sides>,
@@ -54,13 +63,28 @@ pub(super) fn split_binary(bytes: &[u8]) -> Option<(String, &[u8])> {
 }
 
 /// `source` holds the whole of a text file, or the header of the `binary` one.
-pub(super) fn parse(source: &Source, binary: Option<&[u8]>, path: Option<&Path>) -> Parsed<Model> {
+pub(super) fn parse(
+    source: &Source,
+    binary: Option<&[u8]>,
+    path: Option<&Path>,
+    objective: Objective,
+) -> Parsed<Model> {
     let bytes = binary.unwrap_or(source.text.as_bytes());
     let header = Header::parse(source, bytes.len())?;
     let encoding = if binary.is_some() { header.byte_order } else { Encoding::Text };
-    if header.objectives > 1 {
-        source.warn(None, format_args!("only the first of the {} objectives is used", header.objectives));
-    }
+    let count = header.objectives;
+    let chosen_objective = match objective {
+        Objective::First if count > 1 => {
+            source.warn(None, format_args!("only the first of the {count} objectives is used"));
+            Some(0)
+        }
+        Objective::First => Some(0),
+        // 1 is every driver's default, and stands even where there is no objective.
+        Objective::Numbered(number) if number <= count.max(1) => number.checked_sub(1),
+        Objective::Numbered(number) => {
+            return Err(Fault::whole_file(format!("there is no objective {number}; the file has {count}")));
+        }
+    };
     let mut parser = Parser {
         stream: Stream { source, bytes, encoding, at: header.end },
         header,
@@ -68,6 +92,7 @@ pub(super) fn parse(source: &Source, binary: Option<&[u8]>, path: Option<&Path>)
         allowance: expand::MAX_EXPANDED_TERMS + bytes.len(),
         rows: HashMap::new(),
         objective: Expr::new(),
+        chosen_objective,
         sense: Sense::Minimize,
         row_sides: Vec::new(),
         bounds: Vec::new(),
@@ -165,7 +190,7 @@ impl Parser<'_> {
 
     fn objective_part(&mut self, letter: u8, index: usize) -> Parsed<()> {
         let part = if letter == b'O' {
-            if self.stream.index(2, "senses")? == 1 && index == 0 {
+            if self.stream.index(2, "senses")? == 1 && Some(index) == self.chosen_objective {
                 self.sense = Sense::Maximize;
             }
             self.expression()?
@@ -174,7 +199,7 @@ impl Parser<'_> {
             self.objective_terms = self.objective_terms.saturating_add(count);
             self.linear(count)?
         };
-        if index == 0 {
+        if Some(index) == self.chosen_objective {
             self.objective =
                 expand::sum(std::mem::take(&mut self.objective), part).map_err(Fault::whole_file)?;
         }
