@@ -90,6 +90,7 @@ def test_time_limit_loads_the_best_point(solver):
     results = solver.solve(model, options={"time_limit": 2})
     assert results.solver.termination_condition == TerminationCondition.maxIterations
     assert "time_limit" in results.solver.message
+    assert "time limit, feasible solution" in results.solver.message
     assert min(row.slack() for row in model.apart.values()) >= -1e-6
 
 

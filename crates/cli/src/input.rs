@@ -22,11 +22,14 @@ pub(crate) struct ModelFile {
     /// The model's format [default: from its extension, or else its contents]
     #[arg(long, ignore_case = true, display_order = 800)]
     format: Option<FormatName>,
+    /// AMPL's `objno`.
+    #[arg(skip)]
+    objective: Option<usize>,
 }
 
 impl ModelFile {
-    pub(crate) fn ampl(path: PathBuf) -> Self {
-        Self { path, format: Some(FormatName::Nl) }
+    pub(crate) fn ampl(path: PathBuf, objective: Option<usize>) -> Self {
+        Self { path, format: Some(FormatName::Nl), objective }
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -38,6 +41,9 @@ impl ModelFile {
     }
 
     pub(crate) fn read(&self) -> Result<Model, Failure> {
+        if let Some(number) = self.objective {
+            return Ok(bihull_model::read_nl_with_objective(&self.path, number)?);
+        }
         let format = self.format.map(|name| match name {
             FormatName::Lp => Format::Lp,
             FormatName::Mps => Format::Mps,

@@ -25,7 +25,9 @@ use failure::Failure;
 /// A global solver for bilinear and quadratic programs, built on the exact hull of z = xy.
 #[derive(Parser)]
 #[command(name = "bihull", bin_name = "bihull", version, args_override_self = true)]
-#[command(after_help = "As an AMPL or Pyomo solver: bihull STUB.nl -AMPL [key=value]...")]
+#[command(
+    after_help = "As an AMPL, Pyomo or JuMP solver: bihull STUB -AMPL [key=value]...; `bihull -?` says more"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -60,11 +62,10 @@ enum Command {
 #[doc(hidden)]
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments: Vec<OsString> = arguments.into_iter().collect();
-    let result = match arguments.get(1..).unwrap_or_default() {
-        // Pyomo asks for the version in this way.
-        [flag] if flag == "-v" => output::print(|out| writeln!(out, "bihull {}", env!("CARGO_PKG_VERSION"))),
-        [stub, flag, options @ ..] if flag == "-AMPL" => ampl::run(stub, options),
-        _ => match Cli::try_parse_from(&arguments) {
+    let is_command = |word: &str| word == "help" || Command::has_subcommand(word);
+    let result = match ampl::Call::recognise(arguments.get(1..).unwrap_or_default(), is_command) {
+        Some(call) => call.run(),
+        None => match Cli::try_parse_from(&arguments) {
             Ok(cli) => dispatch(&cli),
             Err(usage) => {
                 let _ = usage.print();

@@ -40,8 +40,64 @@ fn options_come_from_the_environment_and_then_the_command_line() {
         assert_eq!(Run::from(command.output().unwrap()).succeeds().stderr, "");
         folder.read("stub.sol").split_whitespace().last().unwrap().to_owned()
     };
-    assert_eq!(code("stub.nl -AMPL"), "400");
+    assert_eq!(code("stub.nl -AMPL"), "470");
     assert_eq!(code("stub.nl -AMPL time_limit=60"), "0");
     folder.run("stub.nl -AMPL speed=11").fails(2, "no option `speed`; there are time_limit, ");
     folder.run("stub.nl -AMPL gap=tiny").fails(2, "zero or more");
+}
+
+#[test]
+fn an_argument_may_hold_several_options_quotes_or_a_value_with_blanks() {
+    let folder = Folder::empty();
+    folder.write("stub.nl", STUB);
+    folder.write("Ann's plan.sol", "x0 1\nx1 1\n");
+    let answer = |options: &[&str]| {
+        Run::from(folder.command("stub -AMPL").args(options).output().unwrap()).succeeds();
+        folder.read("stub.sol")
+    };
+    assert!(answer(&["cuts=\"mccormick\"", "node_limit=1e6 threads 1.0 gap = 0.001"]).ends_with(" 0\n"));
+    let stopped = answer(&["start=Ann's plan.sol", "outlev=0 node_limit=0"]);
+    assert!(stopped.contains("node limit, feasible solution") && stopped.ends_with(" 401\n"), "{stopped}");
+    folder.run("stub -AMPL node_limit=1.5").fails(2, "1.5");
+}
+
+#[test]
+fn a_time_limit_says_whether_there_is_a_point() {
+    let folder = Folder::empty();
+    folder.write("stub.nl", STUB);
+    folder.run("stub -AMPL time_limit=0").succeeds();
+    let answer = folder.read("stub.sol");
+    assert!(answer.contains("time limit, no solution") && answer.ends_with("\n0\nobjno 0 470\n"), "{answer}");
+}
+
+#[test]
+fn without_the_ampl_flag_wantsol_and_s_choose_the_output() {
+    let folder = Folder::empty();
+    folder.write("stub.nl", STUB);
+    assert!(folder.run("stub").succeeds().stdout.contains("status optimal"));
+    let values = folder.run("stub.nl wantsol=10 version").succeeds().stdout;
+    let names: Vec<&str> = values.lines().filter_map(|line| line.split(' ').next()).collect();
+    assert_eq!(names, ["bihull", "x0", "x1"]);
+    assert!(!folder.path("stub.sol").exists());
+    for arguments in ["-s stub", "stub wantsol=1"] {
+        folder.run(arguments).succeeds();
+        assert!(folder.read("stub.sol").ends_with("objno 0 0\n"));
+        std::fs::remove_file(folder.path("stub.sol")).unwrap();
+    }
+    assert!(folder.run("-=").succeeds().stdout.contains("\nwantsol "));
+    assert!(folder.run("-?").succeeds().stdout.starts_with("usage: "));
+    folder.run("slove").fails(2, "unrecognized subcommand");
+}
+
+#[test]
+fn objno_chooses_the_objective() {
+    let folder = Folder::empty();
+    folder.write("stub.nl", &STUB.replace("2 1 1 0 0", "2 1 2 0 0").replace("r\n", "O1 1\nv0\nr\n"));
+    for (number, objective, last) in [(0, "objective 0,", "objno -1 0\n"), (2, "objective 3,", "objno 1 0\n")]
+    {
+        folder.run(&format!("stub -AMPL objno={number}")).succeeds();
+        let answer = folder.read("stub.sol");
+        assert!(answer.contains(objective) && answer.ends_with(last), "{answer}");
+    }
+    folder.run("stub -AMPL objno=3").fails(2, "no objective 3");
 }
