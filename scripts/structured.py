@@ -28,7 +28,11 @@ import families
 from planted import Case, Inexact, Number, rational
 
 # The events that must fire.
-REQUIRED: list[str] = []
+REQUIRED = (
+    "at-bound big-m components doubleton empty-row fixed-variable gap-cutoff grid-cutoff implied-row "
+    "optimisation parallel-row pinned-variable probing propagation ray reduced-cost redundant-row refused-ray "
+    "refused-substitution scaled-row scaled-variable shifted-variable singleton-row slack-variable"
+).split()
 
 FAMILIES = {family.__name__: family for family in families.FAMILIES + convex_families.FAMILIES}
 VERDICTS = ("optimal", "infeasible", "unbounded")
@@ -206,7 +210,8 @@ def examine(job: tuple[str, int], args: argparse.Namespace) -> Report:
     answer = solve(trial, args)
     fault = next(faults(trial.case, answer), None)
     outcome = "wrong" if fault else "solved" if answer["status"] in VERDICTS else "unsolved"
-    report = Report(*job, outcome, fault or answer["status"], answer.get("events") or {})
+    events = {step["name"]: step["successes"] for step in answer.get("statistics", [])}
+    report = Report(*job, outcome, fault or answer["status"], events)
     folder = {"wrong": args.keep, "unsolved": args.keep_unsolved}.get(outcome)
     if folder:
         keep(trial, report, folder)

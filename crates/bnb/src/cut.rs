@@ -1,5 +1,6 @@
 //! Cuts, and the arithmetic that keeps a computed cut valid despite rounding.
 
+use crate::arithmetic::Rounded;
 use crate::domain::Domain;
 use crate::problem::{Entries, dot};
 use crate::tolerance::{CUT_COEFFICIENT, CUT_VIOLATION, rounding};
@@ -42,47 +43,55 @@ impl Cut {
 /// A sum of terms, `coefficients · x + constant`, that remembers how large its rounding errors can be.
 #[derive(Clone, Debug)]
 pub(crate) struct Combination {
-    /// For each column, the coefficient and the sum of the magnitudes that went into it.
-    sums: Vec<[f64; 2]>,
+    sums: Vec<Rounded>,
+    is_touched: Vec<bool>,
     touched: Vec<u32>,
-    constant: [f64; 2],
-    operations: usize,
+    constant: Rounded,
 }
 
 impl Combination {
     pub fn new(columns: usize) -> Self {
-        Self { sums: vec![[0.0; 2]; columns], touched: Vec::new(), constant: [0.0; 2], operations: 0 }
+        let (sums, is_touched) = (vec![Rounded::ZERO; columns], vec![false; columns]);
+        Self { sums, is_touched, touched: Vec::new(), constant: Rounded::ZERO }
     }
 
-    fn clear(&mut self) {
+    pub fn clear(&mut self) {
         for column in self.touched.drain(..) {
-            self.sums[column as usize] = [0.0; 2];
+            self.sums[column as usize] = Rounded::ZERO;
+            self.is_touched[column as usize] = false;
         }
-        (self.constant, self.operations) = ([0.0; 2], 0);
+        self.constant = Rounded::ZERO;
     }
 
     /// Adds a term whose coefficient is exact but for a few roundings of its own.
     pub fn add(&mut self, column: usize, coefficient: f64) {
-        let [sum, size] = &mut self.sums[column];
-        if *size == 0.0 && coefficient != 0.0 {
-            self.touched.push(column as u32);
-        }
-        *sum += coefficient;
-        *size += coefficient.abs();
-        self.operations += 1;
+        self.add_rounded(column, Rounded::relative(coefficient, rounding(0, 1.0)));
     }
 
+    /// Adds a term whose coefficient is the product of two exact numbers.
+    pub fn add_product(&mut self, column: usize, a: f64, b: f64) {
+        self.add_rounded(column, Rounded::exact(a) * Rounded::exact(b));
+    }
+
+    pub fn add_rounded(&mut self, column: usize, coefficient: Rounded) {
+        if !std::mem::replace(&mut self.is_touched[column], true) {
+            self.touched.push(column as u32);
+        }
+        self.sums[column] = self.sums[column] + coefficient;
+    }
+
+    /// Adds a constant that is exact but for a few roundings of its own.
     pub fn add_constant(&mut self, value: f64) {
-        self.constant = [self.constant[0] + value, self.constant[1] + value.abs()];
-        self.operations += 1;
+        self.constant = self.constant + Rounded::relative(value, rounding(0, 1.0));
     }
 
     /// Each column with its coefficient and a bound on that coefficient's error.
     fn terms(&self) -> impl Iterator<Item = (usize, f64, f64)> + '_ {
-        self.touched.iter().map(|&column| {
-            let [sum, size] = self.sums[column as usize];
-            (column as usize, sum, rounding(self.operations, size))
-        })
+        let sums = self.touched.iter().map(|&column| (column as usize, self.sums[column as usize]));
+        // An error must be large enough to survive being added to its coefficient.
+        let visible =
+            |sum: Rounded| sum.error + if sum.error > 0.0 { f64::EPSILON * sum.value.abs() } else { 0.0 };
+        sums.filter(|(_, sum)| !sum.is_zero()).map(move |(column, sum)| (column, sum.value, visible(sum)))
     }
 
     /// Given that the exact sum is nonnegative on the solutions in the box, a cut that is too. Clears the sum.
@@ -91,7 +100,7 @@ impl Combination {
     /// Where x has one bound only, k moves to the side on which that maximum is finite.
     pub fn take_cut(&mut self, domain: &Domain<'_>) -> Option<Cut> {
         let negligible = CUT_COEFFICIENT * self.terms().fold(0.0, |most: f64, (_, a, _)| most.max(a.abs()));
-        let (constant, error) = (self.constant[0], rounding(self.operations, self.constant[1]));
+        let (constant, error) = (self.constant.value, self.constant.error);
         let (mut lower, mut size) = (-constant - error, constant.abs());
         let mut entries = Entries::with_capacity(self.touched.len());
         for (column, a, error) in self.terms() {

@@ -1,10 +1,11 @@
 //! The box of a node, with a trail to undo changes and a queue of the constraints that they touch.
 
 use std::collections::VecDeque;
-use std::time::Instant;
+
+use bihull_solver::Alarm;
 
 use crate::problem::Problem;
-use crate::tolerance::{CONTRADICTION, HUGE, INTEGRALITY, clear_of_underflow, scale};
+use crate::tolerance::{HUGE, INTEGRALITY, clear_of_underflow, leeway, scale};
 
 /// The box holds no solution better than the cutoff.
 #[derive(Clone, Copy, Debug)]
@@ -35,8 +36,8 @@ pub(crate) struct Domain<'a> {
     pub upper: Vec<f64>,
     /// Effort spent on propagation, in the units of [`Node::work`](crate::Node).
     pub work: u64,
-    /// A long propagation ends early at this time.
-    pub deadline: Option<Instant>,
+    /// A long propagation ends early when this rings.
+    pub alarm: Alarm,
     /// Earlier bounds, oldest first.
     trail: Vec<Range>,
     /// Constraints to propagate: products first in the numbering, then rows.
@@ -53,7 +54,7 @@ impl<'a> Domain<'a> {
             lower: problem.lower.clone(),
             upper: problem.upper.clone(),
             work: 0,
-            deadline: None,
+            alarm: Alarm::default(),
             trail: Vec::new(),
             queue: (0..constraints as u32).collect(),
             queued: vec![true; constraints],
@@ -94,7 +95,7 @@ impl<'a> Domain<'a> {
         }
         let [new_lower, new_upper] = clear_of_underflow([range.lower, range.upper]);
         let (new_lower, new_upper) = (new_lower.max(lower), new_upper.min(upper));
-        if new_lower - new_upper > CONTRADICTION * scale(new_upper).min(scale(new_lower)) {
+        if new_lower - new_upper > leeway(new_upper).min(leeway(new_lower)) {
             return Err(Empty);
         }
         if self.problem.integer[column] && upper - lower < 1.0 / least_gain.powi(2) {

@@ -2,12 +2,15 @@
 //!
 //! [`solve`] runs the search. [`Solver`] also takes a callback, a [`Separator`] and a [`BranchingRule`].
 
+mod arithmetic;
 mod branch;
 mod cut;
 mod disjoint;
 mod domain;
 mod envelope;
+mod events;
 mod heuristics;
+mod landing;
 mod lists;
 mod lp;
 mod node;

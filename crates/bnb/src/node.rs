@@ -107,7 +107,8 @@ impl<'a> Node<'a> {
             propagation: named("propagation"),
             relaxation: named("relaxation"),
         };
-        node.domain.deadline = run.deadline;
+        node.domain.alarm = run.alarm.clone();
+        node.lp.engine.set_alarm(run.alarm.clone());
         node.measure_root();
         node
     }
@@ -141,10 +142,10 @@ impl<'a> Node<'a> {
         self.problem.cost[column].abs() + weighted.sum::<f64>()
     }
 
-    /// The engine's limits: the deadline, and the cutoff less the objective's constant.
+    /// The engine's limits: the cutoff less the objective's constant.
     pub(crate) fn limits(&self) -> Limits {
         let cutoff = (self.run.cutoff() - self.problem.offset).next_up();
-        Limits { cutoff, deadline: self.run.deadline, ..Limits::default() }
+        Limits { cutoff, ..Limits::default() }
     }
 
     pub(crate) fn propagate(&mut self) -> Result<(), Empty> {
@@ -164,6 +165,11 @@ impl<'a> Node<'a> {
     pub(crate) fn relax(&mut self) -> Result<(), Empty> {
         let started = Instant::now();
         let mut status = self.lp.solve(&self.domain, self.limits());
+        if status == Status::Optimal && self.lp.engine.bound() == f64::NEG_INFINITY {
+            // The engine may have taken a slight ray for level ground.
+            self.lp.engine.insist();
+            status = self.lp.solve(&self.domain, self.limits());
+        }
         self.relaxed = if status == Status::Optimal { Relaxed::Optimal } else { Relaxed::Failed };
         if matches!(status, Status::Optimal | Status::Cutoff | Status::Limit) {
             let bound = (self.lp.engine.bound() + self.problem.offset).next_down();

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use bihull_model::Model;
+use bihull_solver::Alarm;
 
 use crate::{Engine, Error, Status};
 
@@ -99,8 +100,8 @@ impl Options {
         !self.disabled.iter().any(|name| name == technique)
     }
 
-    pub(crate) fn deadline(&self, started: Instant) -> Option<Instant> {
-        self.time_limit.and_then(|limit| started.checked_add(limit))
+    pub(crate) fn alarm(&self, started: Instant) -> Alarm {
+        Alarm::new(self.time_limit.and_then(|limit| started.checked_add(limit)), self.interrupt.clone())
     }
 
     pub(crate) fn reason_to_stop(&self, elapsed: Duration) -> Option<Status> {

@@ -74,7 +74,8 @@ pub struct Outcome {
     pub objective: Option<f64>,
     /// No solution is better than this. It may be infinite.
     pub bound: f64,
-    /// `|objective - bound| / max(|objective|, |bound|)`, where both are finite.
+    /// `|objective - bound| / max(|objective|, |bound|)`, where both are finite. Once the difference is within
+    /// [`Options::absolute_gap`](crate::Options::absolute_gap), the divisor is at least 1.
     pub gap: Option<f64>,
     /// Nodes processed.
     pub nodes: u64,
@@ -136,7 +137,9 @@ pub enum Event<'a> {
     },
 }
 
-pub(crate) fn relative_gap(objective: Option<f64>, bound: f64) -> Option<f64> {
+pub(crate) fn relative_gap(objective: Option<f64>, bound: f64, absolute_gap: f64) -> Option<f64> {
     let objective = objective.filter(|_| bound.is_finite())?;
-    Some(if objective == bound { 0.0 } else { (objective - bound).abs() / objective.abs().max(bound.abs()) })
+    let (difference, size) = ((objective - bound).abs(), objective.abs().max(bound.abs()));
+    // Near zero the ratio says nothing: 0 against -1e-9 would be a gap of 100%.
+    Some(difference / if difference <= absolute_gap { size.max(1.0) } else { size })
 }

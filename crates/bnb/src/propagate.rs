@@ -1,12 +1,10 @@
 //! Interval propagation through rows and products, in both directions, rounded outward.
 
-use std::time::Instant;
-
 use bihull_cuts::Bounds;
 
 use crate::domain::{Domain, Empty, Range};
 use crate::problem::Product;
-use crate::tolerance::{CONTRADICTION, clear_of_underflow, rounding, scale};
+use crate::tolerance::{clear_of_underflow, leeway, rounding};
 
 /// The share of its scale that a bound must gain for propagation to go on from it.
 const LEAST_GAIN: f64 = 0.05;
@@ -68,9 +66,7 @@ impl Domain<'_> {
         for visits in 1..=MOST_SWEEPS * (problem.rows.len() + problem.products.len()) {
             let Some(result) = self.with_next_waiting(visit) else { break };
             result?;
-            if visits % VISITS_PER_CHECK == 0
-                && self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-            {
+            if visits % VISITS_PER_CHECK == 0 && self.alarm.has_rung() {
                 break;
             }
         }
@@ -125,7 +121,7 @@ impl Domain<'_> {
             return Ok(());
         }
         if least.infinite == 0 {
-            if room < -CONTRADICTION * scale(side) {
+            if room < -leeway(side) {
                 return Err(Empty);
             }
             room = room.max(0.0);
@@ -184,7 +180,7 @@ impl Domain<'_> {
         let Some(bounds) = self.product_bounds(product) else { return Ok(()) };
         let Some(tight) = bounds.tightened() else {
             let [lower, upper] = bounds.z();
-            let lenient = [lower - CONTRADICTION * scale(lower), upper + CONTRADICTION * scale(upper)];
+            let lenient = [lower - leeway(lower), upper + leeway(upper)];
             let is_empty =
                 Bounds::new(bounds.x(), bounds.y(), lenient).is_ok_and(|b| b.tightened().is_none());
             return if is_empty { Err(Empty) } else { Ok(()) };
@@ -201,7 +197,7 @@ impl Domain<'_> {
         let outer = if most > 0.0 { most.sqrt().next_up() } else { 0.0 };
         self.tighten(Range { column: x, lower: -outer, upper: outer }, LEAST_GAIN)?;
         let inner = least.sqrt().next_down();
-        let hole = inner - CONTRADICTION * scale(inner);
+        let hole = inner - leeway(inner);
         if hole > 0.0 && self.lower[x] > -hole {
             self.tighten(Range::at_least(x, inner), LEAST_GAIN)?;
         } else if hole > 0.0 && self.upper[x] < hole {

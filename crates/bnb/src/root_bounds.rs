@@ -73,6 +73,7 @@ pub fn root_bounds(model: &Model, options: &RootOptions) -> RootBounds {
         let mccormick = converge(&mut node, Cuts::McCormick);
         let mut conic = node.clone();
         conic.lp = Lp::new(node.problem, &Options { engine: Engine::Clarabel, ..Options::default() });
+        conic.lp.engine.set_alarm(run.alarm.clone());
         let cones = if bounded_products == 0 {
             mccormick
         } else {

@@ -1,15 +1,31 @@
-//! Every numerical tolerance of the search. The feasibility of a solution is the model's own affair.
+//! Every numerical tolerance of the search.
 
 /// A value this close to an integer counts as one.
 pub(crate) const INTEGRALITY: f64 = 1e-6;
 
-/// Bounds must contradict a row or a product by this much, relative to `max(1, |side|)`, to close a node.
+/// Bounds must contradict a row or a product by this much to close a node; see [`leeway`].
 /// It keeps a model that holds in decimals, but not in binary, from being called infeasible.
-pub(crate) const CONTRADICTION: f64 = 1e-9;
+const CONTRADICTION: f64 = 1e-9;
 
-/// Before a model is called infeasible, it is searched again with each row's sides moved out by this much, relative to
-/// `max(1, |side|)`. That is within what a solution may miss them by.
+/// Before a model is called infeasible, it is searched again with each row's sides moved out by this much.
+/// That is within what a solution may miss them by.
 pub(crate) const LENIENCE: f64 = 3e-7;
+
+/// A margin grows with a row's side up to this side, and no further: a far-off disc has a large side and a small radius.
+pub(crate) const LENIENT_SIDE: f64 = 100.0;
+
+/// A point has landed on a row if it misses it by no more than this share of the terms that rounding can move.
+pub(crate) const LANDED: f64 = 4.0 * f64::EPSILON;
+
+/// Presolve may move a row's or the objective's value by this much to be rid of a doubtful coefficient.
+pub(crate) const NEGLIGIBLE: f64 = 1e-10;
+
+/// A sum this small beside its parts may be zero in the decimals that they stand for.
+pub(crate) const DATA_REMAINDER: f64 = 1e-9;
+
+/// Where a ray starts from a point that is not exactly feasible, the true one is taken to lie within this share of
+/// each value (or of 1).
+pub(crate) const RAY_START: f64 = 1e-7;
 
 /// A product, row or envelope is violated beyond this, relative to `max(1, |value|)`.
 pub(crate) const VIOLATION: f64 = 1e-9;
@@ -44,6 +60,11 @@ pub(crate) const KNOWN_SOLUTION: f64 = 1e-5;
 /// The scale against which the relative tolerances are taken.
 pub(crate) fn scale(value: f64) -> f64 {
     value.abs().max(1.0)
+}
+
+/// By how much bounds must contradict a side before that counts.
+pub(crate) fn leeway(side: f64) -> f64 {
+    if side.is_finite() { CONTRADICTION * scale(side).min(LENIENT_SIDE) + NOISE * side.abs() } else { 0.0 }
 }
 
 /// A bound on the rounding error of `operations` sums and products whose terms' magnitudes add up to `size`.

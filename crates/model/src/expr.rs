@@ -95,6 +95,7 @@ impl Expr {
     }
 
     pub(crate) fn value_and_largest_term(&self, point: &[f64]) -> (f64, f64) {
+        const CANCELLATION: f64 = 1e4;
         let at = |x: Var| point.get(x.index()).copied().unwrap_or(f64::NAN);
         let mut sum = if self.degree_above_two { f64::NAN } else { self.constant };
         let (mut lost, mut largest) = (0.0, 0.0_f64);
@@ -108,6 +109,14 @@ impl Expr {
         };
         self.linear.iter().for_each(|&(x, a)| add(a * at(x)));
         self.quadratic.iter().for_each(|&(x, y, a)| add(a * (at(x) * at(y))));
+        // Where the terms cancel, as in an expanded square, what their products rounded away matters too.
+        if largest > CANCELLATION * sum.abs() && largest.is_finite() {
+            let rounded_away = |a: f64, b: f64| a.mul_add(b, -(a * b));
+            lost += self.linear.iter().map(|&(x, a)| rounded_away(a, at(x))).sum::<f64>();
+            for &(x, y, a) in &self.quadratic {
+                lost += rounded_away(a, at(x) * at(y)) + a * rounded_away(at(x), at(y));
+            }
+        }
         (if sum.is_finite() { sum + lost } else { sum }, largest)
     }
 

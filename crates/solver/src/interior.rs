@@ -4,18 +4,17 @@
 //! bounds. Each column becomes `x = origin + unit t`, fixed ones drop out, and each row is divided
 //! by its largest coefficient.
 
-use std::time::Instant;
-
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use clarabel::solver::{DefaultSettings, SolverStatus, SupportedConeT};
 
+use crate::Position;
 use crate::answer::{Answer, Claim};
+use crate::clarabel_run::{Finished, Task};
 use crate::lists::Lists;
 use crate::program::Program;
 use crate::simplex::column_units;
 use crate::sparse::{Entry, NONE, dot, greater};
 use crate::tolerance::{FEASIBILITY, INTERIOR};
-use crate::{Limits, Position};
 
 /// A side farther off than this, scaled, is left out: it would only ruin the conditioning.
 const FARTHEST_SIDE: f64 = 1e10;
@@ -24,8 +23,6 @@ const FARTHEST_SIDE: f64 = 1e10;
 const SLIVER: f64 = 1e-12;
 /// A row's unit is at least this share of its largest term.
 const NARROWEST_ROW: f64 = 1e-4;
-/// The seconds by which an iteration may be expected to pass the deadline.
-const OVERRUN: f64 = 0.02;
 
 /// How columns are measured.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,22 +56,16 @@ struct Conic {
     cones: Vec<SupportedConeT<f64>>,
 }
 
-pub(crate) fn solve(
-    program: &Program,
-    units: Units,
-    limits: Limits,
-    answer: &mut Answer,
-    report: &mut Report,
-) -> Claim {
+pub(crate) fn solve(program: &Program, units: Units, answer: &mut Answer, report: &mut Report) -> Claim {
     let conic = Conic::new(program, units);
-    let claim = minimise(&program.costs, program, &conic, limits, answer, report);
+    let claim = minimise(&program.costs, program, &conic, answer, report);
     if claim != Claim::Unbounded {
         return claim;
     }
     // A ray does not show that any point is feasible, so look for one.
     let ray = std::mem::take(&mut answer.ray);
     answer.multipliers.clear();
-    if minimise(&vec![0.0; program.columns()], program, &conic, limits, answer, report) == Claim::Infeasible {
+    if minimise(&vec![0.0; program.columns()], program, &conic, answer, report) == Claim::Infeasible {
         return Claim::Infeasible;
     }
     answer.ray = ray;
@@ -85,7 +76,6 @@ fn minimise(
     objective: &[f64],
     program: &Program,
     conic: &Conic,
-    limits: Limits,
     answer: &mut Answer,
     report: &mut Report,
 ) -> Claim {
@@ -100,38 +90,26 @@ fn minimise(
     if !costs.iter().chain(&conic.sides).chain(&matrix.nzval).all(|value| value.is_finite()) {
         return Claim::Failed;
     }
-    let remaining = |deadline: Instant| deadline.saturating_duration_since(Instant::now()).as_secs_f64();
     let settings = DefaultSettings {
         verbose: false,
-        time_limit: limits.deadline.map_or(f64::INFINITY, remaining),
         presolve_enable: false,
         tol_gap_abs: INTERIOR / cost_unit.clamp(1.0, 1e3),
         tol_gap_rel: INTERIOR,
         tol_feas: INTERIOR,
         ..DefaultSettings::default()
     };
-    let quadratic = CscMatrix::zeros((conic.variables, conic.variables));
-    let Ok(mut solver) =
-        DefaultSolver::new(&quadratic, &costs, &matrix, &conic.sides, &conic.cones, settings)
-    else {
+    let task = Task { costs, matrix, sides: conic.sides.clone(), cones: conic.cones.clone(), settings };
+    let Some(Finished { solution, effort }) = task.run(&program.alarm) else {
         return Claim::Failed;
     };
-    let (fill, size) = (solver.info.linsolver.nnzL as f64, (conic.variables + conic.sides.len()) as f64);
-    let iteration_effort = 150.0 * size + fill * (15.0 + 0.3 * fill.sqrt());
-    // Clarabel looks at the clock once an iteration, which with heavy fill can take minutes.
-    if limits.deadline.is_some_and(|deadline| iteration_effort * 1e-9 > remaining(deadline) + OVERRUN) {
-        return Claim::Failed;
-    }
-    solver.solve();
-    let solution = &solver.solution;
     report.iterations += u64::from(solution.iterations);
-    report.effort += u64::from(solution.iterations + 3) * iteration_effort as u64;
+    report.effort += effort;
 
     let claim = match solution.status {
         SolverStatus::Solved | SolverStatus::AlmostSolved => Claim::Optimal,
         SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Claim::Infeasible,
         SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => Claim::Unbounded,
-        SolverStatus::MaxTime => Claim::Limit,
+        SolverStatus::CallbackTerminated => Claim::Limit,
         _ => Claim::Failed,
     };
     let moves = (0..program.columns()).map(|column| match conic.variable_of[column] {

@@ -34,11 +34,15 @@ macro_rules! note {
     };
 }
 
+mod alarm;
 mod answer;
+mod clarabel_run;
 mod factor;
 #[cfg(feature = "faults")]
 mod faults;
 mod interior;
+#[doc(hidden)]
+pub mod ldl;
 mod lists;
 mod matrix;
 mod program;
@@ -53,8 +57,7 @@ mod solve;
 mod sparse;
 mod tolerance;
 
-use std::time::Instant;
-
+pub use alarm::Alarm;
 #[doc(hidden)]
 pub use relaxation::Relaxation;
 
@@ -79,13 +82,11 @@ pub struct Limits {
     pub cutoff: f64,
     /// The most simplex pivots to make.
     pub iterations: usize,
-    /// Stop at about this time.
-    pub deadline: Option<Instant>,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { cutoff: f64::INFINITY, iterations: usize::MAX, deadline: None }
+        Self { cutoff: f64::INFINITY, iterations: usize::MAX }
     }
 }
 
@@ -101,7 +102,7 @@ pub enum Status {
     Infeasible,
     /// The engine found no finite optimum. This is a hint, not a proof.
     Unbounded,
-    /// The iteration limit or the deadline was reached. [`Relaxation::bound`] still holds.
+    /// The iteration limit was reached, or the alarm rang. [`Relaxation::bound`] still holds.
     Limit,
     /// No engine gave a usable answer.
     Failed,

@@ -3,6 +3,7 @@
 //! Column bounds and rows are both *constraints*: constraint `j < columns` bounds column `j`, and
 //! constraint `columns + i` is the row in slot `i`.
 
+use crate::alarm::Alarm;
 use crate::matrix::Matrix;
 use crate::sparse::Entry;
 
@@ -38,6 +39,8 @@ pub(crate) struct Program {
     pub cones: Vec<Cone>,
     /// How many constraints no real number meets.
     pub contradictions: usize,
+    /// Stops a solve early.
+    pub alarm: Alarm,
 
     journaling: bool,
     journal: Vec<Undo>,

@@ -66,7 +66,7 @@ impl Recording {
                 Call::Checkpoint => relaxation.checkpoint(),
                 Call::Rollback => relaxation.rollback(),
                 Call::Release => relaxation.release(),
-                Call::Solve(limits) => solve(&mut relaxation, Limits { deadline: None, ..limits }),
+                Call::Solve(limits) => solve(&mut relaxation, limits),
             }
         }
     }

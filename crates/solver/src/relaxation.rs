@@ -4,7 +4,7 @@ use crate::answer::Answer;
 use crate::program::{Cone, Program};
 use crate::proof::Prover;
 use crate::simplex::Simplex;
-use crate::{Engine, Position, RowId, Status};
+use crate::{Alarm, Engine, Position, RowId, Status};
 
 /// The result of the last solve.
 #[derive(Clone)]
@@ -73,6 +73,16 @@ impl Relaxation {
     /// Chooses the engine for later solves.
     pub fn set_engine(&mut self, engine: Engine) {
         self.engine = engine;
+    }
+
+    /// Makes later solves end with [`Status::Limit`] soon after `alarm` rings.
+    pub fn set_alarm(&mut self, alarm: Alarm) {
+        self.program.alarm = alarm;
+    }
+
+    /// Makes the next solve follow any descent that is more than rounding, however slight.
+    pub fn insist(&mut self) {
+        self.simplex.insist();
     }
 
     /// Sets a column's cost.

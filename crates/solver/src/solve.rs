@@ -1,7 +1,6 @@
 //! Runs the engines and turns their claims into what can be proved.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Instant;
 
 use crate::answer::Claim;
 use crate::interior::{self, Report, Units};
@@ -45,8 +44,8 @@ impl Relaxation {
     ///
     /// It is computed at the first call after a solve, for the relaxation as it then stands.
     ///
-    /// On a column whose bound is missing, or a million times beyond its value, a reduced cost
-    /// below 1e-12 of the column's own terms counts as zero. The proof is then exact for
+    /// On a column whose bound is missing, or 1e8 times beyond its value, a reduced cost
+    /// below 2e-15 of the column's own terms counts as zero. The proof is then exact for
     /// coefficients that differ by that relative amount.
     pub fn bound(&mut self) -> f64 {
         if let Some(bound) = self.outcome.bound {
@@ -102,15 +101,14 @@ impl Relaxation {
     fn solve_by_clarabel(&mut self, limits: Limits) -> Status {
         self.outcome.by_simplex = false;
         for units in [Units::Balanced, Units::Box] {
-            if limits.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            if self.program.alarm.has_rung() {
                 self.outcome.answer.clear();
                 (self.outcome.status, self.outcome.bound) = (Status::Limit, None);
                 return Status::Limit;
             }
             let mut report = Report::default();
-            let claim = self.run(|this| {
-                interior::solve(&this.program, units, limits, &mut this.outcome.answer, &mut report)
-            });
+            let claim =
+                self.run(|this| interior::solve(&this.program, units, &mut this.outcome.answer, &mut report));
             self.interior_iterations += report.iterations;
             self.interior_effort += report.effort;
             // Clarabel has been seen to call a bounded box unbounded.

@@ -1,17 +1,22 @@
 //! The crate's tolerances. Only the first group bears on what is proved.
 
 /// On a column without a usable bound, a reduced cost below this share of the column's own terms counts as zero.
-pub(crate) const ROUNDING_LEVEL: f64 = 1e-12;
+pub(crate) const ROUNDING_LEVEL: f64 = 8.0 * f64::EPSILON;
 /// A bound this many times beyond the column's value (or 1) is as good as none in a proof.
-pub(crate) const REMOTE_BOUND: f64 = 1e6;
+pub(crate) const REMOTE_BOUND: f64 = 1e8;
 /// A residual that counts as zero is still paid for over this many times the column's value (or 1).
 pub(crate) const RESIDUAL_REACH: f64 = 16.0;
 
 /// Equations that disagree by less than this, relative to their sides (or 1), prove nothing: users round their data.
 pub(crate) const EQUATION_MARGIN: f64 = 1e-9;
 
+/// A tolerance grows with a side up to this side, and no further: a far-off box has large sides and a small width.
+pub(crate) const LENIENT_SIDE: f64 = 1e3;
+
 /// Allowed violation of a row or bound, unscaled, relative to its side (or 1).
 pub(crate) const FEASIBILITY: f64 = 5e-9;
+/// The share of a large side that is allowed on top.
+pub(crate) const SIDE_NOISE: f64 = 1e-12;
 /// Allowed violation of a row relative to its terms, where they are too large for [`FEASIBILITY`].
 pub(crate) const ACTIVITY_NOISE: f64 = 2e-15;
 /// A scaled violation that neither a pivot removes nor a ray proves is let stand up to this size.
@@ -20,6 +25,8 @@ pub(crate) const STUBBORN_VIOLATION: f64 = 1e-6;
 pub(crate) const OPTIMALITY: f64 = 1e-11;
 /// By this factor [`OPTIMALITY`] is widened where it may be chasing noise.
 pub(crate) const LENIENCY: f64 = 1e3;
+/// By this factor it is narrowed where a slight ray may have been missed.
+pub(crate) const INSISTENCE: f64 = 1e-4;
 /// Scaled multipliers below this share of the largest scaled cost are rounding noise.
 pub(crate) const MULTIPLIER_NOISE: f64 = 1e-15;
 /// How far the dual ratio test may overshoot to find a larger pivot, relative to the unit of cost.

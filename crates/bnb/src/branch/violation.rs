@@ -1,6 +1,6 @@
 //! Which products keep the relaxation's point from being a solution of its own value, and how much each matters.
 //!
-//! Put xy in place of each z. A product is to blame if that breaks z's bounds, raises the objective, or pushes a row
+//! Put xy in place of each z. A product is to blame if that breaks z's bounds or integrality, raises the objective, or pushes a row
 //! that ends up violated further out. Any other may stay violated: splitting it would be wasted.
 
 use crate::node::Node;
@@ -48,6 +48,7 @@ impl Violations {
             }
             let mut is_to_blame = problem.cost[z] * shift > 0.0
                 || problem.is_factor(z)
+                || (z < problem.variables() && problem.integer[z])
                 || !(problem.lower[z]..=problem.upper[z]).contains(&truth);
             for &(index, a) in &problem.rows_of[z] {
                 let (index, row) = (index as usize, &problem.rows[index as usize]);

@@ -154,7 +154,7 @@ fn distances(problem: &Problem, seed: usize, random: &mut fastrand::Rng) -> Vec<
 /// better solution. The box is presolved afresh, so fixing many variables makes it cheap.
 fn search_within(node: &mut Node<'_>, bounds: Vec<[f64; 2]>, work_limit: u64) -> bool {
     let run = node.run;
-    let bounds = run.reformulation.kept.iter().copied().zip(bounds).collect();
+    let bounds = run.reformulation.model_bounds(run.model, &bounds);
     let scope = Scope { bounds, cutoff: run.cutoff(), work_limit: Some(work_limit), ..*run.scope };
     let mut options = run.options.clone();
     // Tightening by optimisation would use up so short a search at its root.

@@ -3,7 +3,8 @@
 //! If x occurs in no row and the objective is concave in x alone, moving x to its better bound loses nothing. On
 //! [0, 1] such a variable becomes binary, and its square becomes x itself.
 
-use super::program::{Form, Program};
+use super::form::Form;
+use super::program::Program;
 
 pub(super) struct AtBound {
     variables: Vec<usize>,
@@ -19,17 +20,14 @@ impl AtBound {
             .factors()
             .for_each(|x| qualifies[x] = program.bounds(x) == [0.0, 1.0] && !program.integer[x]);
         for form in program.constraints.iter().map(|row| &row.form) {
-            form.linear
-                .iter()
-                .map(|term| term.0 as usize)
-                .chain(form.factors())
-                .for_each(|x| qualifies[x] = false);
+            form.variables().for_each(|x| qualifies[x] = false);
         }
         for &((x, y), a) in &program.objective.quadratic {
             qualifies[x as usize] &= x != y || a <= 0.0;
         }
         let variables: Vec<usize> = (0..qualifies.len()).filter(|&x| qualifies[x]).collect();
         variables.iter().for_each(|&x| program.integer[x] = true);
+        program.events.add("at-bound", variables.len());
         (!variables.is_empty()).then(|| Self { variables, objective: program.objective.clone() })
     }
 

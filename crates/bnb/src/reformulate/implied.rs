@@ -1,10 +1,15 @@
-//! Equalities times factors (the reformulation-linearisation technique).
+//! Rows that follow from the model and tie its products together.
 //!
-//! An equality `a · y = b` times x gives the row `a · (xy) = b x`, which is linear in the products and ties them
-//! together. On a pooling model these rows make the pq-formulation.
+//! An equality `a · y = b` times x gives the row `a · (xy) = b x`, which is linear in the products (the
+//! reformulation-linearisation technique). On a pooling model these rows make the pq-formulation.
+//!
+//! A factor without a bound has hardly any envelope, so it gets two more kinds. An inequality `a · y >= b` times
+//! `x - l >= 0` keeps its sense. And (xy)z is also x(yz), which bounds x once yz is bounded.
 
-use super::program::merge_terms;
-use crate::problem::{Problem, Row};
+use super::form::merge_terms;
+use crate::cut::Combination;
+use crate::domain::Domain;
+use crate::problem::{Entries, Problem, Row};
 
 /// An equality is multiplied by a factor only if that takes at most this many new products.
 const MOST_NEW_PRODUCTS: usize = 2;
@@ -60,9 +65,70 @@ fn multiply_equality(problem: &mut Problem, row: &Row, x: usize) {
         entries.push((problem.product_column(x, y as usize, true) as u32, a));
     }
     merge_terms(&mut entries);
+    add_implied_row(problem, entries, 0.0, 0.0);
+}
+
+fn is_open(problem: &Problem, column: usize) -> bool {
+    (problem.upper[column] - problem.lower[column]).is_infinite()
+}
+
+/// Multiplies inequalities by each factor that has one bound only and all the products that this takes.
+pub(super) fn multiply_by_open_factors(problem: &mut Problem) {
+    let (domain, mut sum, mut cuts) = (Domain::new(problem), Combination::new(problem.columns()), Vec::new());
+    for row in problem.rows.iter().filter(|row| !row.is_equality()) {
+        let Some(&(first, _)) = row.entries.iter().min_by_key(|e| problem.products_of[e.0 as usize].len())
+        else {
+            continue;
+        };
+        let products = problem.products_of[first as usize].iter().map(|&p| problem.products[p as usize]);
+        for x in products.map(|product| product.partner(first as usize)).filter(|&x| is_open(problem, x)) {
+            let product_of =
+                |&(y, a): &(u32, f64)| Some((y as usize, problem.find_product(x, y as usize)?.z, a));
+            let Some(terms) = row.entries.iter().map(product_of).collect::<Option<Vec<_>>>() else {
+                continue;
+            };
+            let finite = |ends: [f64; 2]| ends.into_iter().zip([1.0, -1.0]).filter(|end| end.0.is_finite());
+            for (bound, bound_sign) in finite(domain.bounds(x)) {
+                for (side, side_sign) in finite([row.lower, row.upper]) {
+                    let sign = bound_sign * side_sign;
+                    for &(y, z, a) in &terms {
+                        sum.add_product(z, sign, a);
+                        sum.add_product(y, -sign * bound, a);
+                    }
+                    sum.add_product(x, -sign, side);
+                    sum.add_constant(sign * side * bound);
+                    cuts.extend(sum.take_cut(&domain));
+                }
+            }
+        }
+    }
+    cuts.truncate(problem.products.len());
+    cuts.into_iter().for_each(|cut| add_implied_row(problem, cut.entries, cut.lower, f64::INFINITY));
+}
+
+/// For v = wz with w = xy, where u = yz has a column and a factor is open, adds the product xu and the row v = xu.
+pub(super) fn regroup_chains(problem: &mut Problem) {
+    for index in 0..problem.products.len() {
+        let outer = problem.products[index];
+        for (w, z) in [(outer.x, outer.y), (outer.y, outer.x)] {
+            let Some(inner) = problem.product_at[w].map(|inner| problem.products[inner as usize]) else {
+                continue;
+            };
+            for (x, y) in [(inner.x, inner.y), (inner.y, inner.x)] {
+                let Some(u) = problem.find_product(y, z).map(|product| product.z) else { continue };
+                if [x, y, z].iter().any(|&j| is_open(problem, j)) && problem.find_product(x, u).is_none() {
+                    let regrouped = problem.product_column(x, u, true);
+                    add_implied_row(problem, vec![(outer.z as u32, 1.0), (regrouped as u32, -1.0)], 0.0, 0.0);
+                }
+            }
+        }
+    }
+}
+
+fn add_implied_row(problem: &mut Problem, entries: Entries, lower: f64, upper: f64) {
     for product in entries.iter().filter_map(|&(z, _)| problem.product_at[z as usize]) {
         let product = &mut problem.products[product as usize];
         (product.pushed_down, product.pushed_up) = (true, true);
     }
-    problem.rows.push(Row { entries, lower: 0.0, upper: 0.0, implied: true });
+    problem.rows.push(Row { entries, lower, upper, implied: true });
 }

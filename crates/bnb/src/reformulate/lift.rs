@@ -2,9 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::program::{Constraint, Form, Program, divide, intersect, merge_terms};
+use super::form::{Form, merge_terms};
+use super::program::{Constraint, Program, intersect};
 use super::squares::{self, Curvature};
 use super::{Shortcut, Watch};
+use crate::arithmetic::Rounded;
 use crate::problem::{Entries, Problem, Row};
 
 struct Lifter {
@@ -40,8 +42,8 @@ pub(super) fn lift(
         if let &[(column, a)] = &*entries {
             let column = column as usize;
             let bounds = [problem.lower[column], problem.upper[column]];
-            if let Ok([lower, upper]) = intersect(bounds, divide([lower, upper], a), problem.integer[column])
-            {
+            let a = Rounded::relative(a, row.form.blur);
+            if let Ok([lower, upper]) = intersect(bounds, a, [lower, upper], problem.integer[column]) {
                 (problem.lower[column], problem.upper[column]) = (lower, upper);
                 continue;
             }
@@ -57,7 +59,7 @@ pub(super) fn lift(
 impl Lifter {
     /// Makes w the column of xy if the row says `xy = w`, so that w's bounds are the product's.
     fn names_product(&mut self, row: &Constraint) -> bool {
-        let (&[(w, a)], &[((x, y), b)], Some(0.0)) = (&*row.form.linear, &*row.form.quadratic, row.equals())
+        let (&[(w, a)], &[((x, y), b)], [0.0, 0.0]) = (&*row.form.linear, &*row.form.quadratic, row.sides())
         else {
             return false;
         };
@@ -113,6 +115,8 @@ pub(super) fn find_needed_sides(problem: &mut Problem) {
         let (z, is_factor) = (product.z, problem.is_factor(product.z));
         let lower_is_free =
             problem.lower[z] == f64::NEG_INFINITY || (product.is_square() && problem.lower[z] <= 0.0);
+        // Branching moves the bounds of an integer either way.
+        let is_factor = is_factor || (z < problem.variables() && problem.integer[z]);
         let mut down = is_factor || problem.cost[z] > 0.0 || problem.upper[z].is_finite();
         let mut up = is_factor || problem.cost[z] < 0.0 || !lower_is_free;
         for &(row, a) in &problem.rows_of[z] {

@@ -1,19 +1,23 @@
 //! From a model to linear rows plus products, and from a point of that problem back to the model.
 
 mod at_bound;
+mod form;
 mod implied;
 mod lift;
 mod presolve;
 mod program;
+mod recentre;
 mod reduce;
 mod squares;
+mod substitute;
 mod watch;
 
 use bihull_model::{Model, Sense};
 
-use self::program::{Form, Program};
+use self::program::{Program, Recovery};
 use self::watch::Watch;
 use crate::domain::Empty;
+use crate::events::Events;
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::search::Scope;
@@ -49,8 +53,9 @@ pub(crate) struct Reformulation {
     pub sign: f64,
     /// The model's variable behind each of the problem's first columns.
     pub kept: Vec<usize>,
-    /// The other variables, each in terms of those that were left when it went.
-    eliminated: Vec<(usize, Form)>,
+    /// Presolve's steps, in the order taken.
+    recoveries: Vec<Recovery>,
+    pub events: Events,
     /// Variables that may be moved to their better bound at no loss, and the objective that decides which that is.
     at_bound: Option<at_bound::AtBound>,
     /// Set if there is no problem to search.
@@ -80,10 +85,12 @@ impl Reformulation {
     fn build(mut program: Program, uses: &dyn Fn(&str) -> bool, watch: &Watch<'_>) -> Result<Self, Shortcut> {
         let mut work = WORK_PER_ITEM * program.size() as u64;
         for turn in (1..=MOST_TURNS).filter(|_| uses(PRESOLVE)) {
+            recentre::run(&mut program);
             presolve::run(&mut program, watch)?;
             let (mut problem, kept) = lift::lift(&program, false, watch)?;
             reduce::propagate(&mut problem, watch)?;
-            if turn == MOST_TURNS || !program.adopt_fixings(&problem, &kept) {
+            let is_useful = |bounds| Program::is_narrow(bounds) || recentre::is_far_off(bounds);
+            if turn == MOST_TURNS || !program.adopt_bounds(&problem, &kept, is_useful) {
                 break;
             }
             work += WORK_PER_ITEM * program.size() as u64;
@@ -94,15 +101,18 @@ impl Reformulation {
         reduce::propagate(&mut problem, watch)?;
         if uses(IMPLIED_PRODUCTS) {
             let rows = problem.rows.len();
+            implied::multiply_by_open_factors(&mut problem);
             implied::multiply_equalities(&mut problem);
+            implied::regroup_chains(&mut problem);
+            program.events.add("implied-row", problem.rows.len() - rows);
             if problem.rows.len() > rows {
                 problem.index();
             }
             reduce::propagate(&mut problem, watch)?;
         }
-        reduce::drop_redundant_rows(&mut problem);
+        reduce::drop_redundant_rows(&mut problem, &mut program.events);
         if uses(BIG_M) {
-            reduce::tighten_coefficients(&mut problem);
+            reduce::tighten_coefficients(&mut problem, &mut program.events);
         }
         watch.check()?;
         problem.index();
@@ -112,33 +122,66 @@ impl Reformulation {
             problem.rows.len(),
             problem.products.len()
         );
-        Ok(Self { problem, kept, eliminated: program.eliminated, at_bound, work, ..Self::default() })
+        let Program { recoveries, events, .. } = program;
+        Ok(Self { problem, kept, recoveries, events, at_bound, work, ..Self::default() })
     }
 
     /// The model's variables at a point of the problem, within their bounds and with integers rounded.
     pub fn expand(&self, model: &Model, point: &[f64]) -> Vec<f64> {
-        let variables = model.variables();
-        let settle = |variable: usize, value: f64| {
-            let variable = &variables[variable];
-            let value = value.max(variable.lower()).min(variable.upper());
-            (if variable.is_integer() { value.round() } else { value }) + 0.0
-        };
-        let mut values = vec![0.0; variables.len()];
-        for (&variable, &value) in self.kept.iter().zip(point) {
-            values[variable] = settle(variable, value);
+        let mut values = vec![0.0; model.variables().len()];
+        for (column, (&variable, &value)) in self.kept.iter().zip(point).enumerate() {
+            let value = value.max(self.problem.lower[column]).min(self.problem.upper[column]);
+            values[variable] = if model.variables()[variable].is_integer() { value.round() } else { value };
         }
-        for (variable, form) in self.eliminated.iter().rev() {
-            values[*variable] = settle(*variable, form.value(&values));
+        for Recovery { variable, form } in self.recoveries.iter().rev() {
+            values[*variable] = form.value(&values);
         }
+        settle(model, &mut values);
         values
     }
 
     /// A point of the problem that is no worse than the model's solution `values`.
     pub fn restrict(&self, values: &[f64]) -> Vec<f64> {
-        let mut values = values.to_vec();
+        let mut values = self.moved(values);
         self.at_bound.iter().for_each(|at_bound| at_bound.improve(&mut values));
         let mut point = self.kept.iter().map(|&variable| values[variable]).collect();
         self.problem.complete(&mut point);
         point
+    }
+
+    /// The values after presolve's shifts and scalings.
+    fn moved(&self, values: &[f64]) -> Vec<f64> {
+        let mut values = values.to_vec();
+        for (variable, origin, unit) in self.moves() {
+            values[variable] = (values[variable] - origin) / unit;
+        }
+        values
+    }
+
+    /// Each step `variable = origin + unit * its new value`, in the order taken.
+    fn moves(&self) -> impl DoubleEndedIterator<Item = (usize, f64, f64)> + '_ {
+        self.recoveries.iter().filter_map(|Recovery { variable, form }| match *form.linear {
+            [(same, unit)] if same as usize == *variable => Some((*variable, form.constant, unit)),
+            _ => None,
+        })
+    }
+
+    /// Bounds on the problem's first columns, as bounds on the model's variables.
+    pub fn model_bounds(&self, model: &Model, bounds: &[[f64; 2]]) -> Vec<(usize, [f64; 2])> {
+        let mut all = vec![[0.0; 2]; model.variables().len()];
+        self.kept.iter().zip(bounds).for_each(|(&variable, &bounds)| all[variable] = bounds);
+        for (variable, origin, unit) in self.moves().rev() {
+            all[variable] = all[variable].map(|bound| origin + unit * bound);
+        }
+        self.kept.iter().map(|&variable| (variable, all[variable])).collect()
+    }
+}
+
+/// Moves each value into its variable's bounds, and rounds it if that is an integer.
+pub(crate) fn settle(model: &Model, values: &mut [f64]) {
+    for (value, variable) in values.iter_mut().zip(model.variables()) {
+        let within = value.max(variable.lower()).min(variable.upper());
+        // Adding zero turns -0 into 0.
+        *value = (if variable.is_integer() { within.round() } else { within }) + 0.0;
     }
 }

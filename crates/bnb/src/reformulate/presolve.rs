@@ -1,25 +1,22 @@
 //! Presolve: removes the variables and rows that the rest of the model determines.
+//!
+//! Every derived number carries a bound on its error. A side's error moves the side outward, and a reduction that
+//! would leave a coefficient in doubt is not made.
 
 use rustc_hash::FxHashMap;
 
-use super::program::{Constraint, Form, Program, divide};
+use super::form::{ABSENT, Form, Term, combine};
+use super::program::{Constraint, Program, divide};
+use super::substitute::{Replacement, substitute};
 use super::{Shortcut, Watch};
+use crate::arithmetic::{Rounded, simplest_between};
 use crate::domain::Empty;
-use crate::tolerance::{CONTRADICTION, rounding, scale};
+use crate::tolerance::leeway;
 
 const MOST_PASSES: usize = 12;
 /// A variable is solved for only if its coefficient is within this factor of the others', which keeps the row's
 /// tolerance from being magnified.
 const WIDEST_RATIO: f64 = 1e3;
-
-/// A variable's replacement: `slope * variable + constant`, with `constant` good to within `error`.
-#[derive(Clone, Copy)]
-struct Affine {
-    variable: u32,
-    slope: f64,
-    constant: f64,
-    error: f64,
-}
 
 /// Where a variable occurs.
 #[derive(Clone, Copy, Default)]
@@ -34,20 +31,20 @@ struct Usage {
 pub(super) fn run(program: &mut Program, watch: &Watch<'_>) -> Result<(), Shortcut> {
     for _ in 0..MOST_PASSES {
         watch.check()?;
-        let before = (program.eliminated.len(), program.constraints.len());
+        let before = (program.recoveries.len(), program.constraints.len());
         absorb_short_rows(program)?;
         let usage = usage(program);
-        let mut replacements = vec![None; usage.len()];
-        fix_variables(program, &usage, &mut replacements);
-        solve_doubletons(program, &usage, &mut replacements)?;
+        let mut replacements: Vec<_> =
+            (0..usage.len()).map(|variable| fixing(program, variable, usage[variable])).collect();
+        solve_doubletons(program, &usage, &mut replacements);
         watch.check()?;
-        if program.eliminated.len() > before.0 {
-            substitute(program, &replacements, watch)?;
-        } else {
-            remove_slack_variables(program, &usage);
-            merge_parallel_rows(program, watch)?;
+        if replacements.iter().any(Option::is_some) {
+            substitute(program, &mut replacements, watch)?;
+            continue;
         }
-        if before == (program.eliminated.len(), program.constraints.len()) {
+        remove_slack_variables(program, &usage);
+        merge_parallel_rows(program, watch)?;
+        if before == (program.recoveries.len(), program.constraints.len()) {
             break;
         }
     }
@@ -58,21 +55,15 @@ pub(super) fn run(program: &mut Program, watch: &Watch<'_>) -> Result<(), Shortc
 /// Drops rows that are empty or free, and turns a row with one linear term into bounds.
 fn absorb_short_rows(program: &mut Program) -> Result<(), Empty> {
     for row in std::mem::take(&mut program.constraints) {
-        let sides = [row.lower - row.error, row.upper + row.error];
+        let [lower, upper] = row.outer_sides();
         match (&*row.form.linear, row.form.quadratic.is_empty()) {
-            ([], true) if sides[0] > CONTRADICTION || sides[1] < -CONTRADICTION => return Err(Empty),
-            ([], true) => {}
+            ([], true) if lower > leeway(0.0) || upper < -leeway(0.0) => return Err(Empty),
+            ([], true) => program.events.count("empty-row"),
             (&[(variable, a)], true) => {
-                program.restrict(variable as usize, divide(row.sides(), a)).or_else(|Empty| {
-                    // The contradiction must show in the row's own units too.
-                    let lenient = [
-                        sides[0] - CONTRADICTION * scale(sides[0]),
-                        sides[1] + CONTRADICTION * scale(sides[1]),
-                    ];
-                    program.restrict(variable as usize, divide(lenient, a))
-                })?
+                program.restrict(variable as usize, Rounded::relative(a, row.form.blur), [lower, upper])?;
+                program.events.count("singleton-row");
             }
-            _ if row.lower.is_finite() || row.upper.is_finite() => program.constraints.push(row),
+            _ if lower.is_finite() || upper.is_finite() => program.constraints.push(row),
             _ => {}
         }
     }
@@ -94,197 +85,153 @@ fn usage(program: &Program) -> Vec<Usage> {
     usage
 }
 
-/// Fixes a variable whose bounds meet, and a linear one that nothing keeps from the bound that the objective prefers.
-fn fix_variables(program: &mut Program, usage: &[Usage], replacements: &mut [Option<Affine>]) {
-    for (variable, usage) in usage.iter().enumerate() {
-        let [lower, upper] = program.bounds(variable);
-        let is_free_to =
-            |side: usize, sign: f64| !usage.is_factor && !usage.locked[side] && sign * usage.cost >= 0.0;
-        let roundest = lower.round().max(lower).min(upper);
-        let (constant, error) = match () {
-            () if program.is_eliminated[variable] => continue,
-            () if Program::is_fixed([lower, upper]) => (roundest, upper - lower),
-            () if is_free_to(0, 1.0) && is_free_to(1, -1.0) => (0.0_f64.max(lower).min(upper), 0.0),
-            () if is_free_to(0, 1.0) && lower.is_finite() => (lower, 0.0),
-            () if is_free_to(1, -1.0) && upper.is_finite() => (upper, 0.0),
-            () => continue,
-        };
-        replacements[variable] = Some(Affine { variable: 0, slope: 0.0, constant, error });
-        program.eliminate(variable, Form { constant, ..Form::default() });
-    }
+/// The value of a variable whose bounds meet, or of a linear one that nothing keeps from the bound that the objective
+/// prefers. The second rests on signs alone, and no coefficient's sign is in doubt.
+fn fixing(program: &Program, variable: usize, usage: Usage) -> Option<Replacement> {
+    let [lower, upper] = program.bounds(variable);
+    let may_fall = !usage.is_factor && !usage.locked[0] && usage.cost >= 0.0;
+    let may_rise = !usage.is_factor && !usage.locked[1] && usage.cost <= 0.0;
+    let value = match () {
+        () if program.is_eliminated[variable] || program.must_stay[variable] => return None,
+        () if may_fall && may_rise => Rounded::exact(0.0_f64.clamp(lower, upper)),
+        () if may_fall && lower.is_finite() => Rounded::exact(lower),
+        () if may_rise && upper.is_finite() => Rounded::exact(upper),
+        () if Program::is_narrow([lower, upper]) => {
+            let value = simplest_between(lower, upper);
+            Rounded { value, error: (value - lower).max(upper - value) }
+        }
+        () => return None,
+    };
+    Some(Replacement::constant(value))
 }
 
 /// Solves `a u + b v = c` for u where that keeps the products as they are: u is no factor, or c is zero, or u
 /// multiplies v, which makes a square.
-fn solve_doubletons(
-    program: &mut Program,
-    usage: &[Usage],
-    replacements: &mut [Option<Affine>],
-) -> Result<(), Empty> {
+fn solve_doubletons(program: &Program, usage: &[Usage], replacements: &mut [Option<Replacement>]) {
     let mut pairs: Vec<(u32, u32)> =
         program.forms().flat_map(|form| &form.quadratic).map(|term| term.0).collect();
     pairs.sort_unstable();
     let mut is_target = vec![false; usage.len()];
-    for row in std::mem::take(&mut program.constraints) {
-        let (&[first, second], true, Some(side)) =
-            (&*row.form.linear, row.form.quadratic.is_empty(), row.equals())
-        else {
-            program.constraints.push(row);
-            continue;
-        };
+    for (index, row) in program.constraints.iter().enumerate() {
+        let (&[first, second], []) = (&*row.form.linear, &*row.form.quadratic) else { continue };
+        let Some(side) = row.equals() else { continue };
         let can_solve = |&((u, a), (v, b)): &((u32, f64), (u32, f64))| {
             let (u, v, ratio) = (u as usize, v as usize, (b / a).abs());
-            let stays_integral = program.integer[v] && ratio.fract() == 0.0 && (side / a).fract() == 0.0;
+            let is_free = replacements[u].is_none() && replacements[v].is_none();
+            let stays_integral =
+                program.integer[v] && ratio.fract() == 0.0 && (side.value / a).fract() == 0.0;
             let keeps_products =
-                !usage[u].is_factor || side == 0.0 || pairs.binary_search(&(first.0, second.0)).is_ok();
-            !(program.is_eliminated[u] || program.is_eliminated[v] || is_target[u])
+                !usage[u].is_factor || side.value == 0.0 || pairs.binary_search(&(first.0, second.0)).is_ok();
+            is_free
+                && !(is_target[u] || program.must_stay[u])
                 && (1.0 / WIDEST_RATIO..=WIDEST_RATIO).contains(&ratio)
                 && (stays_integral || !program.integer[u])
                 && keeps_products
         };
         let choices = [(first, second), (second, first)].into_iter().filter(can_solve);
-        let Some(((u, a), (v, b))) = choices.min_by_key(|((u, _), _)| usage[*u as usize].is_factor) else {
-            program.constraints.push(row);
-            continue;
-        };
-        let (slope, constant) = (-b / a, side / a);
-        let [lower, upper] = program.bounds(u as usize);
-        let is_exact = constant == 0.0 && slope.abs() == 1.0;
-        let margin = |bound: f64| if is_exact { 0.0 } else { rounding(0, bound.abs() + constant.abs()) } + row.error / a.abs();
-        program.restrict(
-            v as usize,
-            divide([lower - constant - margin(lower), upper - constant + margin(upper)], slope),
-        )?;
-        is_target[v as usize] = true;
-        replacements[u as usize] = Some(Affine { variable: v, slope, constant, error: row.error / a.abs() });
-        program.eliminate(u as usize, Form { constant, linear: vec![(v, slope)], quadratic: Vec::new() });
-    }
-    Ok(())
-}
-
-fn substitute(
-    program: &mut Program,
-    replacements: &[Option<Affine>],
-    watch: &Watch<'_>,
-) -> Result<(), Shortcut> {
-    substitute_in(&mut program.objective, replacements);
-    for row in &mut program.constraints {
-        watch.tick()?;
-        let error = substitute_in(&mut row.form, replacements);
-        let shift = std::mem::take(&mut row.form.constant);
-        row.error += error;
-        for side in
-            [&mut row.lower, &mut row.upper].into_iter().filter(|side| side.is_finite() && shift != 0.0)
-        {
-            row.error += f64::EPSILON * side.abs();
-            *side -= shift;
+        if let Some(((u, a), (v, b))) = choices.min_by_key(|((u, _), _)| usage[*u as usize].is_factor) {
+            let [a, b] = [a, b].map(|coefficient| Rounded::relative(coefficient, row.form.blur));
+            is_target[v as usize] = true;
+            replacements[u as usize] =
+                Some(Replacement { target: v, slope: -b / a, constant: side / a, row: Some(index) });
         }
     }
-    Ok(())
 }
 
-/// Returns a bound on the error in the form's new constant.
-fn substitute_in(form: &mut Form, replacements: &[Option<Affine>]) -> f64 {
-    let variables = form.linear.iter().map(|term| term.0 as usize).chain(form.factors());
-    if variables.into_iter().all(|variable| replacements[variable].is_none()) {
-        return 0.0;
-    }
-    let of = |variable: u32| {
-        replacements[variable as usize].unwrap_or(Affine { variable, slope: 1.0, constant: 0.0, error: 0.0 })
-    };
-    let (mut result, mut error) = (Form { constant: form.constant, ..Form::default() }, 0.0);
-    let mut shift = |constant: &mut f64, term: f64, term_error: f64| {
-        *constant += term;
-        error +=
-            term_error + if term == 0.0 { 0.0 } else { f64::EPSILON * (2.0 * term.abs() + constant.abs()) };
-    };
-    for &(x, a) in &form.linear {
-        let x = of(x);
-        shift(&mut result.constant, a * x.constant, a.abs() * x.error);
-        result.linear.push((x.variable, a * x.slope));
-    }
-    for &((x, y), a) in &form.quadratic {
-        let (x, y) = (of(x), of(y));
-        let term_error = a.abs() * (x.error * y.constant.abs() + y.error * x.constant.abs());
-        shift(&mut result.constant, a * x.constant * y.constant, term_error);
-        result
-            .linear
-            .extend([(x.variable, a * x.slope * y.constant), (y.variable, a * y.slope * x.constant)]);
-        result
-            .quadratic
-            .push(((x.variable.min(y.variable), x.variable.max(y.variable)), a * x.slope * y.slope));
-    }
-    result.merge();
-    *form = result;
-    error
+/// The slack of the equality `a * variable + rest = side`.
+#[derive(Clone, Copy)]
+struct Slack {
+    row: usize,
+    variable: u32,
+    a: Rounded,
+    side: Rounded,
 }
 
 /// A continuous variable that occurs in one equality alone is its slack: the row takes over its bounds, and the
 /// objective its cost. A quadratic objective that was stated through a row so becomes visible as one.
 fn remove_slack_variables(program: &mut Program, usage: &[Usage]) {
-    let before = program.eliminated.len();
-    for index in 0..program.constraints.len() {
-        let row = &program.constraints[index];
-        let Some(side) = row.equals() else { continue };
-        let largest = row.form.coefficients().fold(0.0, |most: f64, a| most.max(a.abs()));
-        let is_slack = |&(variable, a): &(u32, f64)| {
-            let usage = usage[variable as usize];
-            // A bounded slack of a linear row is left to the simplex, for which it costs nothing.
-            let is_free = program.bounds(variable as usize).iter().all(|bound| bound.is_infinite());
-            let pays = is_free || (!row.form.quadratic.is_empty() && a.abs() * WIDEST_RATIO >= largest);
-            usage.rows == 1 && !usage.is_factor && !program.integer[variable as usize] && pays
-        };
-        let Some(place) = row.form.linear.iter().position(is_slack) else { continue };
-        let row = &mut program.constraints[index];
-        let (variable, a) = row.form.linear.remove(place);
-        let [at_lower, at_upper] =
-            [program.lower[variable as usize], program.upper[variable as usize]].map(|b| a * b);
-        let outward = |term: f64| {
-            if term == 0.0 || (side == 0.0 && a.abs() == 1.0) {
-                0.0
-            } else {
-                rounding(0, side.abs() + term.abs())
+    let slacks: Vec<Slack> =
+        (0..program.constraints.len()).filter_map(|row| find_slack(program, usage, row)).collect();
+    if slacks.iter().any(|slack| usage[slack.variable as usize].cost != 0.0) {
+        match combine(objective_without(program, usage, &slacks), |variable| program.reach(variable)) {
+            Ok(combined) => program.objective = combined.form,
+            Err(culprits) => {
+                culprits.into_iter().for_each(|variable| program.must_stay[variable as usize] = true);
+                return program.events.count("refused-substitution");
             }
-        };
-        let (least, most) = (at_lower.min(at_upper), at_lower.max(at_upper));
-        (row.lower, row.upper) = (side - most - outward(most), side - least + outward(least));
-
-        let value = Form { constant: -side, ..row.form.clone() }.scaled(-1.0 / a);
-        let cost = usage[variable as usize].cost;
-        if cost != 0.0 {
-            let Form { constant, linear, quadratic } = value.clone().scaled(cost);
-            program.objective.constant += constant;
-            program.objective.linear.extend(linear.into_iter().chain([(variable, -cost)]));
-            program.objective.quadratic.extend(quadratic);
         }
-        program.eliminate(variable as usize, value);
     }
-    if program.eliminated.len() > before {
-        program.objective.merge();
+    for Slack { row, variable, a, side } in slacks {
+        let ends = program.bounds(variable as usize).map(|bound| side - a * Rounded::exact(bound));
+        let row = &mut program.constraints[row];
+        row.form.linear.retain(|term| term.0 != variable);
+        row.lower = ends[0].least().min(ends[1].least());
+        row.upper = ends[0].most().max(ends[1].most());
+        row.error = 0.0;
+        let value = Form { constant: -side.value, ..row.form.clone() }.scaled(-1.0 / a.value);
+        program.eliminate(variable as usize, value);
+        program.events.count("slack-variable");
     }
 }
 
-/// Joins rows with the same terms, up to sign.
+fn find_slack(program: &Program, usage: &[Usage], index: usize) -> Option<Slack> {
+    let row = &program.constraints[index];
+    let (side, largest) = (row.equals()?, row.form.largest_coefficient());
+    let is_slack = |&&(variable, a): &&(u32, f64)| {
+        let (variable, usage) = (variable as usize, usage[variable as usize]);
+        // A bounded slack of a linear row is left to the simplex, for which it costs nothing.
+        let is_free = program.bounds(variable).iter().all(|bound| bound.is_infinite());
+        let pays = is_free || (!row.form.quadratic.is_empty() && a.abs() * WIDEST_RATIO >= largest);
+        usage.rows == 1
+            && !usage.is_factor
+            && !program.integer[variable]
+            && !program.must_stay[variable]
+            && pays
+    };
+    let &(variable, a) = row.form.linear.iter().find(is_slack)?;
+    Some(Slack { row: index, variable, a: Rounded::relative(a, row.form.blur), side })
+}
+
+/// The objective's terms, with `(side - rest) / a` in place of each slack.
+fn objective_without(program: &Program, usage: &[Usage], slacks: &[Slack]) -> Vec<Term> {
+    let mut is_slack = vec![false; usage.len()];
+    slacks.iter().for_each(|slack| is_slack[slack.variable as usize] = true);
+    let objective = &program.objective;
+    let kept = objective.terms().filter(|([x, _], _)| !is_slack[*x as usize]);
+    let mut terms: Vec<Term> = kept
+        .chain([([ABSENT; 2], Rounded::exact(objective.constant))])
+        .map(|(monomial, coefficient)| Term { monomial, coefficient, causes: [ABSENT; 2] })
+        .collect();
+    for slack in slacks.iter().filter(|slack| usage[slack.variable as usize].cost != 0.0) {
+        let rate = -Rounded::relative(usage[slack.variable as usize].cost, objective.blur) / slack.a;
+        let rest = program.constraints[slack.row].form.terms().filter(|([x, _], _)| *x != slack.variable);
+        for (monomial, a) in rest.chain([([ABSENT; 2], -slack.side)]) {
+            terms.push(Term { monomial, coefficient: rate * a, causes: [slack.variable, ABSENT] });
+        }
+    }
+    terms
+}
+
+/// Joins rows with the same terms, up to sign, if their sides overlap.
 fn merge_parallel_rows(program: &mut Program, watch: &Watch<'_>) -> Result<(), Shortcut> {
     let mut seen = FxHashMap::default();
     for row in std::mem::take(&mut program.constraints) {
         watch.tick()?;
         let sign = row.form.coefficients().next().unwrap_or(1.0).signum();
-        let linear = row.form.linear.iter().map(|&(x, a)| (x, u32::MAX, (sign * a).to_bits()));
-        let quadratic = row.form.quadratic.iter().map(|&((x, y), a)| (x, y, (sign * a).to_bits()));
-        let (first, first_sign) = *seen
-            .entry(linear.chain(quadratic).collect::<Vec<_>>())
-            .or_insert((program.constraints.len(), sign));
-        let [lower, upper] = divide([row.lower, row.upper], sign * first_sign);
-        match program.constraints.get_mut(first).filter(|kept| kept.lower.max(lower) <= kept.upper.min(upper))
-        {
-            Some(kept) => {
-                let form = std::mem::take(&mut kept.form);
-                let (lower, upper) = (kept.lower.max(lower), kept.upper.min(upper));
-                *kept = Constraint { form, lower, upper, error: kept.error.max(row.error) };
-            }
-            None => program.constraints.push(row),
-        }
+        let key: Vec<_> =
+            row.form.terms().map(|(monomial, a)| (monomial, (sign * a.value).to_bits())).collect();
+        let (first, first_sign) = *seen.entry(key).or_insert((program.constraints.len(), sign));
+        let [lower, upper] = divide([row.lower, row.upper], Rounded::exact(sign * first_sign));
+        let overlaps = |kept: &&mut Constraint| kept.lower.max(lower) <= kept.upper.min(upper);
+        let Some(kept) = program.constraints.get_mut(first).filter(overlaps) else {
+            program.constraints.push(row);
+            continue;
+        };
+        kept.lower = kept.lower.max(lower);
+        kept.upper = kept.upper.min(upper);
+        kept.error = kept.error.max(row.error);
+        kept.form.blur = kept.form.blur.max(row.form.blur);
+        program.events.count("parallel-row");
     }
     Ok(())
 }

@@ -1,66 +1,16 @@
 //! The model as presolve edits it: quadratic rows and a minimised objective, on the model's own variable indices.
 
-use bihull_model::{Expr, Model};
+use bihull_model::Model;
 
+use super::form::{Combined, Form, data_rounding};
 use super::{Shortcut, Watch};
+use crate::arithmetic::Rounded;
 use crate::domain::Empty;
-use crate::problem::{Entries, Problem, dot};
+use crate::events::Events;
+use crate::landing::lenience;
+use crate::problem::Problem;
 use crate::search::Scope;
-use crate::tolerance::{CONTRADICTION, INTEGRALITY, NOISE, rounding, scale};
-
-/// `constant + linear + quadratic`, with terms sorted and each pair of factors in order.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Form {
-    pub constant: f64,
-    pub linear: Entries,
-    pub quadratic: Vec<((u32, u32), f64)>,
-}
-
-/// Sorts terms and adds up those with the same key. A sum that is only the rounding of its parts is dropped.
-pub(super) fn merge_terms<K: Ord + Copy>(terms: &mut Vec<(K, f64)>) {
-    terms.sort_by_key(|&(key, _)| key);
-    let groups = terms.chunk_by(|a, b| a.0 == b.0).filter_map(|group| {
-        let (sum, size) = group.iter().fold((0.0, 0.0), |(sum, size), &(_, a)| (sum + a, size + a.abs()));
-        (sum.abs() > rounding(0, size)).then_some((group[0].0, sum))
-    });
-    *terms = groups.collect();
-}
-
-impl Form {
-    fn of(expr: &Expr) -> Self {
-        let index = |variable: bihull_model::Var| variable.index() as u32;
-        Self {
-            constant: expr.constant(),
-            linear: expr.linear().iter().map(|&(x, a)| (index(x), a)).collect(),
-            quadratic: expr.quadratic().iter().map(|&(x, y, a)| ((index(x), index(y)), a)).collect(),
-        }
-    }
-
-    pub fn value(&self, values: &[f64]) -> f64 {
-        let quadratic = self.quadratic.iter().map(|&((x, y), a)| a * values[x as usize] * values[y as usize]);
-        self.constant + dot(&self.linear, values) + quadratic.sum::<f64>()
-    }
-
-    pub fn coefficients(&self) -> impl Iterator<Item = f64> + '_ {
-        self.linear.iter().map(|term| term.1).chain(self.quadratic.iter().map(|term| term.1))
-    }
-
-    pub fn factors(&self) -> impl Iterator<Item = usize> + '_ {
-        self.quadratic.iter().flat_map(|&((x, y), _)| [x as usize, y as usize])
-    }
-
-    pub fn scaled(mut self, by: f64) -> Self {
-        self.constant *= by;
-        self.linear.iter_mut().for_each(|term| term.1 *= by);
-        self.quadratic.iter_mut().for_each(|term| term.1 *= by);
-        self
-    }
-
-    pub fn merge(&mut self) {
-        merge_terms(&mut self.linear);
-        merge_terms(&mut self.quadratic);
-    }
-}
+use crate::tolerance::{INTEGRALITY, NOISE, leeway, scale};
 
 /// `lower <= form <= upper`, where the form has no constant.
 #[derive(Clone, Debug)]
@@ -73,17 +23,50 @@ pub(super) struct Constraint {
 }
 
 impl Constraint {
-    /// The sides, moved outward by their error unless that is mere noise.
+    /// The sides, moved outward by their error. An equality stays one while its error is noise beside its own numbers.
     pub fn sides(&self) -> [f64; 2] {
-        let is_noise = self.error <= NOISE * scale(self.lower).min(scale(self.upper));
-        if is_noise { [self.lower, self.upper] } else { [self.lower - self.error, self.upper + self.error] }
+        let smallest = || self.form.coefficients().fold(f64::INFINITY, |least, a| least.min(a.abs()));
+        if self.lower == self.upper && self.error <= NOISE * self.lower.abs().max(smallest()) {
+            return [self.lower; 2];
+        }
+        self.outer_sides()
+    }
+
+    pub fn outer_sides(&self) -> [f64; 2] {
+        let side = |value: f64| Rounded { value, error: if value.is_finite() { self.error } else { 0.0 } };
+        [side(self.lower).least(), side(self.upper).most()]
     }
 
     /// The right-hand side, if this is an equality.
-    pub fn equals(&self) -> Option<f64> {
+    pub fn equals(&self) -> Option<Rounded> {
         let [lower, upper] = self.sides();
-        (lower == upper).then_some(lower)
+        (lower == upper).then_some(Rounded { value: lower, error: self.error })
     }
+
+    /// Takes a new form, and moves its constant into the sides. A side that may be zero becomes zero.
+    pub fn replace_form(&mut self, Combined { mut form, error }: Combined) {
+        let shift = std::mem::take(&mut form.constant);
+        self.form = form;
+        self.error += error;
+        if shift == 0.0 {
+            return;
+        }
+        let mut worst = self.error;
+        for side in [&mut self.lower, &mut self.upper].into_iter().filter(|side| side.is_finite()) {
+            let error = self.error + data_rounding([*side].into_iter());
+            let shifted = Rounded { value: *side, error } - Rounded::exact(shift);
+            *side = if shifted.is_positive() || shifted.is_negative() { shifted.value } else { 0.0 };
+            worst = worst.max(shifted.error + (shifted.value - *side).abs());
+        }
+        self.error = worst;
+    }
+}
+
+/// How a variable of the model follows from those that were there after a step of presolve.
+pub(super) struct Recovery {
+    pub variable: usize,
+    /// It holds the variable itself if that was only shifted or scaled.
+    pub form: Form,
 }
 
 pub(super) struct Program {
@@ -91,33 +74,44 @@ pub(super) struct Program {
     pub upper: Vec<f64>,
     pub integer: Vec<bool>,
     pub is_eliminated: Vec<bool>,
+    /// Eliminating the variable would leave a coefficient that cannot be trusted.
+    pub must_stay: Vec<bool>,
     pub objective: Form,
     pub constraints: Vec<Constraint>,
-    pub eliminated: Vec<(usize, Form)>,
-}
-
-/// Intersects `bounds` with `other`. Bounds that cross by no more than rounding could explain meet instead.
-pub(super) fn intersect(bounds: [f64; 2], mut other: [f64; 2], integer: bool) -> Result<[f64; 2], Empty> {
-    if integer {
-        other = [(other[0] - INTEGRALITY).ceil(), (other[1] + INTEGRALITY).floor()];
-    }
-    let (lower, upper) = (bounds[0].max(other[0]), bounds[1].min(other[1]));
-    let allowed = CONTRADICTION * scale(lower).min(scale(upper));
-    if lower == f64::INFINITY || upper == f64::NEG_INFINITY || lower - upper > allowed {
-        return Err(Empty);
-    }
-    let lower = lower.min(bounds[1]);
-    Ok([lower, upper.max(lower)])
+    pub recoveries: Vec<Recovery>,
+    pub events: Events,
 }
 
 /// The values of v for which `a v` lies within `sides`, rounded outward.
-pub(super) fn divide(sides: [f64; 2], a: f64) -> [f64; 2] {
-    let [lower, upper] = if a > 0.0 { sides } else { [sides[1], sides[0]] };
-    let is_exact = |side: f64| side.is_infinite() || (side / a).mul_add(a, -side) == 0.0;
-    [
-        if is_exact(lower) { lower / a } else { (lower / a).next_down() },
-        if is_exact(upper) { upper / a } else { (upper / a).next_up() },
-    ]
+pub(super) fn divide([lower, upper]: [f64; 2], a: Rounded) -> [f64; 2] {
+    let [lower, upper] = if a.value > 0.0 { [lower, upper] } else { [upper, lower] };
+    [(Rounded::exact(lower) / a).least(), (Rounded::exact(upper) / a).most()]
+}
+
+/// The part of `bounds` in which `a v` lies within `sides`, so that the row can be dropped.
+///
+/// A row that the bounds miss by less than its [`leeway`] leaves their nearest end. That is measured in the row's
+/// units: a margin in the variable's would be multiplied by `a`.
+pub(super) fn intersect(
+    bounds: [f64; 2],
+    a: Rounded,
+    sides: [f64; 2],
+    is_integer: bool,
+) -> Result<[f64; 2], Empty> {
+    let within = |[lower, upper]: [f64; 2]| {
+        let (lower, upper) = (bounds[0].max(lower), bounds[1].min(upper));
+        (lower <= upper && lower < f64::INFINITY && upper > f64::NEG_INFINITY).then_some([lower, upper])
+    };
+    if sides[0] == f64::INFINITY || sides[1] == f64::NEG_INFINITY {
+        return Err(Empty);
+    }
+    let lenient = divide([sides[0] - leeway(sides[0]), sides[1] + leeway(sides[1])], a);
+    if is_integer {
+        return within([lenient[0].ceil(), lenient[1].floor()]).ok_or(Empty);
+    }
+    let exact = divide(sides, a);
+    let nearest = || within(lenient).map(|[lower, upper]| [exact[0].clamp(lower, upper); 2]);
+    within(exact).or_else(nearest).ok_or(Empty)
 }
 
 impl Program {
@@ -125,9 +119,9 @@ impl Program {
         let variables = model.variables();
         let constraint = |row: &bihull_model::Row| {
             watch.tick()?;
-            let margin = |side: f64| if side.is_finite() { scope.lenience * scale(side) } else { 0.0 };
-            let sides = [row.lower() - margin(row.lower()), row.upper() + margin(row.upper())];
-            let [lower, upper] = intersect([f64::NEG_INFINITY, f64::INFINITY], sides, false)?;
+            let margin = if scope.is_lenient { lenience(row) } else { 0.0 };
+            let sides = [row.lower() - margin, row.upper() + margin];
+            let [lower, upper] = intersect([f64::NEG_INFINITY, f64::INFINITY], Rounded::ONE, sides, false)?;
             Ok(Constraint { form: Form::of(row.expr()), lower, upper, error: 0.0 })
         };
         let mut program = Self {
@@ -135,13 +129,16 @@ impl Program {
             upper: vec![f64::INFINITY; variables.len()],
             integer: variables.iter().map(|variable| variable.is_integer()).collect(),
             is_eliminated: vec![false; variables.len()],
+            must_stay: vec![false; variables.len()],
             objective: Form::of(model.objective()).scaled(sign),
             constraints: model.rows().iter().map(constraint).collect::<Result<_, Shortcut>>()?,
-            eliminated: Vec::new(),
+            recoveries: Vec::new(),
+            events: Events::default(),
         };
         let stated = variables.iter().map(|variable| [variable.lower(), variable.upper()]).enumerate();
-        for (variable, bounds) in stated.chain(scope.bounds.iter().copied()) {
-            program.restrict(variable, bounds)?;
+        for (variable, [lower, upper]) in stated.chain(scope.bounds.iter().copied()) {
+            let margin = if program.integer[variable] { INTEGRALITY } else { 0.0 };
+            program.restrict(variable, Rounded::ONE, [lower - margin, upper + margin])?;
         }
         Ok(program)
     }
@@ -159,29 +156,37 @@ impl Program {
         [self.lower[variable], self.upper[variable]]
     }
 
-    pub fn restrict(&mut self, variable: usize, bounds: [f64; 2]) -> Result<(), Empty> {
+    /// The largest magnitude that a variable can have.
+    pub fn reach(&self, variable: usize) -> f64 {
+        self.upper[variable].max(-self.lower[variable])
+    }
+
+    /// Narrows a variable to where `a` times it lies within `sides`.
+    pub fn restrict(&mut self, variable: usize, a: Rounded, sides: [f64; 2]) -> Result<(), Empty> {
         [self.lower[variable], self.upper[variable]] =
-            intersect(self.bounds(variable), bounds, self.integer[variable])?;
+            intersect(self.bounds(variable), a, sides, self.integer[variable])?;
         Ok(())
     }
 
     pub fn eliminate(&mut self, variable: usize, form: Form) {
         self.is_eliminated[variable] = true;
-        self.eliminated.push((variable, form));
+        self.recoveries.push(Recovery { variable, form });
     }
 
-    /// Whether a range is a single value but for rounding.
-    pub fn is_fixed([lower, upper]: [f64; 2]) -> bool {
+    /// Whether a range may be a single value but for rounding. Its use in the rows decides whether it is taken as one.
+    pub fn is_narrow([lower, upper]: [f64; 2]) -> bool {
         (upper - lower).is_finite() && upper - lower <= NOISE * scale(lower)
     }
 
-    /// Takes over the values to which propagation in `problem` fixed variables, and says whether there were any.
-    pub fn adopt_fixings(&mut self, problem: &Problem, kept: &[usize]) -> bool {
+    /// Takes over the bounds that propagation in `problem` found, where they are `useful` and the present ones are
+    /// not. Says whether there were any.
+    pub fn adopt_bounds(&mut self, problem: &Problem, kept: &[usize], useful: fn([f64; 2]) -> bool) -> bool {
         let mut any = false;
         for (column, &variable) in kept.iter().enumerate() {
             let bounds = [problem.lower[column], problem.upper[column]];
-            if Self::is_fixed(bounds) && !Self::is_fixed(self.bounds(variable)) {
+            if useful(bounds) && !useful(self.bounds(variable)) {
                 [self.lower[variable], self.upper[variable]] = bounds;
+                self.events.count("pinned-variable");
                 any = true;
             }
         }

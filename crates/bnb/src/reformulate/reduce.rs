@@ -2,6 +2,7 @@
 
 use super::{Shortcut, Watch};
 use crate::domain::Domain;
+use crate::events::Events;
 use crate::problem::Problem;
 use crate::tolerance::{HUGE, rounding};
 
@@ -14,7 +15,7 @@ const LEAST_SHRINKAGE: f64 = 1.001;
 pub(super) fn propagate(problem: &mut Problem, watch: &Watch<'_>) -> Result<(), Shortcut> {
     watch.check()?;
     let mut domain = Domain::new(problem);
-    domain.deadline = watch.deadline();
+    domain.alarm = watch.alarm();
     domain.propagate(f64::INFINITY)?;
     (problem.lower, problem.upper) = (domain.lower, domain.upper);
     watch.check()
@@ -26,7 +27,8 @@ fn row_ranges(problem: &Problem) -> Vec<[f64; 2]> {
 }
 
 /// Drops each side of an inequality that the bounds imply, and each row left with none.
-pub(super) fn drop_redundant_rows(problem: &mut Problem) {
+pub(super) fn drop_redundant_rows(problem: &mut Problem, events: &mut Events) {
+    let rows = problem.rows.len();
     for ([least, most], row) in row_ranges(problem).into_iter().zip(&mut problem.rows) {
         let (needs_lower, needs_upper) = (least < row.lower, most > row.upper);
         if !row.is_equality() || !(needs_lower || needs_upper) {
@@ -35,11 +37,12 @@ pub(super) fn drop_redundant_rows(problem: &mut Problem) {
         }
     }
     problem.rows.retain(|row| row.lower.is_finite() || row.upper.is_finite());
+    events.add("redundant-row", rows - problem.rows.len());
 }
 
 /// In `a · x <= b`, let the bounds allow the left side to exceed b by e. An integer column with |a_j| > e makes the
 /// row slack as soon as it leaves its worst bound, so e does as well as |a_j|, with the side shifted to match there.
-pub(super) fn tighten_coefficients(problem: &mut Problem) {
+pub(super) fn tighten_coefficients(problem: &mut Problem, events: &mut Events) {
     for row in problem.rows.iter_mut().filter(|row| row.lower.is_finite() != row.upper.is_finite()) {
         let (sign, side) = if row.upper.is_finite() { (1.0, row.upper) } else { (-1.0, -row.lower) };
         let worst = |column: u32, a: f64| {
@@ -63,6 +66,7 @@ pub(super) fn tighten_coefficients(problem: &mut Problem) {
             let smaller = excess.copysign(*a);
             shift += sign * (*a - smaller) * worst(*column, *a);
             *a = smaller;
+            events.count("big-m");
         }
         if shift != 0.0 {
             *(if sign > 0.0 { &mut row.upper } else { &mut row.lower }) = sign * (side - shift + error);

@@ -3,6 +3,8 @@
 use std::cell::Cell;
 use std::time::Instant;
 
+use bihull_solver::Alarm;
+
 use super::Shortcut;
 use crate::options::Options;
 
@@ -20,8 +22,8 @@ impl<'a> Watch<'a> {
         Self { options, started, ticks: Cell::new(0) }
     }
 
-    pub fn deadline(&self) -> Option<Instant> {
-        self.options.deadline(self.started)
+    pub fn alarm(&self) -> Alarm {
+        self.options.alarm(self.started)
     }
 
     pub fn check(&self) -> Result<(), Shortcut> {

@@ -18,7 +18,6 @@ use crate::cut::Cut;
 use crate::disjoint::DisjointSets;
 use crate::node::Node;
 use crate::options::Options;
-use crate::outcome::Status;
 use crate::problem::{Problem, Product, Row};
 
 /// The name under which this is switched off.
@@ -29,6 +28,8 @@ const MOST_WORK: u64 = 2_000_000_000;
 const MOST_TOTAL_WORK: u64 = 4 * MOST_WORK;
 /// The share of the allowed gap that the components' own gaps take together.
 const GAP_SHARE: f64 = 0.1;
+/// A relaxation's own tolerances keep a search from a smaller relative gap than this, however long it runs.
+const ATTAINABLE_GAP: f64 = 1e-7;
 
 #[derive(Default)]
 pub(super) struct Component<'a> {
@@ -82,8 +83,13 @@ pub(super) fn settle(components: &[Component<'_>], node: &mut Node<'_>) -> bool 
     let allowed = run.options.absolute_gap.max(run.options.gap.min(1.0) * size);
     let absolute_gap = GAP_SHARE * allowed / components.len() as f64;
     // The points are dropped here so that they are not copied for each component.
-    let options =
-        Options { gap: 0.0, absolute_gap, start: None, debug_solution: None, ..run.options.clone() };
+    let options = Options {
+        gap: ATTAINABLE_GAP,
+        absolute_gap,
+        start: None,
+        debug_solution: None,
+        ..run.options.clone()
+    };
     for component in components {
         if node.work() > until || run.is_stopped() {
             break;
@@ -91,7 +97,8 @@ pub(super) fn settle(components: &[Component<'_>], node: &mut Node<'_>) -> bool 
         let Ok(model) = component.model(node.problem) else { continue };
         let scope = Scope { work_limit: Some(MOST_WORK), started: run.scope.started, ..Scope::default() };
         let Some(outcome) = search_inside(node, &model, options.clone(), &scope) else { continue };
-        let Some(values) = outcome.solution.filter(|_| outcome.status == Status::Optimal) else { continue };
+        let is_settled = outcome.objective.is_some_and(|value| value - outcome.bound <= absolute_gap);
+        let Some(values) = outcome.solution.filter(|_| is_settled) else { continue };
         let share =
             Cut::at_least(component.columns.iter().map(|&j| (j, node.problem.cost[j])), outcome.bound);
         if !share.entries.is_empty() {

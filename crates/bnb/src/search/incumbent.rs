@@ -1,65 +1,29 @@
-//! The best solution so far, and the cutoff that follows from it.
+//! The best solution so far, and the test that a point must pass to take its place.
+
+use bihull_model::FEASIBILITY_TOLERANCE;
 
 use super::ray;
 use super::run::{Run, lock};
+use crate::events::Events;
+use crate::landing::{Solution, evaluate};
 use crate::outcome::{Event, Status};
-use crate::problem::Problem;
-use crate::tolerance::{DUST, NOISE};
+use crate::reformulate::settle;
+use crate::tolerance::{rounding, scale};
 
-/// The cutoff uses this much of the allowed gap, so that rounding cannot carry the reported gap past it.
-const GAP_USED: f64 = 0.99;
-
-pub(super) struct Solution {
+struct Best {
     /// The minimised objective.
     value: f64,
-    /// The model's variables.
-    pub values: Vec<f64>,
+    solution: Solution,
     /// The problem's columns.
     point: Vec<f64>,
 }
 
 #[derive(Default)]
 pub(super) struct Incumbent {
-    pub best: Option<Solution>,
+    best: Option<Best>,
     /// The last direction in which a relaxation was unbounded.
     ray: Option<Vec<f64>>,
-}
-
-/// An objective that takes only the values `offset + step * integer`, so that a better solution is a step better.
-pub(super) struct ObjectiveGrid {
-    offset: f64,
-    step: f64,
-}
-
-impl ObjectiveGrid {
-    /// The share of a step that rounding in the costs may account for, up to `MOST_STEPS` from zero.
-    const SLACK: f64 = 1e-3;
-    const MOST_STEPS: f64 = 1e8;
-
-    pub fn new(problem: &Problem) -> Option<Self> {
-        let fits = |scale: &f64| {
-            let mut steps = problem.offset.abs() * scale;
-            let whole = problem.objective.iter().all(|&(column, cost)| {
-                let (column, cost) = (column as usize, cost * scale);
-                steps += cost.abs() * problem.lower[column].abs().max(problem.upper[column].abs());
-                problem.integer[column] && (cost - cost.round()).abs() <= NOISE * cost.abs()
-            });
-            whole && steps < Self::MOST_STEPS
-        };
-        let scale =
-            [1.0, 2.0, 10.0, 100.0].into_iter().find(fits).filter(|_| !problem.objective.is_empty())?;
-        Some(Self { offset: problem.offset, step: 1.0 / scale })
-    }
-
-    /// The least value on the grid that `bound` allows, and never less than `bound`.
-    pub fn round_up(&self, bound: f64) -> f64 {
-        bound.max(self.offset + self.step * ((bound - self.offset) / self.step - Self::SLACK).ceil())
-    }
-
-    /// Just above the value on the grid next below a solution's `value`.
-    fn cutoff(&self, value: f64) -> f64 {
-        self.offset + self.step * (((value - self.offset) / self.step).round() - 1.0 + 2.0 * Self::SLACK)
-    }
+    events: Events,
 }
 
 impl Run<'_> {
@@ -73,34 +37,70 @@ impl Run<'_> {
         lock(&self.incumbent).best.as_ref().map(|best| best.point.clone())
     }
 
-    /// Proposes the variables of `point` as a solution, and says whether it is feasible and the new best.
-    pub fn offer(&self, point: &[f64]) -> bool {
-        let values = self.reformulation.expand(self.model, point);
-        let tidy: Vec<f64> =
-            values.iter().map(|&value| if value.abs() < DUST { 0.0 } else { value }).collect();
-        let is_tidy_feasible =
-            tidy != values && self.model.check(&tidy).is_ok_and(|check| check.is_feasible());
-        self.offer_values(if is_tidy_feasible { tidy } else { values })
+    /// The best solution, as the model's variables.
+    pub(super) fn best_values(&self) -> Option<Vec<f64>> {
+        lock(&self.incumbent).best.as_ref().map(|best| best.solution.values.clone())
     }
 
-    /// As [`offer`](Self::offer), for the model's own variables. The model alone judges them.
+    pub(super) fn events(&self) -> Events {
+        lock(&self.incumbent).events.clone()
+    }
+
+    /// Proposes the variables of `point` as a solution, and says whether that gave a new best.
+    pub fn offer(&self, point: &[f64]) -> bool {
+        self.offer_values(self.reformulation.expand(self.model, point))
+    }
+
+    /// As [`offer`](Self::offer), for a caller's values, which must pass the model's own check as they are.
+    pub(super) fn offer_start(&self, mut values: Vec<f64>) -> bool {
+        let is_feasible = self.model.check(&values).is_ok_and(|check| check.is_feasible());
+        settle(self.model, &mut values);
+        is_feasible && self.offer_values(values)
+    }
+
+    /// As [`offer`](Self::offer), for the model's own variables.
     pub fn offer_values(&self, values: Vec<f64>) -> bool {
-        let Some(check) = self.model.check(&values).ok().filter(|check| check.is_feasible()) else {
-            return false;
-        };
-        let value = self.reformulation.sign * check.objective();
-        let mut incumbent = lock(&self.incumbent);
-        if !value.is_finite() || incumbent.best.as_ref().is_some_and(|best| value >= best.value) {
+        let sign = self.reformulation.sign;
+        let (sum, size) = evaluate(self.model.objective(), &values);
+        let claimed = sign * sum.value();
+        if self.best_value().is_some_and(|best| claimed >= best) {
             return false;
         }
-        let gap = self.options.absolute_gap.max(self.options.gap.min(1.0) * value.abs());
-        self.cutoff.lower(value - GAP_USED * gap);
-        self.grid.iter().for_each(|grid| self.cutoff.lower(grid.cutoff(value)));
-        let best =
-            incumbent.best.insert(Solution { value, point: self.reformulation.restrict(&values), values });
+        // Far out, whoever adds up the objective's terms in doubles gets another value. Whole numbers suffer least.
+        if rounding(0, size) > FEASIBILITY_TOLERANCE * scale(claimed) {
+            let mut whole: Vec<f64> = values.iter().map(|value| value.round()).collect();
+            settle(self.model, &mut whole);
+            let is_taken = self.verify_and_take(whole);
+            return (claimed < self.cutoff() && self.verify_and_take(values)) || is_taken;
+        }
+        self.verify_and_take(values)
+    }
+
+    fn verify_and_take(&self, values: Vec<f64>) -> bool {
+        let sign = self.reformulation.sign;
+        let Some(solution) = self.landing.solution_near(values) else { return false };
+        let Some(check) = self.model.check(&solution.values).ok().filter(|check| check.is_feasible()) else {
+            return false;
+        };
+        let value = sign * check.objective();
+        // Only a point that lives on its misses can be better than what is proved of all true solutions.
+        let beats_bound = !solution.has_landed && value + self.ledger.allowed_gap(value) < self.bound(None);
+        value.is_finite() && !beats_bound && self.take(value, solution)
+    }
+
+    fn take(&self, value: f64, solution: Solution) -> bool {
+        let mut incumbent = lock(&self.incumbent);
+        if incumbent.best.as_ref().is_some_and(|best| value >= best.value) {
+            return false;
+        }
+        let stepped = self.ledger.record_solution(value);
+        incumbent.events.count(if stepped { "grid-cutoff" } else { "gap-cutoff" });
+        incumbent.events.add("unlanded-point", usize::from(!solution.has_landed));
+        let point = self.reformulation.restrict(&solution.values);
+        let best = incumbent.best.insert(Best { value, solution, point });
         // Still under the lock, so that the callback hears of solutions in the order of their values.
-        self.notify(Some(value), |progress| Event::Solution { progress, values: &best.values });
-        self.look_for_ray(&incumbent);
+        self.notify(Some(value), |progress| Event::Solution { progress, values: &best.solution.values });
+        self.look_for_ray(&mut incumbent);
         true
     }
 
@@ -108,14 +108,16 @@ impl Run<'_> {
     pub fn suggest_ray(&self, direction: &[f64]) {
         let mut incumbent = lock(&self.incumbent);
         incumbent.ray = Some(direction.to_vec());
-        self.look_for_ray(&incumbent);
+        self.look_for_ray(&mut incumbent);
     }
 
-    fn look_for_ray(&self, incumbent: &Incumbent) {
-        if let Incumbent { best: Some(best), ray: Some(direction) } = incumbent
-            && ray::proves_unbounded(self.problem(), &best.point, direction)
-        {
+    fn look_for_ray(&self, incumbent: &mut Incumbent) {
+        let Incumbent { best: Some(best), ray: Some(direction), events } = incumbent else { return };
+        if best.solution.has_landed && ray::proves_unbounded(self.problem(), &best.point, direction) {
+            events.count("ray");
             self.stop(Status::Unbounded);
+        } else {
+            events.count("refused-ray");
         }
     }
 }

@@ -3,6 +3,7 @@
 pub(crate) mod components;
 mod incumbent;
 mod known;
+mod ledger;
 mod open;
 mod ray;
 mod rounds;
@@ -26,7 +27,6 @@ use crate::options::Options;
 use crate::outcome::{Error, Event, Outcome, Statistic, Status};
 use crate::reformulate::Reformulation;
 use crate::separate::Separator;
-use crate::tolerance::LENIENCE;
 
 const NODES_BEFORE_THREADS: u64 = 8;
 
@@ -54,8 +54,8 @@ pub(crate) struct Scope {
     pub cutoff: f64,
     /// The effort after which the search stops. A search that has one runs inside another.
     pub work_limit: Option<u64>,
-    /// How far each row's sides are moved out, relative to `max(1, |side|)`.
-    pub lenience: f64,
+    /// Whether each row's sides are moved out by its [`lenience`](crate::landing::lenience).
+    pub is_lenient: bool,
     /// The time limit counts from here.
     pub started: Instant,
 }
@@ -66,7 +66,7 @@ impl Default for Scope {
             bounds: Vec::new(),
             cutoff: f64::INFINITY,
             work_limit: None,
-            lenience: 0.0,
+            is_lenient: false,
             started: Instant::now(),
         }
     }
@@ -84,7 +84,8 @@ pub(crate) fn solve(
 ) -> Result<Outcome, Error> {
     let scope = Scope::default();
     let (exact, _) = search(model, options, plugins, callback, &scope)?;
-    if exact.status != Status::Infeasible {
+    let is_undecided = exact.status == Status::Unknown && exact.solution.is_none() && exact.bound.is_finite();
+    if exact.status != Status::Infeasible && !is_undecided {
         return Ok(exact);
     }
     log::debug!("no exact solution; searching within the tolerance");
@@ -93,8 +94,7 @@ pub(crate) fn solve(
         start: None,
         ..options.clone()
     };
-    let (mut outcome, _) =
-        search(model, &options, plugins, callback, &Scope { lenience: LENIENCE, ..scope })?;
+    let (mut outcome, _) = search(model, &options, plugins, callback, &Scope { is_lenient: true, ..scope })?;
     if outcome.status == Status::Unknown && outcome.solution.is_none() {
         outcome = Outcome {
             nodes: outcome.nodes,
@@ -138,6 +138,9 @@ fn search(
         }
         work += workers[0].work();
         workers.iter().flat_map(Worker::statistics).for_each(|statistic| merge(&mut statistics, statistic));
+    }
+    for (name, count) in reformulation.events.iter().chain(run.events().iter()) {
+        merge(&mut statistics, &Statistic { name, calls: count, successes: count, seconds: 0.0 });
     }
     Ok((run.outcome(statistics)?, work))
 }

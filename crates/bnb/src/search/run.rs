@@ -1,16 +1,19 @@
 //! What the workers of one search share: limits, the best solution, the tree and the caller's callback.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bihull_model::Model;
+use bihull_solver::Alarm;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::incumbent::{Incumbent, ObjectiveGrid};
+use super::incumbent::Incumbent;
 use super::known::KnownSolution;
+use super::ledger::{Gaps, Ledger, ObjectiveGrid};
 use super::tree::Tree;
 use super::{Callback, Scope};
+use crate::landing::Landing;
 use crate::options::Options;
 use crate::outcome::{Error, Event, Outcome, Progress, Statistic, Status, relative_gap};
 use crate::problem::Problem;
@@ -24,39 +27,16 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A number that threads can only lower.
-pub(super) struct Minimum(AtomicU64);
-
-impl Minimum {
-    fn new(value: f64) -> Self {
-        Self(AtomicU64::new(value.to_bits()))
-    }
-
-    pub fn get(&self) -> f64 {
-        f64::from_bits(self.0.load(Relaxed))
-    }
-
-    pub fn lower(&self, value: f64) {
-        let _ = self
-            .0
-            .fetch_update(Relaxed, Relaxed, |old| (value < f64::from_bits(old)).then(|| value.to_bits()));
-    }
-}
-
 pub(crate) struct Run<'a> {
     pub model: &'a Model,
     pub options: &'a Options,
     pub reformulation: &'a Reformulation,
-    pub deadline: Option<Instant>,
+    pub alarm: Alarm,
     pub known: Option<KnownSolution>,
     pub tree: Tree,
     pub(super) incumbent: Mutex<Incumbent>,
-    pub(super) grid: Option<ObjectiveGrid>,
-    pub(super) cutoff: Minimum,
-    /// Some bound was tightened on the assumption that the objective is below the cutoff.
-    cutoff_spent: AtomicBool,
-    /// The least bound among the regions that left the tree.
-    dropped: Minimum,
+    pub(super) landing: Landing<'a>,
+    pub(super) ledger: Ledger,
     /// Why a region was first given up, and after how many nodes.
     given_up: OnceLock<(String, u64)>,
     stop: OnceLock<Result<Status, Error>>,
@@ -75,21 +55,20 @@ impl<'a> Run<'a> {
         callback: Option<Callback<'a>>,
         scope: &'a Scope,
     ) -> Self {
+        let gaps = Gaps { relative: options.gap, absolute: options.absolute_gap };
         let run = Self {
             model,
             options,
             reformulation,
-            deadline: options.deadline(scope.started),
+            alarm: options.alarm(scope.started),
             known: options
                 .debug_solution
                 .as_ref()
                 .map(|values| KnownSolution::new(model, reformulation, values)),
             tree: Tree::new(reformulation.shortcut == Some(Shortcut::Infeasible)),
             incumbent: Mutex::default(),
-            grid: ObjectiveGrid::new(&reformulation.problem),
-            cutoff: Minimum::new(scope.cutoff),
-            cutoff_spent: AtomicBool::new(false),
-            dropped: Minimum::new(f64::INFINITY),
+            landing: Landing::new(model, scope.is_lenient),
+            ledger: Ledger::new(gaps, ObjectiveGrid::new(&reformulation.problem), scope.cutoff),
             given_up: OnceLock::new(),
             stop: OnceLock::new(),
             scope,
@@ -98,7 +77,7 @@ impl<'a> Run<'a> {
             pool: OnceLock::new(),
         };
         run.blame("reformulation", |known| known.missed_by_problem(reformulation));
-        if options.start.clone().is_some_and(|values| !run.offer_values(values)) {
+        if options.start.clone().is_some_and(|values| !run.offer_start(values)) {
             log::warn!("the start is not feasible, and is ignored");
         }
         run
@@ -120,21 +99,17 @@ impl<'a> Run<'a> {
 
     /// Regions whose bound reaches this cannot improve on the best solution by more than the gap.
     pub fn cutoff(&self) -> f64 {
-        self.cutoff.get()
+        self.ledger.cutoff()
     }
 
     /// The cutoff, for a step that removes points beyond it. The final bound then cannot exceed it.
     pub fn spend_cutoff(&self) -> f64 {
-        let cutoff = self.cutoff();
-        if cutoff.is_finite() && !self.cutoff_spent.load(Relaxed) {
-            self.cutoff_spent.store(true, Relaxed);
-        }
-        cutoff
+        self.ledger.spend_cutoff()
     }
 
     /// Accounts for a region that leaves the tree with this bound.
     pub fn drop_region(&self, bound: f64) {
-        self.dropped.lower(bound);
+        self.ledger.drop_region(bound);
     }
 
     /// Drops a region that can be neither closed nor split. Its bound stays in the result.
@@ -147,7 +122,7 @@ impl<'a> Run<'a> {
     /// while, for the sake of a better point.
     pub(super) fn is_hopeless(&self) -> bool {
         let has_tried = |&(_, nodes): &(String, u64)| self.tree.nodes() > 2 * nodes + NODES_WITHOUT_HOPE;
-        self.given_up.get().is_some_and(has_tried) && self.dropped.get() == f64::NEG_INFINITY
+        self.given_up.get().is_some_and(has_tried) && self.ledger.has_lost_bound()
     }
 
     pub fn stop(&self, status: Status) {
@@ -184,12 +159,9 @@ impl<'a> Run<'a> {
     }
 
     /// The proved bound on the minimised objective, given the best solution's value.
-    fn bound(&self, best: Option<f64>) -> f64 {
-        // The tree is read first: a region that leaves it meanwhile is in `dropped` by then.
-        let open = self.tree.least_bound();
-        let assumed = if self.cutoff_spent.load(Relaxed) { self.cutoff() } else { f64::INFINITY };
-        let bound = open.min(self.dropped.get()).min(assumed);
-        self.grid.as_ref().map_or(bound, |grid| grid.round_up(bound)).min(best.unwrap_or(f64::INFINITY))
+    pub(super) fn bound(&self, best: Option<f64>) -> f64 {
+        // The tree is read first: a region that leaves it meanwhile is in the ledger by then.
+        self.ledger.bound(self.tree.least_bound(), best)
     }
 
     fn progress(&self, best: Option<f64>) -> Progress {
@@ -197,7 +169,8 @@ impl<'a> Run<'a> {
         let (objective, bound) = (best.map(|value| sign * value + 0.0), sign * self.bound(best) + 0.0);
         let (nodes, open_nodes) = self.tree.counts();
         let seconds = self.scope.started.elapsed().as_secs_f64();
-        Progress { seconds, nodes, open_nodes, objective, bound, gap: relative_gap(objective, bound) }
+        let gap = relative_gap(objective, bound, self.options.absolute_gap);
+        Progress { seconds, nodes, open_nodes, objective, bound, gap }
     }
 
     pub fn outcome(&self, statistics: Vec<Statistic>) -> Result<Outcome, Error> {
@@ -207,7 +180,7 @@ impl<'a> Run<'a> {
         let mut progress = self.progress(best);
         let status = match (stop, best) {
             (Some(Status::Unbounded), _) => Status::Unbounded,
-            (_, Some(_)) if proved >= self.cutoff() => Status::Optimal,
+            (_, Some(best)) if self.ledger.closes_gap(best, proved) => Status::Optimal,
             (_, None) if proved == f64::INFINITY => Status::Infeasible,
             _ => stop.unwrap_or(Status::Unknown),
         };
@@ -216,7 +189,7 @@ impl<'a> Run<'a> {
         }
         let Progress { seconds, nodes, objective, bound, gap, .. } = progress;
         let message = self.given_up.get().filter(|_| status == Status::Unknown).map(|(why, _)| why.clone());
-        let solution = lock(&self.incumbent).best.as_ref().map(|best| best.values.clone());
+        let solution = self.best_values();
         Ok(Outcome { status, objective, bound, gap, nodes, seconds, solution, message, statistics })
     }
 }

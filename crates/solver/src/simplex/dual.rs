@@ -25,7 +25,7 @@ impl Simplex {
             if self.condition.objective > self.limits.cutoff {
                 return Stop::Claim(Claim::Cutoff);
             }
-            if self.is_out_of_budget() {
+            if self.is_out_of_budget(program) {
                 return Stop::Claim(Claim::Limit);
             }
             let weight = self.express(program, entering);

@@ -21,13 +21,11 @@ mod scale;
 mod signs;
 mod vertex;
 
-use std::time::Instant;
-
 use crate::answer::{Answer, Claim};
 use crate::factor::{Eliminator, Factor, Workspace};
 use crate::program::Program;
 use crate::sparse::{Entry, Packed};
-use crate::tolerance::{LAST_RESORT_PIVOT, LENIENCY, PIVOT, STUBBORN_VIOLATION};
+use crate::tolerance::{INSISTENCE, LAST_RESORT_PIVOT, LENIENCY, PIVOT, STUBBORN_VIOLATION};
 use crate::{Limits, Position};
 use checkpoint::Checkpoint;
 use constraint::{Constraint, Side};
@@ -98,6 +96,8 @@ pub(crate) struct Simplex {
     disturbed: Vec<u32>,
     random: fastrand::Rng,
     least_pivot: f64,
+    /// The factor on the tolerance for multipliers: 1, or [`INSISTENCE`] for one solve.
+    strictness: f64,
     /// The constraint behind the last claim of infeasibility.
     culprit: usize,
 
@@ -133,6 +133,7 @@ impl Simplex {
             disturbed: Vec::new(),
             random: fastrand::Rng::with_seed(0),
             least_pivot: PIVOT,
+            strictness: 1.0,
             culprit: 0,
             limits: Limits::default(),
             first_iteration: 0,
@@ -170,6 +171,7 @@ impl Simplex {
             claim = Claim::Failed;
         }
         self.least_pivot = PIVOT;
+        self.strictness = 1.0;
         self.report(claim, answer);
         claim
     }
@@ -185,7 +187,7 @@ impl Simplex {
             }
             if !self.condition.priced {
                 // Rounding noise can pass for a wrong sign for ever, so late rounds ask for less.
-                self.price(program, if round < STRICT_ROUNDS { 1.0 } else { LENIENCY });
+                self.price(program, if round < STRICT_ROUNDS { self.strictness } else { LENIENCY });
             }
             let stop = if !self.condition.objective.is_finite() {
                 Stop::Claim(Claim::Failed)
@@ -210,12 +212,12 @@ impl Simplex {
         Claim::Failed
     }
 
-    fn is_out_of_budget(&mut self) -> bool {
+    fn is_out_of_budget(&mut self, program: &Program) -> bool {
         if self.iterations >= self.last_iteration {
             return true;
         }
         if self.effort() >= self.next_clock {
-            if self.limits.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            if program.alarm.has_rung() {
                 return true;
             }
             self.next_clock = self.effort() + CLOCK_INTERVAL;
@@ -282,6 +284,12 @@ impl Simplex {
                 culprit.tolerance = culprit.tolerance.max(2.0 * violation);
             }
         }
+    }
+
+    /// Narrows the tolerance for multipliers in the next solve.
+    pub fn insist(&mut self) {
+        self.strictness = INSISTENCE;
+        self.condition.priced = false;
     }
 
     /// Whether the factors describe the active rows as they are now.

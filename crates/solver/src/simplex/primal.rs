@@ -54,7 +54,7 @@ impl Simplex {
     fn descend(&mut self, program: &Program, disturbed: &mut Vec<u32>) -> Stop {
         let mut stalled = 0;
         while let Some(leaving) = self.most_promising() {
-            if self.is_out_of_budget() {
+            if self.is_out_of_budget(program) {
                 return Stop::Claim(Claim::Limit);
             }
             if self.factor.is_worn(1.0) && !self.renew_factors(program) {
@@ -77,7 +77,8 @@ impl Simplex {
                 self.widen(disturbed);
             }
             let Some((entering, rate, step)) = self.choose_blocker() else {
-                if slope > -LENIENCY * OPTIMALITY * self.condition.largest_cost {
+                let leniency = if self.strictness < 1.0 { self.strictness } else { LENIENCY };
+                if slope > -leniency * OPTIMALITY * self.condition.largest_cost {
                     self.constraints[leaving].dual = 0.0;
                     continue;
                 }

@@ -1,8 +1,10 @@
 //! Small relaxations whose answers are known.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use bihull_solver::{Engine, Limits, Relaxation, Status};
+use bihull_solver::{Alarm, Engine, Limits, Relaxation, Status};
 
 use crate::random::INF;
 
@@ -121,13 +123,14 @@ fn slivers_do_not_hide_infeasibility() {
 }
 
 #[test]
-fn a_passed_deadline_leaves_a_true_bound() {
+fn a_passed_deadline_or_an_interrupt_leaves_a_true_bound() {
     for engine in ENGINES {
-        let mut relaxation = envelope(engine, 1.0, 2.0, 3.0);
-        assert_eq!(
-            relaxation.solve(Limits { deadline: Some(Instant::now()), ..Limits::default() }),
-            Status::Limit
-        );
-        assert!(relaxation.bound() <= 2.0);
+        let interrupt = Some(Arc::new(AtomicBool::new(true)));
+        for alarm in [Alarm::new(Some(Instant::now()), None), Alarm::new(None, interrupt)] {
+            let mut relaxation = envelope(engine, 1.0, 2.0, 3.0);
+            relaxation.set_alarm(alarm);
+            assert_eq!(relaxation.solve(Limits::default()), Status::Limit);
+            assert!(relaxation.bound() <= 2.0);
+        }
     }
 }

@@ -99,8 +99,9 @@ impl Slp {
         let (stepper, started) = (&mut self.0, node.work());
         let step_work =
             STEP_WORK.max((STEP_SHARES[usize::from(node.run.cutoff().is_finite())] * started as f64) as u64);
+        stepper.set_alarm(&node.run.alarm);
         let pivots = (step_work / (5 * stepper.smooth.size)) as usize;
-        let limits = Limits { deadline: node.run.deadline, iterations: pivots, ..Limits::default() };
+        let limits = Limits { iterations: pivots, ..Limits::default() };
         let (mut best, mut best_value) = (None, node.run.best_value().unwrap_or(node.run.cutoff()));
         let (mut watch, mut is_first, mut is_feasible) = (Watch::default(), true, false);
         let mut is_landing = false;

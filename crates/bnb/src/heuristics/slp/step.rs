@@ -1,6 +1,6 @@
 //! One step of the local solver: its linear program, its worth, and what it teaches about prices and radii.
 
-use bihull_solver::{Engine, Limits, Position, Relaxation, RowId, Status};
+use bihull_solver::{Alarm, Engine, Limits, Position, Relaxation, RowId, Status};
 
 use crate::heuristics::smooth::{Quadratic, Smooth};
 use crate::problem::{Entries, dot};
@@ -120,6 +120,10 @@ impl Stepper {
             toll,
             gradient,
         }
+    }
+
+    pub fn set_alarm(&mut self, alarm: &Alarm) {
+        self.engine.set_alarm(alarm.clone());
     }
 
     pub fn is_linear(&self) -> bool {

@@ -1,0 +1,204 @@
+//! Changes of origin and unit, which bring a model's numbers to where tolerances make sense.
+//!
+//! Expanding (x - 5000)² puts 2.5e7 on a row's side, and any tolerance relative to that hides the row. With
+//! x = 5000 + x' the large terms cancel. They are added up in twice the precision of a double, so that each new number
+//! is rounded once. A variable on [0, 1e-13] is scaled by a power of two, which is exact.
+
+use bihull_solver::ldl::Ldl;
+use rustc_hash::FxHashMap;
+
+use super::form::Form;
+use super::program::{Program, Recovery};
+use crate::arithmetic::{PreciseSum, Rounded, simplest_between};
+
+/// An origin nearer to zero than this is not worth the move.
+const FAR: f64 = 1e3;
+/// A box is far off if its distance from zero is this many times its width.
+const DISTANCE_PER_WIDTH: f64 = 100.0;
+/// A form is an expansion about its stationary point if all but this share of its constant cancels there.
+const CANCELLED: f64 = 1e-3;
+/// Or if it has a square and is worth this much there; its constant may then be held by a variable.
+const VAST: f64 = 1e9;
+/// The share of the largest curvature that is added to each, so that a singular form has a nearest stationary point.
+const REGULARISATION: f64 = 1e-10;
+const REFINEMENTS: usize = 3;
+const MOST_FILL: usize = 1_000_000;
+/// A variable or a row is scaled up if its largest bound or coefficient is below this.
+const SMALL: f64 = 1.0 / 8192.0;
+/// Below this, scaling could overflow or underflow a coefficient.
+const SMALLEST: f64 = 1e-100;
+
+pub(super) fn run(program: &mut Program) {
+    let origins = origins(program);
+    if origins.iter().any(|&origin| origin != 0.0) {
+        shift(program, &origins);
+    }
+    scale_small_variables(program);
+    scale_small_rows(program);
+}
+
+/// Whether a range is narrow for its distance from zero, and yet no single value.
+pub(super) fn is_far_off([lower, upper]: [f64; 2]) -> bool {
+    let distance = lower.max(-upper);
+    distance >= FAR && distance >= DISTANCE_PER_WIDTH * (upper - lower) && !Program::is_narrow([lower, upper])
+}
+
+fn origins(program: &Program) -> Vec<f64> {
+    let mut origins = vec![0.0; program.lower.len()];
+    let rows = program.constraints.iter().map(|row| {
+        let nearer_side = if row.lower.abs() < row.upper.abs() { row.lower } else { row.upper };
+        (&row.form, -nearer_side)
+    });
+    for (form, constant) in rows.chain([(&program.objective, program.objective.constant)]) {
+        for (variable, origin) in centre_of_expansion(form, constant, &origins).unwrap_or_default() {
+            origins[variable] = origin.clamp(program.lower[variable], program.upper[variable]).round();
+        }
+    }
+    for (variable, origin) in origins.iter_mut().enumerate() {
+        let [lower, upper] = program.bounds(variable);
+        if program.is_eliminated[variable] || Program::is_narrow([lower, upper]) {
+            *origin = 0.0;
+        } else if *origin == 0.0 && is_far_off([lower, upper]) {
+            let simplest = simplest_between(lower, upper);
+            *origin = if program.integer[variable] { simplest.round() } else { simplest };
+        }
+    }
+    origins
+}
+
+/// The far coordinates of the stationary point of `form`, if `form + constant` was expanded about that point.
+fn centre_of_expansion(form: &Form, constant: f64, chosen: &[f64]) -> Option<Vec<(usize, f64)>> {
+    let gentlest = form.quadratic.iter().fold(f64::INFINITY, |least, term| least.min(term.1.abs()));
+    let is_steep = form.linear.iter().any(|term| term.1.abs() >= FAR * gentlest);
+    if !is_steep || form.factors().all(|variable| chosen[variable] != 0.0) {
+        return None;
+    }
+    let mut variables: Vec<usize> = form.factors().collect();
+    variables.sort_unstable();
+    variables.dedup();
+    let place = |variable: u32| variables.binary_search(&(variable as usize)).ok();
+    let mut slopes = vec![0.0; variables.len()];
+    for &(variable, a) in &form.linear {
+        place(variable).into_iter().for_each(|place| slopes[place] = a);
+    }
+    let mut hessian = Vec::new();
+    for &((x, y), a) in &form.quadratic {
+        hessian.push((place(x)?, place(y)?, if x == y { 2.0 * a } else { a }));
+    }
+    let centre = stationary_point(&hessian, &slopes)?;
+
+    // At a stationary point the form is worth half of its linear part.
+    let value = 0.5 * slopes.iter().zip(&centre).map(|(slope, x)| slope * x).sum::<f64>();
+    let cancels = (value + constant).abs() <= CANCELLED * value.abs();
+    let is_new_and_far = |&(variable, origin): &(usize, f64)| chosen[variable] == 0.0 && origin.abs() >= FAR;
+    let has_square = form.quadratic.iter().any(|&((x, y), _)| x == y);
+    (cancels || has_square && value.abs() >= VAST)
+        .then(|| variables.into_iter().zip(centre).filter(is_new_and_far).collect())
+}
+
+/// Solves H x = -slopes in the sense of least squares, through the quasi-definite system [εI H; H -εI].
+fn stationary_point(hessian: &[(usize, usize, f64)], slopes: &[f64]) -> Option<Vec<f64>> {
+    let size = slopes.len();
+    let epsilon = REGULARISATION.sqrt() * hessian.iter().fold(0.0, |most: f64, h| most.max(h.2.abs()));
+    let mut upper: Vec<_> =
+        (0..2 * size).map(|i| (i, i, if i < size { epsilon } else { -epsilon })).collect();
+    for &(i, j, h) in hessian {
+        upper.push((i, size + j, h));
+        upper.extend((i != j).then_some((j, size + i, h)));
+    }
+    let factors = Ldl::new(2 * size, &upper, MOST_FILL)?;
+    let mut point = vec![0.0; size];
+    for _ in 0..REFINEMENTS {
+        let mut step = vec![0.0; size];
+        step.extend(slopes.iter().map(|slope| -slope));
+        for &(i, j, h) in hessian {
+            step[size + i] -= h * point[j];
+            step[size + j] -= if i == j { 0.0 } else { h * point[i] };
+        }
+        factors.solve(&mut step);
+        point.iter_mut().zip(step).for_each(|(x, change)| *x += change);
+    }
+    point.iter().all(|x| x.is_finite()).then_some(point)
+}
+
+fn shift(program: &mut Program, origins: &[f64]) {
+    for row in &mut program.constraints {
+        let Some((constant, error)) = shift_form(&mut row.form, origins) else { continue };
+        let [lower, upper] = [row.lower, row.upper].map(|side| -constant.plus(-side));
+        (row.lower, row.upper) = (lower.value, upper.value);
+        row.error += error + lower.error.max(upper.error);
+    }
+    if let Some((constant, _)) = shift_form(&mut program.objective, origins) {
+        program.objective.constant = constant.plus(program.objective.constant).value;
+    }
+    for (variable, &origin) in origins.iter().enumerate().filter(|(_, origin)| **origin != 0.0) {
+        let [lower, upper] = program.bounds(variable).map(|b| Rounded::exact(b) - Rounded::exact(origin));
+        (program.lower[variable], program.upper[variable]) = (lower.least(), upper.most());
+        program.recoveries.push(Recovery { variable, form: Form::line(origin, variable as u32, 1.0) });
+        program.events.count("shifted-variable");
+    }
+}
+
+/// Rewrites the form's linear part. Returns the constant that the shift adds, and the error that the form's blur
+/// leaves in it; `None` if the form has no shifted variable.
+fn shift_form(form: &mut Form, origins: &[f64]) -> Option<(PreciseSum, f64)> {
+    form.variables().find(|&variable| origins[variable] != 0.0)?;
+    let (mut constant, mut size) = (PreciseSum::default(), 0.0);
+    let mut slopes = FxHashMap::<u32, PreciseSum>::default();
+    for &(x, a) in &form.linear {
+        slopes.entry(x).or_default().add(a);
+        constant.add_product(a, origins[x as usize]);
+        size += (a * origins[x as usize]).abs();
+    }
+    for &((x, y), a) in &form.quadratic {
+        let (at_x, at_y) = (origins[x as usize], origins[y as usize]);
+        slopes.entry(x).or_default().add_product(a, at_y);
+        slopes.entry(y).or_default().add_product(a, at_x);
+        constant.add_triple(a, at_x, at_y);
+        size += (a * at_x * at_y).abs();
+    }
+    let error = form.blur * size;
+    let slopes: Vec<(u32, Rounded)> = slopes.into_iter().map(|(x, sum)| (x, sum.plus(0.0))).collect();
+    if slopes.iter().any(|(_, slope)| slope.error > 0.0) {
+        form.blur = form.blur.max(f64::EPSILON);
+    }
+    form.linear =
+        slopes.into_iter().map(|(x, slope)| (x, slope.value)).filter(|term| term.1 != 0.0).collect();
+    form.linear.sort_unstable_by_key(|term| term.0);
+    Some((constant, error))
+}
+
+/// The power of two nearest to a magnitude that is [`SMALL`].
+fn small_unit(magnitude: f64) -> Option<f64> {
+    (SMALLEST..SMALL).contains(&magnitude).then(|| 2.0_f64.powi(magnitude.log2().round() as i32))
+}
+
+fn scale_small_variables(program: &mut Program) {
+    let unit_of =
+        |variable: usize| small_unit(program.reach(variable)).filter(|_| !program.is_eliminated[variable]);
+    let units: Vec<Option<f64>> = (0..program.lower.len()).map(unit_of).collect();
+    if units.iter().all(Option::is_none) {
+        return;
+    }
+    let unit = |variable: u32| units[variable as usize].unwrap_or(1.0);
+    for form in program.constraints.iter_mut().map(|row| &mut row.form).chain([&mut program.objective]) {
+        form.linear.iter_mut().for_each(|(x, a)| *a *= unit(*x));
+        form.quadratic.iter_mut().for_each(|((x, y), a)| *a *= unit(*x) * unit(*y));
+    }
+    for (variable, unit) in units.iter().enumerate().filter_map(|(variable, unit)| Some((variable, (*unit)?)))
+    {
+        program.lower[variable] /= unit;
+        program.upper[variable] /= unit;
+        program.recoveries.push(Recovery { variable, form: Form::line(0.0, variable as u32, unit) });
+        program.events.count("scaled-variable");
+    }
+}
+
+fn scale_small_rows(program: &mut Program) {
+    for row in &mut program.constraints {
+        let Some(unit) = small_unit(row.form.largest_coefficient()) else { continue };
+        row.form = std::mem::take(&mut row.form).scaled(1.0 / unit);
+        [row.lower, row.upper, row.error] = [row.lower, row.upper, row.error].map(|number| number / unit);
+        program.events.count("scaled-row");
+    }
+}

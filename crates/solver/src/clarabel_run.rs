@@ -1,0 +1,68 @@
+//! Runs Clarabel so that the alarm is heeded at once.
+//!
+//! Clarabel can be stopped between iterations, but it orders and factorises its matrix before the first, and with
+//! heavy fill that takes seconds. So a large problem is solved on a thread of its own, which is left to end by itself
+//! if the alarm rings.
+
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use clarabel::algebra::CscMatrix;
+use clarabel::solver::{
+    DefaultInfo, DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SupportedConeT,
+};
+
+use crate::alarm::Alarm;
+
+/// From this many rows and columns on, one factorisation can take long enough to notice.
+const LARGE: usize = 1000;
+const CHECK_INTERVAL: Duration = Duration::from_millis(5);
+
+/// Minimise `costs . t` subject to `matrix t + s = sides`, with `s` in `cones`.
+pub(crate) struct Task {
+    pub costs: Vec<f64>,
+    pub matrix: CscMatrix<f64>,
+    pub sides: Vec<f64>,
+    pub cones: Vec<SupportedConeT<f64>>,
+    pub settings: DefaultSettings<f64>,
+}
+
+pub(crate) struct Finished {
+    pub solution: DefaultSolution<f64>,
+    /// In about nanoseconds.
+    pub effort: u64,
+}
+
+impl Task {
+    /// `None` if Clarabel refuses the problem, or the alarm rings before it has an answer.
+    pub fn run(self, alarm: &Alarm) -> Option<Finished> {
+        if self.costs.len() + self.sides.len() < LARGE {
+            return self.run_here(alarm.clone());
+        }
+        let (sender, receiver) = mpsc::channel();
+        let own_alarm = alarm.clone();
+        std::thread::Builder::new().spawn(move || sender.send(self.run_here(own_alarm)).is_ok()).ok()?;
+        loop {
+            match receiver.recv_timeout(CHECK_INTERVAL) {
+                Ok(finished) => return finished,
+                Err(RecvTimeoutError::Timeout) if !alarm.has_rung() => {}
+                Err(_) => return None,
+            }
+        }
+    }
+
+    fn run_here(self, alarm: Alarm) -> Option<Finished> {
+        let Self { costs, matrix, sides, cones, settings } = self;
+        let quadratic = CscMatrix::zeros((costs.len(), costs.len()));
+        let mut solver = DefaultSolver::new(&quadratic, &costs, &matrix, &sides, &cones, settings).ok()?;
+        let (fill, size) = (solver.info.linsolver.nnzL as f64, (costs.len() + sides.len()) as f64);
+        let iteration_effort = 150.0 * size + fill * (15.0 + 0.3 * fill.sqrt());
+        if alarm.has_rung() || iteration_effort * 1e-9 > alarm.seconds_left() {
+            return None;
+        }
+        solver.set_termination_callback(move |_: &DefaultInfo<f64>| alarm.has_rung());
+        solver.solve();
+        let effort = u64::from(solver.solution.iterations + 3) * iteration_effort as u64;
+        Some(Finished { solution: solver.solution, effort })
+    }
+}
