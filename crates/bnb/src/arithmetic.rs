@@ -178,7 +178,7 @@ mod tests {
     fn exact_steps_add_no_error_and_rounded_ones_keep_the_truth() {
         let [one, three, seven] = [1.0, 3.0, 7.0].map(Rounded::exact);
         assert!((three * seven / seven - three).is_zero());
-        let remainder = one / Rounded::exact(49.0) * seven * seven - one;
+        let remainder = one / (seven * seven) * (seven * seven) - one;
         assert!(remainder.value != 0.0 && !remainder.is_positive() && !remainder.is_negative());
     }
 

@@ -10,7 +10,7 @@ use bihull_solver::ldl::Ldl;
 
 use crate::arithmetic::PreciseSum;
 use crate::problem::Entries;
-use crate::tolerance::{DUST, LANDED, LENIENCE, LENIENT_SIDE, NEARLY_FEASIBLE, rounding, scale};
+use crate::tolerance::{DUST, LANDED, LENIENCE, LENIENT_SIDE, NEARLY_FEASIBLE, VIOLATION, rounding, scale};
 
 /// Newton's method goes on, at most so often, while each step leaves less than this share of the misses.
 const MOST_STEPS: usize = 30;
@@ -79,7 +79,12 @@ impl<'a> Landing<'a> {
     pub fn solution_near(&self, values: Vec<f64>) -> Option<Solution> {
         let tidy: Vec<f64> = values.iter().map(|&x| if x.abs() < DUST { 0.0 } else { x }).collect();
         let is_within_bounds = |(&x, v): (&f64, &bihull_model::Variable)| v.lower() <= x && x <= v.upper();
-        let may_tidy = tidy != values && tidy.iter().zip(self.model.variables()).all(is_within_bounds);
+        let keeps_value = || {
+            let [before, after] = [&values, &tidy].map(|point| self.model.objective().value(point));
+            (before - after).abs() <= VIOLATION * scale(before)
+        };
+        let may_tidy =
+            tidy != values && tidy.iter().zip(self.model.variables()).all(is_within_bounds) && keeps_value();
         let mut fallback = None;
         for start in may_tidy.then_some(tidy).into_iter().chain([values]) {
             match self.project(start) {

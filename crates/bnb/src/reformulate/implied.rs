@@ -9,7 +9,7 @@
 use super::form::merge_terms;
 use crate::cut::Combination;
 use crate::domain::Domain;
-use crate::problem::{Entries, Problem, Row};
+use crate::problem::{Entries, Problem, Product, Row};
 
 /// An equality is multiplied by a factor only if that takes at most this many new products.
 const MOST_NEW_PRODUCTS: usize = 2;
@@ -106,23 +106,36 @@ pub(super) fn multiply_by_open_factors(problem: &mut Problem) {
     cuts.into_iter().for_each(|cut| add_implied_row(problem, cut.entries, cut.lower, f64::INFINITY));
 }
 
-/// For v = wz with w = xy, where u = yz has a column and a factor is open, adds the product xu and the row v = xu.
+/// For v = wz with `a w + b xy = 0`, where u = yz has a column and a factor is open, adds the product xu and the row
+/// `a v + b xu = 0`. The problem's index must cover its stated rows.
 pub(super) fn regroup_chains(problem: &mut Problem) {
-    for index in 0..problem.products.len() {
-        let outer = problem.products[index];
+    let stated: Vec<Product> = problem.products.iter().copied().filter(|product| !product.implied).collect();
+    for outer in stated {
         for (w, z) in [(outer.x, outer.y), (outer.y, outer.x)] {
-            let Some(inner) = problem.product_at[w].map(|inner| problem.products[inner as usize]) else {
-                continue;
-            };
+            let Some((a, b, inner)) = multiple_of_product(problem, w) else { continue };
             for (x, y) in [(inner.x, inner.y), (inner.y, inner.x)] {
                 let Some(u) = problem.find_product(y, z).map(|product| product.z) else { continue };
                 if [x, y, z].iter().any(|&j| is_open(problem, j)) && problem.find_product(x, u).is_none() {
                     let regrouped = problem.product_column(x, u, true);
-                    add_implied_row(problem, vec![(outer.z as u32, 1.0), (regrouped as u32, -1.0)], 0.0, 0.0);
+                    add_implied_row(problem, vec![(outer.z as u32, a), (regrouped as u32, b)], 0.0, 0.0);
                 }
             }
         }
     }
+}
+
+/// The numbers a and b and the product xy with `a w + b xy = 0`, if there are such.
+fn multiple_of_product(problem: &Problem, w: usize) -> Option<(f64, f64, Product)> {
+    let product_at = |column: usize| Some(problem.products[problem.product_at[column]? as usize]);
+    let through_row = |&(row, a): &(u32, f64)| {
+        let row = &problem.rows[row as usize];
+        let is_proportion = row.entries.len() == 2 && row.lower == 0.0 && row.upper == 0.0;
+        let &(other, b) = row.entries.iter().find(|entry| is_proportion && entry.0 as usize != w)?;
+        Some((a, b, product_at(other as usize)?))
+    };
+    product_at(w)
+        .map(|product| (1.0, -1.0, product))
+        .or_else(|| problem.rows_of[w].iter().find_map(through_row))
 }
 
 fn add_implied_row(problem: &mut Problem, entries: Entries, lower: f64, upper: f64) {

@@ -4,4 +4,5 @@ mod answers;
 mod limits;
 mod plugins;
 mod random;
+mod soundness;
 mod support;

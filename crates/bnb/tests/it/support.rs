@@ -10,6 +10,10 @@ pub fn instance(name: &str) -> Model {
     bihull_model::read(format!("{}/../../instances/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
+pub fn lp(text: &str) -> Model {
+    bihull_model::read_from(text.as_bytes(), "test", Some(bihull_model::Format::Lp)).unwrap()
+}
+
 pub fn one_thread() -> Options {
     let mut options = Options::default();
     options.threads = 1;

@@ -1,0 +1,124 @@
+//! Small models on which rounding or a tolerance can pass for a fact. Each answer is known in closed form.
+
+use bihull_bnb::{Outcome, Status, solve};
+
+use crate::support::{assert_optimal, lp, one_thread, with};
+
+#[track_caller]
+fn assert_solves(text: &str, optimum: f64) -> Outcome {
+    let model = lp(text);
+    let outcome = solve(&model, &with(|o| o.node_limit = Some(5000))).unwrap();
+    assert_optimal(&model, &outcome, optimum);
+    assert!(outcome.gap.unwrap() <= 1e-4, "{outcome:?}");
+    outcome
+}
+
+fn status(text: &str) -> Status {
+    solve(&lp(text), &one_thread()).unwrap().status
+}
+
+#[test]
+fn a_pinned_factor_leaves_no_remainder_to_divide_by() {
+    let rows = "a: p + q = 2.3\n b: - 0.3 y + [ p * y ] >= 0\n c: p + q + y <= 12.3";
+    assert_solves(&format!("max\n y\nst\n {rows}\nbounds\n p <= 0.3\n q <= 2\nend"), 10.0);
+}
+
+#[test]
+fn a_redundant_row_in_a_chain_fixes_nothing() {
+    // The solutions are the multiples of (21, 9, 7).
+    let rows = "a: 3 u - 7 v = 0\n b: 7 v - 9 w = 0\n c: 33 u - 14 v - 81 w = 0";
+    assert_solves(&format!("max\n w\nst\n {rows}\nbounds\n u <= 42\nend"), 14.0);
+    let decimals = "a: u - 0.1 v = 0\n b: 3 u - 0.3 v + w = 0\n c: w = 0";
+    assert_solves(&format!("max\n v\nst\n {decimals}\nbounds\n u <= 5\nend"), 50.0);
+}
+
+#[test]
+fn a_small_range_is_not_zero() {
+    assert_solves("min\n y\nst\n c: [ 4e9 x * y ] >= 2\nbounds\n x <= 1e-14\n y <= 1e8\nend", 5e4);
+    assert_solves("max\n 1e13 x\nst\n c: 1e13 x + y <= 9\nbounds\n x <= 5e-13\nend", 5.0);
+}
+
+#[test]
+fn a_small_share_of_a_big_m_needs_its_binary() {
+    assert_solves("min\n 10 b + x\nst\n c: x - 1e8 b <= 0\n d: x = 2\nbinaries\n b\nend", 12.0);
+}
+
+#[test]
+fn an_open_variable_times_a_slack_is_no_ray() {
+    // t (2 a + 7 b - 11) is never negative.
+    let objective = "- 11 t - a - b + [ 4 a * t + 14 b * t - 2 a * b ] / 2";
+    assert_solves(
+        &format!("min\n {objective}\nst\n c: 2 a + 7 b >= 11\nbounds\n a <= 3\n b <= 3\nend"),
+        -15.0,
+    );
+}
+
+#[test]
+fn a_far_valley_is_no_ray() {
+    let objective = "12 u - 12 v + [ 2 u ^ 2 - 4 u * v + 2 v ^ 2 ] / 2";
+    assert_solves(&format!("min\n {objective}\nst\nbounds\n u >= 200000000\n v >= 200000001\nend"), -36.0);
+}
+
+#[test]
+fn a_slight_ray_is_followed() {
+    assert_eq!(status("min\n 2000000 u - 2000000.000001 v\nst\n c: v - u <= 3\nend"), Status::Unbounded);
+}
+
+#[test]
+fn a_start_off_the_grid_does_not_hide_the_next_step() {
+    let model = lp("min\n - a - b + [ 4 a * b ] / 2\nst\nbounds\n a <= 1\n b <= 1\nend");
+    for start in [[0.3, 0.45], [0.9996, 0.0]] {
+        assert_optimal(&model, &solve(&model, &with(|o| o.start = Some(start.to_vec()))).unwrap(), -1.0);
+    }
+}
+
+#[test]
+fn nearly_parallel_rows_prove_no_infeasibility() {
+    // u = 2000001, v = 2000002 meets both exactly.
+    let rows = "a: 2000001 u - 2000000 v >= 1\n b: 2000002 u - 2000001 v <= 0";
+    let outcome =
+        solve(&lp(&format!("min\n u\nst\n {rows}\nbounds\n u <= 3e7\n v <= 3e7\nend")), &one_thread());
+    assert!(outcome.unwrap().bound <= 2_000_001.0);
+}
+
+#[test]
+fn a_far_disc_keeps_its_radius() {
+    // The unit disc about (30000, -40000), and a second one about (30003, -40000).
+    let disc = "a: - 60000 x + 80000 y + [ x ^ 2 + y ^ 2 ] <= -2499999999";
+    let other = "b: - 60006 x + 80000 y + [ x ^ 2 + y ^ 2 ] <= -2500180008";
+    let bounds = "bounds\n x free\n y free\nend";
+    assert_solves(&format!("max\n x - 30000\nst\n {disc}\n{bounds}"), 1.0);
+    assert_eq!(status(&format!("max\n x\nst\n {disc}\n {other}\n{bounds}")), Status::Infeasible);
+}
+
+#[test]
+fn a_large_prime_has_no_factors() {
+    let rest = "bounds\n 2 <= m <= 2700\n 2 <= n <= 4000000\ngenerals\n m n\nend";
+    assert_eq!(status(&format!("min\n m\nst\n c: [ m * n ] = 7000003\n{rest}")), Status::Infeasible);
+}
+
+#[test]
+fn a_vanishing_base_holds_no_volume() {
+    // A square box with a lid: 2 s² + 4 s h at s² h = 27 is least for the cube.
+    for base in ["b - [ s ^ 2 ] = 0\n v: [ b * h ] >= 27", "b - [ 3 s ^ 2 ] = 0\n v: [ b * h ] >= 81"] {
+        assert_solves(&format!("min\n [ 4 s ^ 2 + 8 s * h ] / 2\nst\n c: {base}\nend"), 54.0);
+    }
+}
+
+#[test]
+fn an_integer_product_without_a_cost_is_enforced() {
+    let rest = "bounds\n 1.2 <= x <= 1.6\n 1.2 <= y <= 1.6\ngenerals\n w\nend";
+    assert_solves(&format!("min\n x + 2 y\nst\n c: [ x * y ] - w = 0\n{rest}"), 1.6 + 2.5);
+}
+
+#[test]
+fn separable_squares_that_nearly_cancel_their_constant_end() {
+    let objective = "- 60 a - 44 b + 38 c + [ 2 a ^ 2 + 2 b ^ 2 + 2 c ^ 2 ] / 2 + 1745";
+    assert_solves(&format!("min\n {objective}\nst\nbounds\n a <= 77\n b <= 20\n -50 <= c <= 9\nend"), 4.0);
+}
+
+#[test]
+fn an_optimum_of_zero_has_no_gap() {
+    let rows = "a: e + [ x * y ] >= 2\n b: e - [ x * y ] >= -2\n c: x + y <= 5";
+    assert_solves(&format!("min\n e\nst\n {rows}\nend"), 0.0);
+}
