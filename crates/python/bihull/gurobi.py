@@ -2,10 +2,12 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from os import PathLike
+from typing import Any
 
 import gurobipy
+import numpy as np
 from gurobipy import GRB
 
 from ._lift import Lifted, Row
@@ -16,14 +18,18 @@ __all__ = ["callback", "read"]
 _KINDS = {"continuous": GRB.CONTINUOUS, "integer": GRB.INTEGER, "binary": GRB.BINARY}
 
 
-def callback(products: Iterable[Sequence[gurobipy.Var]]) -> Callable[[gurobipy.Model, int], None]:
+def callback(
+    products: Iterable[Sequence[gurobipy.Var | gurobipy.MVar]],
+) -> Callable[[gurobipy.Model, int], None]:
     """A callback for `Model.optimize` that cuts with the hull of each product.
 
     `products` lists variables `(x, y, z)` of a model that itself enforces z = xy. Gurobi shows a callback no
     node bounds, so the cuts rest on the variables' own `LB` and `UB`: give z its bounds there, not in rows.
     Set the parameter `PreCrush` to 1, or Gurobi may ignore the cuts. Your own callback can call this one.
+
+    Matrix variables stand for a product in each entry, and are broadcast as in `z == x * y`.
     """
-    listed = Products(products, gurobipy.Var, id)
+    listed = Products(_entries(products), gurobipy.Var, id)
     variables, backoff = listed.variables, Backoff()
 
     def add_cuts(model: gurobipy.Model, where: int) -> None:
@@ -45,6 +51,20 @@ def callback(products: Iterable[Sequence[gurobipy.Var]]) -> Callable[[gurobipy.M
         backoff.record(bool(cuts))
 
     return add_cuts
+
+
+def _entries(products: Iterable[Any]) -> Iterator[Any]:
+    """The products, with those of matrix variables taken apart. Malformed ones pass, for `Products` to refuse."""
+    for product in products:
+        # Three entries of one matrix variable are far likelier a forgotten pair of brackets than a product.
+        if isinstance(product, gurobipy.MVar):
+            raise TypeError(f"a product is three variables (x, y, z), not {product!r}")
+        parts = tuple(product) if isinstance(product, Iterable) else ()
+        if not any(isinstance(part, gurobipy.MVar) for part in parts):
+            yield parts or product
+            continue
+        arrays = [np.array(p.tolist() if isinstance(p, gurobipy.MVar) else p, dtype=object) for p in parts]
+        yield from zip(*(array.flat for array in np.broadcast_arrays(*arrays)), strict=True)
 
 
 def _bounds(model: gurobipy.Model, variables: list[gurobipy.Var]) -> tuple[list[float], list[float]]:

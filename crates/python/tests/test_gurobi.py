@@ -47,6 +47,40 @@ def test_the_hull_saves_nodes_and_follows_new_bounds(gurobipy):
     assert solve(model, callback).ObjVal == pytest.approx(90, rel=2e-4)
 
 
+@pytest.mark.parametrize(
+    "listed",
+    [
+        lambda x, y, z: [(x, y, z)],
+        lambda x, y, z: [(x[i], y, z[i]) for i in range(2)],
+        lambda x, y, z: [(x[i, j], y[j].item(), z[i, j]) for i in range(2) for j in range(3)],
+    ],
+    ids=["whole", "rows", "entries"],
+)
+def test_matrix_variables_are_products_entry_by_entry(gurobipy, listed):
+    def nodes(with_hull):
+        model = gurobipy.Model()
+        x, y, z = model.addMVar((2, 3), ub=10), model.addMVar(3, ub=5), model.addMVar((2, 3), ub=4)
+        model.addConstr(z == x * y)
+        model.addConstr(x.sum() <= 50)
+        model.setObjective(3 * z.sum() - x.sum() - 8 * y.sum(), gurobipy.GRB.MAXIMIZE)
+        model.Params.PreCrush = 1
+        solve(model, bihull.gurobi.callback(listed(x, y, z)) if with_hull else None)
+        assert model.ObjVal == pytest.approx(24, rel=2e-4)
+        return model.NodeCount
+
+    assert 2 * nodes(True) < nodes(False)
+
+
+def test_matrix_variables_must_form_products(gurobipy):
+    model = gurobipy.Model()
+    x, y, z = (model.addMVar(3) for _ in range(3))
+    for wrong in ((x, y, z), [(x, y)], [(x, y, 1.0)]):
+        with pytest.raises(TypeError, match="three variables"):
+            bihull.gurobi.callback(wrong)
+    with pytest.raises(ValueError, match="shape"):
+        bihull.gurobi.callback([(x, y, z[:2])])
+
+
 def test_a_semi_continuous_factor_may_still_be_zero(gurobipy):
     # With y at 3 or more a product would lose money, so half of them are best switched off.
     model, products = capped_model(gurobipy)
