@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use bihull_model::Model;
-use bihull_solver::Alarm;
+use bihull_solver::{Alarm, Engine};
 
-use crate::{Engine, Error, Status};
+use crate::outcome::{Error, Status};
 
 /// How products are relaxed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -111,7 +111,7 @@ impl Options {
         self.time_limit.is_some_and(|limit| elapsed >= limit).then_some(Status::TimeLimit)
     }
 
-    pub(crate) fn validate(&self, model: &Model) -> Result<(), Error> {
+    pub(crate) fn validate(&self, model: &Model, known: &[&str]) -> Result<(), Error> {
         let invalid = |message: String| Err(Error::InvalidOption(message));
         for (name, gap) in [("gap", self.gap), ("absolute gap", self.absolute_gap)] {
             if !(gap >= 0.0 && gap.is_finite()) {
@@ -121,7 +121,6 @@ impl Options {
         if self.threads > Self::MOST_THREADS {
             return invalid(format!("at most {} threads are supported", Self::MOST_THREADS));
         }
-        let known = crate::techniques();
         if let Some(name) = self.disabled.iter().find(|name| !known.contains(&name.as_str())) {
             return invalid(format!("no technique is called `{name}`; there are {}", known.join(", ")));
         }

@@ -1,6 +1,7 @@
 //! What a search reports, while it runs and when it ends.
 
 use std::fmt;
+use std::time::Instant;
 
 /// Why a search could not run, or was abandoned.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -101,6 +102,18 @@ pub struct Statistic {
     pub successes: u64,
     /// The time it took.
     pub seconds: f64,
+}
+
+impl Statistic {
+    pub(crate) fn named(name: &'static str) -> Self {
+        Self { name, ..Self::default() }
+    }
+
+    pub(crate) fn record(&mut self, started: Instant, succeeded: bool) {
+        self.calls += 1;
+        self.successes += u64::from(succeeded);
+        self.seconds += started.elapsed().as_secs_f64();
+    }
 }
 
 /// The state of a running search. Values are in the model's own sense.

@@ -3,14 +3,18 @@
 use std::time::Duration;
 
 use bihull_model::Model;
+use bihull_problem::domain::Empty;
+use bihull_problem::reformulate::{self, Reformulation, Shortcut};
+use bihull_solver::Engine;
 
-use crate::domain::Empty;
-use crate::lp::Lp;
-use crate::node::{Node, Relaxed};
 use crate::options::{Cuts, Options};
-use crate::reformulate::{self, Reformulation, Shortcut};
-use crate::search::{Run, Scope};
-use crate::{Engine, separate, tighten};
+use crate::relaxation::Lp;
+use crate::search::essential_separators;
+use crate::separate::Cut;
+use crate::shared::{Run, Scope};
+use crate::subproblem::{Relaxed, Subproblem};
+use crate::tighten;
+use crate::view::{Node, Trial};
 
 /// Rounds of cuts stop here if they have not converged; the bound is valid all the same.
 const MOST_ROUNDS: usize = 200;
@@ -60,13 +64,13 @@ pub fn root_bounds(model: &Model, options: &RootOptions) -> RootBounds {
     let RootOptions { tighten, time_limit } = *options;
     let (scope, disabled) = (Scope::default(), reformulate::names().map(str::to_owned).collect());
     let options = Options { time_limit, disabled, threads: 1, ..Options::default() };
-    let reformulation = Reformulation::new(model, &options, &scope, false);
+    let reformulation = Reformulation::new(model, &scope.request(&options, true));
     let run = Run::new(model, &options, &reformulation, None, &scope);
     let products = run.problem().products.iter().filter(|product| !product.is_square());
     let is_stopped = reformulation.shortcut == Some(Shortcut::Stopped);
     let (mut bounds, mut bounded_products) =
         ([if is_stopped { f64::NEG_INFINITY } else { f64::INFINITY }; 3], 0);
-    let mut node = Node::root(&run);
+    let mut node = Subproblem::root(&run);
     if reformulation.shortcut.is_none() && prepare(&mut node, tighten).is_ok() {
         let boxes = products.clone().filter_map(|product| node.domain.product_bounds(product));
         bounded_products = boxes.filter(|bounds| bounds.product_bounds_matter()).count();
@@ -92,11 +96,11 @@ pub fn root_bounds(model: &Model, options: &RootOptions) -> RootBounds {
     }
 }
 
-fn prepare(node: &mut Node<'_>, tighten: bool) -> Result<(), Empty> {
+fn prepare(node: &mut Subproblem<'_>, tighten: bool) -> Result<(), Empty> {
     node.propagate()?;
     if tighten {
         node.relax()?;
-        for range in tighten::by_optimisation(node, u64::MAX)? {
+        for range in tighten::by_optimisation(&mut Trial::new(node), u64::MAX)? {
             node.domain.restrict(range)?;
         }
         node.propagate()?;
@@ -104,19 +108,21 @@ fn prepare(node: &mut Node<'_>, tighten: bool) -> Result<(), Empty> {
     Ok(())
 }
 
-fn converge(node: &mut Node<'_>, relaxation: Cuts) -> f64 {
-    let (mut separators, mut cuts) = (separate::essential(relaxation), Vec::new());
+fn converge(node: &mut Subproblem<'_>, relaxation: Cuts) -> f64 {
+    let (mut separators, mut cuts) = (essential_separators(relaxation), Vec::new());
     for _ in 0..MOST_ROUNDS {
         if node.relax().is_err() || node.relaxed != Relaxed::Optimal || node.run.is_stopped() {
             break;
         }
-        separators.iter_mut().for_each(|separator| separator.method.separate(node, &mut cuts));
-        cuts.retain(|cut| cut.cuts_off(&node.point));
+        for separator in &mut separators {
+            Node::lend(node, |view| separator.method.separate(view, &mut cuts));
+        }
+        cuts.retain(|Cut(cut)| cut.cuts_off(&node.point));
         if cuts.is_empty() {
             break;
         }
         node.lp.age_cuts(3, |_| {});
-        cuts.drain(..).for_each(|cut| _ = node.lp.add_cut(cut.into()));
+        cuts.drain(..).for_each(|Cut(cut)| _ = node.lp.add_cut(cut.into()));
     }
     node.bound
 }

@@ -8,8 +8,10 @@ use bihull_model::Model;
 use crate::branch::BranchingRule;
 use crate::options::Options;
 use crate::outcome::{Error, Event, Outcome};
-use crate::search::{self, Callback, Plugins, lock};
+use crate::search::{self, Plugins};
 use crate::separate::Separator;
+use crate::shared::Callback;
+use crate::tree::lock;
 
 /// Solves `model` to global optimality, or until a limit in `options` is reached.
 ///
@@ -75,7 +77,7 @@ impl<'a> Solver<'a> {
 
     /// Runs the search.
     pub fn solve(mut self) -> Result<Outcome, Error> {
-        self.options.validate(self.model)?;
+        self.options.validate(self.model, &search::techniques())?;
         if let Some(values) = self.model.start().filter(|_| self.options.start.is_none()) {
             // Modelling tools pass on any initial guess, so an infeasible one deserves no warning.
             if self.model.check(values).is_ok_and(|check| check.is_feasible()) {

@@ -1,30 +1,9 @@
-//! What all techniques share: a name to switch them off by, statistics, and a limit on their effort.
+//! What all techniques share: a name with statistics, and a limit on their effort.
 
 use std::time::Instant;
 
-use crate::node::Node;
 use crate::outcome::Statistic;
-use crate::search::{Run, components};
-use crate::separate::Separator;
-use crate::{branch, heuristics, reformulate, separate, tighten};
-
-/// A technique's name and its constructor, which declines a problem that it cannot help with.
-pub(crate) type Entry<T> = (&'static str, fn(&Run<'_>) -> Option<Box<T>>);
-
-/// The names that [`Options::disabled`](crate::Options::disabled) accepts.
-pub fn techniques() -> Vec<&'static str> {
-    fn names<T: ?Sized>(entries: &'static [Entry<T>]) -> impl Iterator<Item = &'static str> {
-        entries.iter().map(|&(name, _)| name)
-    }
-    let searching = names(separate::ALL).chain(names(tighten::ALL)).chain(names(heuristics::ALL));
-    let only_early =
-        names(heuristics::EARLY).filter(|&name| names(heuristics::ALL).all(|other| other != name));
-    reformulate::names()
-        .chain(searching)
-        .chain(only_early)
-        .chain([components::NAME, branch::STRONG])
-        .collect()
-}
+use crate::view::{Node, Trial};
 
 /// One worker's instance of a technique.
 pub(crate) struct Technique<T: ?Sized> {
@@ -34,13 +13,7 @@ pub(crate) struct Technique<T: ?Sized> {
 
 impl<T: ?Sized> Technique<T> {
     pub fn new(name: &'static str, method: Box<T>) -> Self {
-        Self { statistic: Statistic { name, ..Statistic::default() }, method }
-    }
-
-    /// The entries that are switched on and apply to the problem.
-    pub fn all(entries: &[Entry<T>], run: &Run<'_>) -> Vec<Self> {
-        let enabled = entries.iter().filter(|(name, _)| run.options.uses(name) && !run.is_stopped());
-        enabled.filter_map(|(name, make)| Some(Self::new(name, make(run)?))).collect()
+        Self { statistic: Statistic::named(name), method }
     }
 
     /// Runs the technique. `call` says whether it succeeded, or `None` if it passed its turn.
@@ -49,21 +22,6 @@ impl<T: ?Sized> Technique<T> {
         let Some(succeeded) = call(&mut self.method) else { return false };
         self.statistic.record(started, succeeded);
         succeeded
-    }
-}
-
-impl Technique<dyn Separator> {
-    /// The same separator, fit to stand in a list with ones that borrow from the caller.
-    pub fn shortened<'a>(self) -> Technique<dyn Separator + 'a> {
-        Technique { statistic: self.statistic, method: self.method }
-    }
-}
-
-impl Statistic {
-    pub(crate) fn record(&mut self, started: Instant, succeeded: bool) {
-        self.calls += 1;
-        self.successes += u64::from(succeeded);
-        self.seconds += started.elapsed().as_secs_f64();
     }
 }
 
@@ -80,10 +38,14 @@ impl Budget {
     }
 
     /// Charges the effort that `task` takes.
-    pub fn spend<'a, R>(&mut self, node: &mut Node<'a>, task: impl FnOnce(&mut Node<'a>) -> R) -> R {
-        let before = node.work();
-        let result = task(node);
-        self.spent += node.work().saturating_sub(before);
+    pub fn spend<'t, 'a, R>(
+        &mut self,
+        trial: &mut Trial<'t, 'a>,
+        task: impl FnOnce(&mut Trial<'t, 'a>) -> R,
+    ) -> R {
+        let before = trial.node().work();
+        let result = task(trial);
+        self.spent += trial.node().work().saturating_sub(before);
         result
     }
 }

@@ -40,6 +40,8 @@ mod clarabel_run;
 mod factor;
 #[cfg(feature = "faults")]
 mod faults;
+#[doc(hidden)]
+pub mod group;
 mod interior;
 #[doc(hidden)]
 pub mod ldl;

@@ -1,14 +1,7 @@
 //! Sparse vectors laid end to end.
 
-use crate::sparse::{Entry, Value};
-
-/// An entry that knows which list it is in, so that one flat loop can walk them all.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Link {
-    list: u32,
-    pub index: u32,
-    pub value: f64,
-}
+use crate::group::group;
+use crate::sparse::{Entry, Link, Value};
 
 /// The last list is open until [`Lists::close`].
 #[derive(Clone)]
@@ -95,26 +88,8 @@ impl Lists {
 
     /// Becomes the transpose of `other`, whose indices are below `lists`.
     pub fn transpose(&mut self, other: &Self, lists: usize) {
-        self.links.clear();
-        self.starts.clear();
-        self.starts.resize(lists + 2, 0);
-        for link in &other.links {
-            self.starts[link.index as usize + 2] += 1;
-        }
-        let mut total = 0;
-        for start in &mut self.starts {
-            total += *start;
-            *start = total;
-        }
-
-        self.links.resize(other.links.len(), Link::default());
-        let (starts, links) = (&mut self.starts[..], &mut self.links[..]);
-        for link in &other.links {
-            let next = &mut starts[link.index as usize + 1];
-            links[*next as usize] = Link { list: link.index, index: link.list, value: link.value };
-            *next += 1;
-        }
-        self.starts.pop();
+        let flip = |link: &Link| (link.index as usize, Link { list: link.index, index: link.list, ..*link });
+        group(lists, other.links.iter().map(flip), &mut self.starts, &mut self.links);
     }
 
     #[inline(always)]

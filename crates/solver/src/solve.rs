@@ -69,7 +69,7 @@ impl Relaxation {
         self.outcome.by_simplex = true;
         for _ in 0..SIMPLEX_ATTEMPTS {
             let iterations = last_iteration.saturating_sub(self.simplex.iterations) as usize;
-            let attempt = Limits { cutoff: trigger, iterations, ..limits };
+            let attempt = Limits { cutoff: trigger, iterations };
             let claim = self.run(|this| this.simplex.solve(&this.program, attempt, &mut this.outcome.answer));
             if let Some(status) = self.verify(claim, limits.cutoff) {
                 return status;

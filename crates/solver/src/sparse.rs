@@ -2,10 +2,16 @@
 
 use std::ops::{Add, Deref, DerefMut, Mul};
 
-use crate::lists::Link;
-
 /// An index and its coefficient.
 pub(crate) type Entry = (u32, f64);
+
+/// An entry that knows which list it is in, so that one flat loop can walk them all.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Link {
+    pub list: u32,
+    pub index: u32,
+    pub value: f64,
+}
 
 /// Stands for a missing index.
 pub(crate) const NONE: u32 = u32::MAX;

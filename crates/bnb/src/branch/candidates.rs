@@ -1,13 +1,13 @@
 //! The columns worth splitting at a node, and the point at which each is split.
 
 use bihull_cuts::Hull;
+use bihull_problem::problem::Product;
+use bihull_problem::tolerance::{HUGE, NARROWEST_BRANCH, is_fractional, scale};
 
 use super::Branch;
 use super::violation::Violations;
-use crate::node::Node;
 use crate::options::Branching;
-use crate::problem::Product;
-use crate::tolerance::{HUGE, NARROWEST_BRANCH, is_fractional, scale};
+use crate::view::Node;
 
 /// A split of z must remove this share of the hull's volume. Repeated splits remove less and less, since at lz = uz
 /// the hull is still an area, so the search always comes to the factors.
@@ -57,8 +57,8 @@ impl Candidates {
     /// `may_compete` says so.
     pub fn collect(&mut self, node: &Node<'_>, with_products: bool, may_compete: impl FnOnce() -> bool) {
         self.list.clear();
-        for column in node.problem.integers().filter(|&column| is_fractional(node.point[column])) {
-            let below = node.point[column] - node.point[column].floor();
+        for column in node.problem().integers().filter(|&column| is_fractional(node.point()[column])) {
+            let below = node.point()[column] - node.point()[column].floor();
             let promise = 0.5 + below.min(1.0 - below);
             self.list.push(Candidate {
                 column,
@@ -75,7 +75,7 @@ impl Candidates {
         if self.list.iter().all(|candidate| candidate.kind == Kind::Product) {
             self.add_spatial(node, false, true);
         }
-        if node.run.options.branching == Branching::Product {
+        if node.options().branching == Branching::Product {
             self.prefer_products(node);
         }
     }
@@ -85,17 +85,17 @@ impl Candidates {
         let total_size: f64 = violations().map(|violation| violation.size).sum();
         let total_worth = violations().map(|violation| violation.worth).sum::<f64>().max(f64::MIN_POSITIVE);
         let is_listed = |column: usize| {
-            node.problem.integer[column]
-                && column < node.problem.variables()
-                && is_fractional(node.point[column])
+            node.problem().integer[column]
+                && column < node.problem().variables()
+                && is_fractional(node.point()[column])
         };
         for violation in violations() {
-            let product = &node.problem.products[violation.product];
+            let product = &node.problem().products[violation.product];
             let share = (1.0 - DUAL_WEIGHT) * violation.size / total_size
                 + DUAL_WEIGHT * violation.worth / total_worth;
-            let splits_z = with_products && !product.is_square() && !node.problem.is_factor(product.z);
+            let splits_z = with_products && !product.is_square() && !node.problem().is_factor(product.z);
             let is_favoured = splits_z && favours_product(node, product);
-            let splits_z = is_favoured || (splits_z && node.run.options.branching == Branching::Product);
+            let splits_z = is_favoured || (splits_z && node.options().branching == Branching::Product);
             let columns = [(product.x, true), (product.y, !product.is_square()), (product.z, splits_z)];
             for (column, _) in columns
                 .into_iter()
@@ -109,7 +109,7 @@ impl Candidates {
                 let candidate = &mut self.list[place as usize];
                 // A violation shrinks with the square of the box's size, so its root measures a length.
                 candidate.measures = candidate.measures.map(|sum| sum + violation.size.sqrt());
-                let relative_width = (node.domain.width(column) / node.root_width[column]).min(1.0);
+                let relative_width = (node.domain().width(column) / node.root_width(column)).min(1.0);
                 candidate.promise += share
                     * relative_width
                     * if kind == Kind::Product { PRODUCT_WEIGHTS[usize::from(is_favoured)] } else { 1.0 };
@@ -132,7 +132,7 @@ impl Candidate {
     /// The split, unless this is a product and splitting it removes too little.
     pub fn branch(&self, node: &Node<'_>) -> Option<Branch> {
         let at = match self.kind {
-            Kind::Fractional => node.point[self.column],
+            Kind::Fractional => node.point()[self.column],
             Kind::Factor => factor_split(node, self.column),
             Kind::Product => product_split(node, self.column)?,
         };
@@ -143,13 +143,13 @@ impl Candidate {
 /// A split of z bends the hull's curved side, which lies away from zero. It promises most where the point is on that
 /// side and z's bounds already shape the hull. Elsewhere, letting it compete with the factors costs time.
 fn favours_product(node: &Node<'_>, product: &Product) -> bool {
-    let is_on_curved_side = product.excess(&node.point) * node.point[product.z] > 0.0;
+    let is_on_curved_side = product.excess(node.point()) * node.point()[product.z] > 0.0;
     is_on_curved_side
-        && node.domain.product_bounds(product).is_some_and(|bounds| bounds.product_bounds_matter())
+        && node.domain().product_bounds(product).is_some_and(|bounds| bounds.product_bounds_matter())
 }
 
 pub(super) fn is_wide(node: &Node<'_>, column: usize) -> bool {
-    let [lower, upper] = node.domain.bounds(column);
+    let [lower, upper] = node.domain().bounds(column);
     let reach = scale(lower).min(scale(upper));
     (lower < 0.0 && upper > 0.0 && reach > 1.0) || (reach < HUGE && upper - lower > NARROWEST_BRANCH * reach)
 }
@@ -157,12 +157,12 @@ pub(super) fn is_wide(node: &Node<'_>, column: usize) -> bool {
 /// Between the relaxation's value, where a split cuts the point off in both children, and the middle, which shrinks
 /// the box surely. A range that is open at one end at least doubles its distance from zero.
 fn factor_split(node: &Node<'_>, column: usize) -> f64 {
-    let ([lower, upper], value) = (node.domain.bounds(column), node.point[column]);
+    let ([lower, upper], value) = (node.domain().bounds(column), node.point()[column]);
     match (lower.is_finite(), upper.is_finite()) {
         (false, false) => 0.0,
         (true, false) => value.max(lower + scale(lower)).min(HUGE),
         (false, true) => value.min(upper - scale(upper)).max(-HUGE),
-        (true, true) if node.problem.integer[column] => value.min(upper - 1.0),
+        (true, true) if node.problem().integer[column] => value.min(upper - 1.0),
         (true, true) => {
             let margin = SMALLEST_CHILD * (upper - lower);
             ((1.0 - MIDDLE_PULL) * value + MIDDLE_PULL * lower.midpoint(upper))
@@ -174,12 +174,12 @@ fn factor_split(node: &Node<'_>, column: usize) -> f64 {
 
 /// The value of z that leaves the least volume in the two children's hulls.
 fn product_split(node: &Node<'_>, z: usize) -> Option<f64> {
-    let product = &node.problem.products[node.problem.product_at[z]? as usize];
-    let [least, most] = node.domain.product_range(product);
-    if !(most - least).is_finite() || node.domain.width(z) < NARROWEST_PRODUCT * (most - least) {
+    let product = &node.problem().products[node.problem().product_at[z]? as usize];
+    let [least, most] = node.domain().product_range(product);
+    if !(most - least).is_finite() || node.domain().width(z) < NARROWEST_PRODUCT * (most - least) {
         return None;
     }
-    let hull = Hull::new(&node.domain.product_bounds(product)?);
+    let hull = Hull::new(&node.domain().product_bounds(product)?);
     let split = hull.best_split()?;
     (split.volume_after() < (1.0 - LEAST_VOLUME_REMOVED) * hull.volume()).then(|| split.at())
 }

@@ -1,9 +1,11 @@
 //! Splits for a node whose relaxation is unbounded, failed, or shows no violation and yet does not close.
 
+use bihull_problem::tolerance::{HUGE, scale};
+
 use super::candidates::is_wide;
 use super::{Branch, Split};
-use crate::node::{Node, Relaxed};
-use crate::tolerance::{HUGE, scale};
+use crate::subproblem::Relaxed;
+use crate::view::Node;
 
 /// After this many splits in a row with no violation to go by, a node is given up.
 const MOST_BLIND_SPLITS: u8 = 10;
@@ -11,19 +13,19 @@ const MOST_BLIND_SPLITS: u8 = 10;
 const OUTWARD_GROWTH: f64 = 100.0;
 
 fn is_open(node: &Node<'_>, column: usize) -> bool {
-    node.domain.width(column).is_infinite()
+    node.domain().width(column).is_infinite()
 }
 
 /// Without a finite bound on the objective, splits the factor whose open range starts nearest to zero into a finite
 /// part and the rest. No bound is invented: the rest stays in the tree.
 pub(super) fn outward(node: &Node<'_>) -> Option<Split> {
     let start =
-        |column: usize| node.domain.bounds(column).into_iter().find(|b| b.is_finite()).map_or(0.0, scale);
+        |column: usize| node.domain().bounds(column).into_iter().find(|b| b.is_finite()).map_or(0.0, scale);
     let open =
-        (0..node.point.len()).filter(|&column| node.problem.is_factor(column) && is_open(node, column));
+        (0..node.point().len()).filter(|&column| node.problem().is_factor(column) && is_open(node, column));
     let column =
-        open.filter(|_| node.relaxed != Relaxed::Optimal).min_by(|&a, &b| start(a).total_cmp(&start(b)))?;
-    let at = match node.domain.bounds(column) {
+        open.filter(|_| node.relaxed() != Relaxed::Optimal).min_by(|&a, &b| start(a).total_cmp(&start(b)))?;
+    let at = match node.domain().bounds(column) {
         [lower, upper] if lower < 0.0 && upper > 0.0 => 0.0,
         [lower, _] if lower >= 0.0 => OUTWARD_GROWTH * scale(lower),
         [_, upper] => -OUTWARD_GROWTH * scale(upper),
@@ -33,17 +35,18 @@ pub(super) fn outward(node: &Node<'_>) -> Option<Split> {
 
 /// Splits an integer that is not quite integral, which a large coefficient can magnify, or else halves the factor or
 /// integer that is widest against the root.
-pub(super) fn blind(node: &Node<'_>, earlier: u8) -> Option<Split> {
-    let (problem, has_point) = (node.problem, node.relaxed != Relaxed::Failed);
-    let distance = |column: usize| (node.point[column] - node.point[column].round()).abs();
+pub(crate) fn blind(node: &Node<'_>, earlier: u8) -> Option<Split> {
+    let (problem, has_point) = (node.problem(), node.relaxed() != Relaxed::Failed);
+    let distance = |column: usize| (node.point()[column] - node.point()[column].round()).abs();
     let inexact = problem.integers().filter(|&column| has_point && distance(column) > 0.0);
     let inexact = inexact.max_by(|&a, &b| distance(a).total_cmp(&distance(b)));
-    if let Some(branch) = inexact.map(|j| Branch::new(j, node.point[j])).filter(|branch| branch.splits(node))
+    if let Some(branch) =
+        inexact.map(|j| Branch::new(j, node.point()[j])).filter(|branch| branch.splits(node))
     {
         return Some(Split::new(branch, node));
     }
-    let width = |column: usize| node.domain.width(column) / node.root_width[column];
-    let splittable = (0..node.point.len())
+    let width = |column: usize| node.domain().width(column) / node.root_width(column);
+    let splittable = (0..node.point().len())
         .filter(|&j| (problem.is_factor(j) || problem.integer[j]) && is_wide(node, j) && !is_open(node, j));
     let column = splittable.max_by(|&a, &b| width(a).total_cmp(&width(b)))?;
     let branch = Branch::new(column, node.lower()[column].midpoint(node.upper()[column]));
@@ -53,13 +56,13 @@ pub(super) fn blind(node: &Node<'_>, earlier: u8) -> Option<Split> {
 
 /// Why a node can be neither closed nor split, for the user.
 pub(crate) fn obstacle(node: &Node<'_>) -> String {
-    let open = (0..node.problem.variables()).filter(|&column| is_open(node, column));
-    let suspects = open.filter(|&column| node.problem.is_factor(column) || node.bound.is_infinite());
-    let Some(column) = suspects.min_by_key(|&column| !node.problem.is_factor(column)) else {
+    let open = (0..node.problem().variables()).filter(|&column| is_open(node, column));
+    let suspects = open.filter(|&column| node.problem().is_factor(column) || node.bound().is_infinite());
+    let Some(column) = suspects.min_by_key(|&column| !node.problem().is_factor(column)) else {
         return "part of the domain is beyond the precision of the arithmetic; try scaling the model"
             .to_owned();
     };
-    let name = node.run.model.variables()[node.run.reformulation.kept[column]].name();
+    let name = node.name(column);
     let side = if node.upper()[column].is_infinite() { "upper" } else { "lower" };
     format!("no finite {side} bound on variable `{name}` could be derived; give it one")
 }

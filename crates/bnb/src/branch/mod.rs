@@ -6,15 +6,16 @@ mod pseudocost;
 mod reliability;
 mod violation;
 
-pub(crate) use fallback::obstacle;
-pub(crate) use pseudocost::Observation;
-use reliability::Reliability;
+pub(crate) use self::fallback::{blind, obstacle};
+use self::reliability::Reliability;
+use std::time::Instant;
 
-use crate::domain::Range;
-use crate::node::{Node, Relaxed};
 use crate::outcome::Statistic;
-use crate::search::{Plugins, Step};
+use crate::subproblem::Relaxed;
 use crate::technique::Technique;
+use crate::tree::{Observation, Step};
+use crate::view::{Node, Trial};
+use bihull_problem::domain::Range;
 
 /// The name under which strong branching is switched off.
 pub(crate) const STRONG: &str = "strong-branching";
@@ -34,7 +35,7 @@ impl Branch {
 
     /// The lower child's range and the upper child's.
     fn ranges(self, node: &Node<'_>) -> [Range; 2] {
-        let (below, above) = if node.problem.integer[self.column] {
+        let (below, above) = if node.problem().integer[self.column] {
             (self.at.floor(), self.at.floor() + 1.0)
         } else {
             (self.at, self.at)
@@ -44,8 +45,8 @@ impl Branch {
 
     /// Whether both children are smaller than the node, and neither is empty.
     fn splits(self, node: &Node<'_>) -> bool {
-        self.column < node.point.len() && {
-            let ([lower, upper], [below, above]) = (node.domain.bounds(self.column), self.ranges(node));
+        self.column < node.point().len() && {
+            let ([lower, upper], [below, above]) = (node.domain().bounds(self.column), self.ranges(node));
             lower <= below.upper && below.upper < upper && lower < above.lower && above.lower <= upper
         }
     }
@@ -71,15 +72,15 @@ pub(crate) struct Split {
 
 impl Split {
     fn new(branch: Branch, node: &Node<'_>) -> Self {
-        Self { branch, upper_first: node.point[branch.column] > branch.at, measures: None, is_blind: false }
+        Self { branch, upper_first: node.point()[branch.column] > branch.at, measures: None, is_blind: false }
     }
 
-    /// The steps to the children, the preferred one first. `blind` counts the blind splits that led to `node`.
-    pub fn steps(&self, node: &Node<'_>, blind: u8) -> [Step; 2] {
+    /// The steps to the children, the preferred one first. `blind` counts the blind splits that led to `node`,
+    /// and `known` is the debug mode's solution if the node holds it.
+    pub fn steps(&self, node: &Node<'_>, blind: u8, known: Option<&[f64]>) -> [Step; 2] {
         let (column, ranges) = (self.branch.column, self.branch.ranges(node));
-        let known = node.run.known.as_ref().filter(|_| node.holds_known);
         let known_side =
-            known.map(|known| usize::from(known.point[column] > ranges[0].upper.midpoint(ranges[1].lower)));
+            known.map(|known| usize::from(known[column] > ranges[0].upper.midpoint(ranges[1].lower)));
         [self.upper_first, !self.upper_first].map(usize::from).map(|side| Step {
             range: ranges[side],
             observation: self.measures.map(|measures| Observation::new(column, side, measures[side])),
@@ -93,21 +94,19 @@ pub(crate) enum Decision {
     Split(Split),
     /// The node is better solved again, within these ranges: looking ahead closed their other sides.
     Narrow(Vec<Range>),
-    GiveUp,
+    /// Nothing in the point calls for a split, and yet the node is not closed.
+    Undecided,
 }
 
-/// Asks the caller's rules, then reliability branching, then the fallback.
+/// Asks the caller's rules, and then the built-in one.
 pub(crate) struct Brancher<'a> {
     rules: Vec<Technique<dyn BranchingRule + 'a>>,
     reliability: Technique<Reliability>,
 }
 
 impl<'a> Brancher<'a> {
-    pub fn new(node: &Node<'_>, plugins: &Plugins<'a>) -> Self {
-        Self {
-            rules: plugins.rules.iter().map(|make| Technique::new("own-branching", make())).collect(),
-            reliability: Technique::new("branching", Box::new(Reliability::new(node.run))),
-        }
+    pub fn new(node: &Node<'_>, rules: Vec<Technique<dyn BranchingRule + 'a>>) -> Self {
+        Self { rules, reliability: Technique::new("branching", Box::new(Reliability::new(node))) }
     }
 
     pub fn share_history(&mut self, other: &Self) {
@@ -120,28 +119,27 @@ impl<'a> Brancher<'a> {
     }
 
     /// `pass` counts the times that the node has come this far.
-    pub fn decide(&mut self, node: &mut Node<'_>, blind: u8, pass: u32) -> Decision {
-        let mut decision = None;
-        for rule in self.rules.iter_mut().filter(|_| node.relaxed != Relaxed::Failed) {
-            rule.call(|rule| {
-                let branch = rule.branch(node).filter(|branch| branch.splits(node));
-                decision = branch.map(|branch| Decision::Split(Split::new(branch, node)));
-                Some(decision.is_some())
-            });
-            if let Some(decision) = decision {
-                return decision;
+    pub fn decide(&mut self, trial: &mut Trial<'_, '_>, pass: u32) -> Decision {
+        if let Some(split) = self.ask_rules(&trial.node()) {
+            return Decision::Split(split);
+        }
+        let started = Instant::now();
+        let outward = fallback::outward(&trial.node()).map(Decision::Split);
+        let decision = outward.or_else(|| self.reliability.method.decide(trial, pass));
+        self.reliability.statistic.record(started, decision.is_some());
+        decision.unwrap_or(Decision::Undecided)
+    }
+
+    fn ask_rules(&mut self, node: &Node<'_>) -> Option<Split> {
+        for rule in self.rules.iter_mut().filter(|_| node.relaxed() != Relaxed::Failed) {
+            let started = Instant::now();
+            let branch = rule.method.branch(node).filter(|branch| branch.splits(node));
+            rule.statistic.record(started, branch.is_some());
+            if let Some(branch) = branch {
+                return Some(Split::new(branch, node));
             }
         }
-        self.reliability.call(|reliability| {
-            decision =
-                fallback::outward(node).map(Decision::Split).or_else(|| reliability.decide(node, pass));
-            Some(decision.is_some())
-        });
-        if decision.is_none() && !node.stand_ins.is_empty() && std::mem::take(&mut node.uses_stand_ins) {
-            // What keeps the node open may lie behind the stand-ins.
-            return Decision::Narrow(Vec::new());
-        }
-        decision.or_else(|| fallback::blind(node, blind).map(Decision::Split)).unwrap_or(Decision::GiveUp)
+        None
     }
 
     pub fn statistics(&self) -> impl Iterator<Item = &Statistic> {

@@ -3,21 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use crate::tree::Observation;
+
 /// A mean follows about this many of its latest samples, since gains change with depth.
 const MEMORY: f64 = 50.0;
-
-/// A child whose gain is to be recorded.
-#[derive(Clone, Copy)]
-pub(crate) struct Observation {
-    slot: u32,
-    measure: f32,
-}
-
-impl Observation {
-    pub(super) fn new(column: usize, side: usize, measure: f64) -> Self {
-        Self { slot: (2 * column + side) as u32, measure: measure as f32 }
-    }
-}
 
 /// A running mean and its count in one word, so that workers share it without a lock.
 #[derive(Default)]

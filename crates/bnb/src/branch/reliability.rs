@@ -5,18 +5,19 @@
 
 use std::time::Instant;
 
-use bihull_solver::{Limits, Status};
+use bihull_problem::domain::Range;
+use bihull_solver::Status;
 
 use super::candidates::{Candidate, Candidates, Kind};
-use super::pseudocost::{Observation, Pseudocosts};
-use super::{Branch, Decision, STRONG, Split};
-use crate::domain::Range;
-use crate::node::{Node, Relaxed};
+use super::pseudocost::Pseudocosts;
+use super::{Decision, STRONG, Split};
 use crate::options::{Branching, Cuts};
 use crate::outcome::Statistic;
-use crate::search::Run;
 use crate::separate::hull_cut;
+use crate::subproblem::Relaxed;
 use crate::technique::{Backoff, Budget};
+use crate::tree::Observation;
+use crate::view::{Node, Trial};
 
 /// Pseudocosts that rest on this many samples are trusted.
 const RELIABLE_SAMPLES: u32 = 5;
@@ -53,31 +54,32 @@ fn score(gains: [f64; 2], candidate: &Candidate, gap: f64) -> f64 {
 }
 
 impl Reliability {
-    pub fn new(run: &Run<'_>) -> Self {
-        let columns = run.problem().columns();
+    pub fn new(node: &Node<'_>) -> Self {
+        let columns = node.problem().columns();
         Self {
             history: Pseudocosts::new(columns),
-            look_aheads: Statistic { name: STRONG, ..Statistic::default() },
+            look_aheads: Statistic::named(STRONG),
             candidates: Candidates::new(columns),
             products: Backoff::default(),
             spatial: Backoff::default(),
-            budget: run.options.uses(STRONG).then(Budget::default),
+            budget: node.options().uses(STRONG).then(Budget::default),
         }
     }
 
     /// `None` if no violation points at a column that can be split.
-    pub fn decide(&mut self, node: &mut Node<'_>, pass: u32) -> Option<Decision> {
-        if node.relaxed == Relaxed::Failed {
+    pub fn decide(&mut self, trial: &mut Trial<'_, '_>, pass: u32) -> Option<Decision> {
+        let node = &trial.node();
+        if node.relaxed() == Relaxed::Failed {
             return None;
         }
-        let with_products = match node.run.options.branching {
+        let with_products = match node.options().branching {
             Branching::Factors => false,
             Branching::Product => true,
             Branching::Auto => self.products.is_due(),
         };
         self.candidates.collect(node, with_products, || self.spatial.is_due());
         let mut narrowed = Vec::new();
-        let (kind, split) = self.choose(node, &mut narrowed)?;
+        let (kind, split) = self.choose(trial, &mut narrowed)?;
         let has = |kind| self.candidates.list.iter().any(|candidate| candidate.kind == kind);
         if has(Kind::Product) {
             self.products.record(kind == Kind::Product);
@@ -93,10 +95,11 @@ impl Reliability {
     }
 
     /// The best split. Where a look ahead closes one child, the other's range goes into `narrowed`.
-    fn choose(&mut self, node: &mut Node<'_>, narrowed: &mut Vec<Range>) -> Option<(Kind, Split)> {
-        let (gap, mut best) = (node.gap(), None::<(f64, Kind, Split)>);
+    fn choose(&mut self, trial: &mut Trial<'_, '_>, narrowed: &mut Vec<Range>) -> Option<(Kind, Split)> {
+        let (gap, mut best) = (trial.node().gap(), None::<(f64, Kind, Split)>);
         let (mut since_better, mut has_checkpoint, mut idle_products) = (0, false, 0);
         for (estimate, mut gains, candidate) in self.ranked(gap) {
+            let node = &trial.node();
             let is_reliable = self.history.get(candidate.column).1 >= RELIABLE_SAMPLES;
             let looks_ahead = !is_reliable && since_better < PATIENCE && self.can_look_ahead(node);
             since_better += 1;
@@ -105,7 +108,7 @@ impl Reliability {
             if !looks_ahead && best.as_ref().is_some_and(cannot_win) {
                 continue;
             }
-            let competes = candidate.kind == Kind::Product && node.run.options.branching == Branching::Auto;
+            let competes = candidate.kind == Kind::Product && node.options().branching == Branching::Auto;
             if competes && idle_products >= MOST_IDLE_PRODUCTS {
                 continue;
             }
@@ -114,11 +117,13 @@ impl Reliability {
                 continue;
             };
             if looks_ahead {
-                if !std::mem::replace(&mut has_checkpoint, true) {
-                    node.lp.checkpoint();
+                let ranges = branch.ranges(node);
+                if !has_checkpoint {
+                    trial.resolver().begin();
+                    has_checkpoint = true;
                 }
-                gains = self.look_ahead(node, branch, &candidate);
-                let others = branch.ranges(node).into_iter().rev().zip(gains);
+                gains = self.look_ahead(trial, ranges, &candidate);
+                let others = ranges.into_iter().rev().zip(gains);
                 narrowed.extend(others.filter(|(_, gain)| gain.is_infinite()).map(|(range, _)| range));
             }
             let score = score(gains, &candidate, gap);
@@ -136,7 +141,7 @@ impl Reliability {
             }
         }
         if has_checkpoint {
-            node.lp.release();
+            trial.resolver().end();
         }
         best.map(|(_, kind, split)| (kind, split))
     }
@@ -167,51 +172,56 @@ impl Reliability {
 
     fn can_look_ahead(&self, node: &Node<'_>) -> bool {
         let left = self.budget.as_ref().map_or(0, |budget| budget.left(node, ALLOWANCE, SHARE));
-        left > 0 && node.relaxed == Relaxed::Optimal && !node.run.is_stopped()
+        left > 0 && node.relaxed() == Relaxed::Optimal && !node.is_stopped()
     }
 
     /// Both children's gains: infinite for one that is proved closed, and otherwise an estimate.
-    fn look_ahead(&mut self, node: &mut Node<'_>, branch: Branch, candidate: &Candidate) -> [f64; 2] {
-        let (started, ranges) = (Instant::now(), branch.ranges(node));
+    fn look_ahead(
+        &mut self,
+        trial: &mut Trial<'_, '_>,
+        ranges: [Range; 2],
+        candidate: &Candidate,
+    ) -> [f64; 2] {
+        let started = Instant::now();
         let gains = self
             .budget
             .get_or_insert_default()
-            .spend(node, |node| ranges.map(|range| child_gain(node, range)));
+            .spend(trial, |trial| ranges.map(|range| child_gain(trial, range)));
         for (side, gain) in gains.into_iter().enumerate() {
-            let observation = Observation::new(branch.column, side, candidate.measures[side]);
-            self.history.record(observation, gain.min(node.gap()));
+            let observation = Observation::new(candidate.column, side, candidate.measures[side]);
+            self.history.record(observation, gain.min(trial.node().gap()));
         }
         self.look_aheads.record(started, gains.iter().any(|gain| gain.is_infinite()));
         gains
     }
 }
 
-fn child_gain(node: &mut Node<'_>, range: Range) -> f64 {
-    let mark = node.domain.mark();
-    let limits = Limits { iterations: MOST_PIVOTS, ..node.limits() };
-    let mut status = match node.assume(range) {
-        Ok(()) => node.lp.solve(&node.domain, limits),
+fn child_gain(trial: &mut Trial<'_, '_>, range: Range) -> f64 {
+    let (mark, problem) = (trial.mark(), trial.problem());
+    let mut status = match trial.assume(range) {
+        Ok(()) => trial.resolver().solve_to_cutoff(MOST_PIVOTS),
         Err(_) => Status::Infeasible,
     };
-    if status == Status::Optimal && node.run.options.cuts == Cuts::Hull {
+    if status == Status::Optimal && trial.node().options().cuts == Cuts::Hull {
         // A split of z shows only through the hull, so the products that it touches get one round of cuts.
-        let touched =
-            node.problem.products_of[range.column].iter().chain(&node.problem.product_at[range.column]);
-        let products = touched.map(|&product| &node.problem.products[product as usize]);
-        let cuts: Vec<_> =
-            products.filter_map(|product| hull_cut(product, &node.domain, node.lp.engine.primal())).collect();
-        if cuts.into_iter().map(|cut| node.lp.add_cut(cut.into())).count() > 0 {
-            status = node.lp.solve(&node.domain, limits);
+        let touched = problem.products_of[range.column].iter().chain(&problem.product_at[range.column]);
+        let products = touched.map(|&product| &problem.products[product as usize]);
+        let (domain, point) = (trial.node().domain(), trial.last_point());
+        let cuts: Vec<_> = products.filter_map(|product| hull_cut(product, domain, point)).collect();
+        if !cuts.is_empty() {
+            cuts.into_iter().for_each(|cut| trial.resolver().add_cut(cut));
+            status = trial.resolver().solve_to_cutoff(MOST_PIVOTS);
         }
     }
     let gain = match status {
         Status::Infeasible | Status::Cutoff => f64::INFINITY,
         Status::Optimal | Status::Limit => {
-            (node.lp.engine.objective() + node.problem.offset - node.bound).max(0.0).min(node.gap())
+            let value = trial.resolver().value() + problem.offset;
+            (value - trial.node().bound()).max(0.0).min(trial.node().gap())
         }
         _ => 0.0,
     };
-    node.domain.undo(mark);
-    node.lp.rollback();
+    trial.undo(mark);
+    trial.resolver().rewind();
     gain
 }

@@ -3,9 +3,10 @@
 //! Put xy in place of each z. A product is to blame if that breaks z's bounds or integrality, raises the objective, or pushes a row
 //! that ends up violated further out. Any other may stay violated: splitting it would be wasted.
 
-use crate::node::Node;
-use crate::problem::dot;
-use crate::tolerance::{VIOLATION, scale};
+use bihull_problem::problem::{Problem, dot};
+use bihull_problem::tolerance::{VIOLATION, scale};
+
+use crate::view::Node;
 
 pub(super) struct Violation {
     pub product: usize,
@@ -30,11 +31,11 @@ impl Violations {
     }
 
     pub fn measure(&mut self, node: &Node<'_>) {
-        let (problem, point) = (node.problem, &node.point);
+        let (problem, point) = (node.problem(), node.point());
         self.found.clear();
         self.overshoot.clear();
         self.overshoot.resize(problem.rows.len(), None);
-        self.true_point.clone_from(point);
+        point.clone_into(&mut self.true_point);
         for product in &problem.products {
             self.true_point[product.z] = point[product.x] * point[product.y];
         }
@@ -46,27 +47,8 @@ impl Violations {
             {
                 continue;
             }
-            let mut is_to_blame = problem.cost[z] * shift > 0.0
-                || problem.is_factor(z)
-                || (z < problem.variables() && problem.integer[z])
-                || !(problem.lower[z]..=problem.upper[z]).contains(&truth);
-            for &(index, a) in &problem.rows_of[z] {
-                let (index, row) = (index as usize, &problem.rows[index as usize]);
-                is_to_blame = is_to_blame || {
-                    let overshoot = *self.overshoot[index].get_or_insert_with(|| {
-                        let value = dot(&row.entries, &self.true_point);
-                        let overshoot = value - value.max(row.lower).min(row.upper);
-                        if row.implied || overshoot.abs() <= VIOLATION * scale(value) {
-                            0.0
-                        } else {
-                            overshoot
-                        }
-                    });
-                    overshoot * a * shift > 0.0
-                };
-            }
-            if is_to_blame {
-                let (size, worth) = (shift.abs() / node.root_width[z], shift.abs() * node.price(z));
+            if self.is_to_blame(problem, z, shift) {
+                let (size, worth) = (shift.abs() / node.root_width(z), shift.abs() * node.price(z));
                 self.found.push(Violation {
                     product: index,
                     size,
@@ -75,5 +57,26 @@ impl Violations {
                 });
             }
         }
+    }
+
+    /// Whether moving z by `shift`, to its true value, does harm.
+    fn is_to_blame(&mut self, problem: &Problem, z: usize, shift: f64) -> bool {
+        problem.cost[z] * shift > 0.0
+            || problem.is_factor(z)
+            || (z < problem.variables() && problem.integer[z])
+            || !(problem.lower[z]..=problem.upper[z]).contains(&self.true_point[z])
+            || problem.rows_of[z]
+                .iter()
+                .any(|&(row, a)| self.overshoot(problem, row as usize) * a * shift > 0.0)
+    }
+
+    /// A row's overshoot, which is computed once.
+    fn overshoot(&mut self, problem: &Problem, index: usize) -> f64 {
+        *self.overshoot[index].get_or_insert_with(|| {
+            let row = &problem.rows[index];
+            let value = dot(&row.entries, &self.true_point);
+            let overshoot = value - value.max(row.lower).min(row.upper);
+            if row.implied || overshoot.abs() <= VIOLATION * scale(value) { 0.0 } else { overshoot }
+        })
     }
 }

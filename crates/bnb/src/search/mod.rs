@@ -1,76 +1,29 @@
 //! One search from start to end: reformulate, process the root, then share the tree among the workers.
 
-pub(crate) mod components;
-mod incumbent;
-mod known;
-mod ledger;
-mod open;
-mod ray;
+mod components;
+#[cfg(test)]
+mod heuristic_tests;
+mod host;
+mod process;
 mod rounds;
-mod run;
-mod tree;
+mod techniques;
 mod worker;
 
-use std::ops::ControlFlow;
 use std::time::Instant;
 
 use bihull_model::Model;
+use bihull_problem::reformulate::Reformulation;
 use rayon::prelude::*;
 
-pub(crate) use open::Step;
-pub(crate) use run::{Run, lock};
-use worker::Worker;
-
-use crate::branch::BranchingRule;
-use crate::node::Node;
+pub use self::techniques::techniques;
+pub(crate) use self::techniques::{Plugins, essential_separators};
+use self::worker::Worker;
 use crate::options::Options;
-use crate::outcome::{Error, Event, Outcome, Statistic, Status};
-use crate::reformulate::Reformulation;
-use crate::separate::Separator;
+use crate::outcome::{Error, Outcome, Statistic, Status};
+use crate::shared::{Callback, Run, Scope};
+use crate::subproblem::Subproblem;
 
 const NODES_BEFORE_THREADS: u64 = 8;
-
-pub(crate) type Callback<'a> = &'a (dyn Fn(&Event<'_>) -> ControlFlow<()> + Sync);
-type Factory<'a, T> = Box<dyn Fn() -> Box<T> + Send + Sync + 'a>;
-
-/// The caller's own techniques, as makers of an instance for each worker.
-#[derive(Default)]
-pub(crate) struct Plugins<'a> {
-    pub separators: Vec<Factory<'a, dyn Separator + 'a>>,
-    pub rules: Vec<Factory<'a, dyn BranchingRule + 'a>>,
-}
-
-impl Plugins<'_> {
-    fn is_empty(&self) -> bool {
-        self.separators.is_empty() && self.rules.is_empty()
-    }
-}
-
-/// The part of a model that a search covers. By default, all of it.
-pub(crate) struct Scope {
-    /// Narrower bounds for some of the model's variables.
-    pub bounds: Vec<(usize, [f64; 2])>,
-    /// Only solutions below this value of the minimised objective count.
-    pub cutoff: f64,
-    /// The effort after which the search stops. A search that has one runs inside another.
-    pub work_limit: Option<u64>,
-    /// Whether each row's sides are moved out by its [`lenience`](crate::landing::lenience).
-    pub is_lenient: bool,
-    /// The time limit counts from here.
-    pub started: Instant,
-}
-
-impl Default for Scope {
-    fn default() -> Self {
-        Self {
-            bounds: Vec::new(),
-            cutoff: f64::INFINITY,
-            work_limit: None,
-            is_lenient: false,
-            started: Instant::now(),
-        }
-    }
-}
 
 /// Searches the whole model.
 ///
@@ -117,14 +70,14 @@ fn search(
     scope: &Scope,
 ) -> Result<(Outcome, u64), Error> {
     let started = Instant::now();
-    let reformulation = Reformulation::new(model, options, scope, plugins.is_empty());
-    let mut statistics = vec![Statistic { name: "reformulation", ..Statistic::default() }];
+    let reformulation = Reformulation::new(model, &scope.request(options, !plugins.is_empty()));
+    let mut statistics = vec![Statistic::named("reformulation")];
     statistics[0].record(started, true);
 
     let run = Run::new(model, options, &reformulation, callback, scope);
     let mut work = reformulation.work;
     if !run.is_stopped() && reformulation.shortcut.is_none() {
-        let mut workers = vec![Worker::new(Node::root(&run), plugins)];
+        let mut workers = vec![Worker::new(Subproblem::root(&run), plugins, search_inside)];
         workers[0].process_root();
         // Most small models end within a few nodes, sooner than threads start.
         workers[0].explore(Some(NODES_BEFORE_THREADS));
@@ -146,8 +99,8 @@ fn search(
 }
 
 /// A search within the one that `node` belongs to, on its thread and at its expense.
-pub(crate) fn search_inside(
-    node: &mut Node<'_>,
+fn search_inside(
+    node: &mut Subproblem<'_>,
     model: &Model,
     options: Options,
     scope: &Scope,

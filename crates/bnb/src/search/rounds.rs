@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use bihull_problem::cut::Inequality;
 use bihull_solver::RowId;
 
-use super::Plugins;
-use crate::cut::Cut;
-use crate::node::{Node, Relaxed};
+use super::techniques::{self, Plugins};
 use crate::outcome::Statistic;
-use crate::separate::{self, Separator};
+use crate::separate::{Cut, Separator};
+use crate::subproblem::{Relaxed, Subproblem};
 use crate::technique::{Backoff, Technique};
+use crate::view::Node;
 
 /// A separator has paid at a node if its cuts closed this share of the node's gap.
 const PAYING_GAIN: f64 = 0.05;
@@ -33,7 +34,7 @@ struct Source<'a> {
 pub(super) struct Rounds<'a> {
     sources: Vec<Source<'a>>,
     /// Cuts of the root that left the relaxation. They hold everywhere, and return when violated.
-    pub pool: Vec<Arc<Cut>>,
+    pub pool: Vec<Arc<Inequality>>,
     pool_backoff: Backoff,
     /// The last round's cuts: the source, the row and by how much the point missed it.
     added: Vec<(usize, RowId, f64)>,
@@ -46,16 +47,13 @@ pub(super) struct Rounds<'a> {
 }
 
 impl<'a> Rounds<'a> {
-    pub fn new(node: &Node<'_>, plugins: &Plugins<'a>) -> Self {
+    pub fn new(node: &Subproblem<'_>, plugins: &Plugins<'a>) -> Self {
         let source = |technique, backoff| Source { technique, backoff, is_running: false, has_paid: false };
-        let own = plugins.separators.iter().map(|make| Technique::new("own-separator", make()));
-        let essential =
-            separate::essential(node.run.options.cuts).into_iter().chain(own).map(|t| source(t, None));
-        let optional = Technique::all(separate::ALL, node.run).into_iter();
+        let essential = techniques::essential_separators(node.run.options.cuts);
+        let always = essential.into_iter().chain(plugins.make_separators()).map(|t| source(t, None));
+        let optional = techniques::optional_separators(node.run).into_iter();
         Self {
-            sources: essential
-                .chain(optional.map(|t| source(t.shortened(), Some(Backoff::default()))))
-                .collect(),
+            sources: always.chain(optional.map(|t| source(t, Some(Backoff::default())))).collect(),
             pool: Vec::new(),
             pool_backoff: Backoff::default(),
             added: Vec::new(),
@@ -72,7 +70,7 @@ impl<'a> Rounds<'a> {
     }
 
     /// Starts the rounds of a node, and tells each backoff how its separator did at the last one.
-    pub fn begin(&mut self, node: &Node<'_>) {
+    pub fn begin(&mut self, node: &Subproblem<'_>) {
         // Cuts that were not judged closed their node.
         self.added.drain(..).for_each(|(source, ..)| self.sources[source].has_paid = true);
         for source in &mut self.sources {
@@ -85,7 +83,7 @@ impl<'a> Rounds<'a> {
     }
 
     /// Runs a round if one is worthwhile, and says whether it added cuts.
-    pub fn separate(&mut self, node: &mut Node<'_>) -> bool {
+    pub fn separate(&mut self, node: &mut Subproblem<'_>) -> bool {
         if node.relaxed != Relaxed::Optimal || !self.judge_last_round(node) {
             return false;
         }
@@ -105,11 +103,12 @@ impl<'a> Rounds<'a> {
                 continue;
             }
             source.technique.call(|separator| {
-                separator.separate(node, &mut self.found);
-                self.found.retain(|cut| cut.is_well_formed(node.point.len()) && cut.cuts_off(&node.point));
+                Node::lend(node, |view| separator.separate(view, &mut self.found));
+                self.found
+                    .retain(|Cut(cut)| cut.is_well_formed(node.point.len()) && cut.cuts_off(&node.point));
                 Some(!self.found.is_empty())
             });
-            for cut in self.found.drain(..) {
+            for Cut(cut) in self.found.drain(..) {
                 if node.holds_known {
                     node.run.blame(source.technique.statistic.name, |known| known.missed_by_cut(&cut));
                 }
@@ -121,21 +120,21 @@ impl<'a> Rounds<'a> {
         node.lp.cuts().len() > held
     }
 
-    fn return_from_pool(&mut self, node: &mut Node<'_>) {
+    fn return_from_pool(&mut self, node: &mut Subproblem<'_>) {
         let held = node.lp.cuts().len();
         node.other_work += self.pool.iter().map(|cut| 5 + cut.entries.len() as u64).sum::<u64>();
-        self.pool.retain(|cut| {
-            let is_violated = cut.cuts_off(&node.point);
-            if is_violated {
-                node.lp.add_cut(Arc::clone(cut));
-            }
-            !is_violated || node.depth > 0
-        });
+        let is_violated = |cut: &Arc<Inequality>| cut.cuts_off(&node.point);
+        let returning: Vec<_> = if node.depth == 0 {
+            self.pool.extract_if(.., |cut| is_violated(cut)).collect()
+        } else {
+            self.pool.iter().filter(|cut| is_violated(cut)).cloned().collect()
+        };
+        returning.into_iter().for_each(|cut| _ = node.lp.add_cut(cut));
         self.pool_backoff.record(node.lp.cuts().len() > held);
     }
 
     /// Shares the last round's gain among the separators, by dual times violation, and says whether to go on.
-    fn judge_last_round(&mut self, node: &Node<'_>) -> bool {
+    fn judge_last_round(&mut self, node: &Subproblem<'_>) -> bool {
         let gain = node.bound - std::mem::replace(&mut self.last_bound, node.bound);
         if self.round == 0 {
             self.first_bound = node.bound;

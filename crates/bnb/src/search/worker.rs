@@ -1,19 +1,15 @@
-//! The search loop. Techniques propose cuts, bounds, points and branches; this file applies them.
+//! One thread's way through the tree: which node comes next.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::time::Instant;
 
-use super::open::{OpenNode, Path, Step};
-use super::rounds::Rounds;
-use super::{Plugins, components};
-use crate::branch::{Brancher, Decision};
-use crate::domain::{Empty, Range};
-use crate::heuristics::{self, Heuristic};
-use crate::node::{Node, Relaxed};
+use super::host::InnerSearch;
+use super::process::Processor;
+use super::techniques::Plugins;
 use crate::outcome::{Statistic, Status};
-use crate::technique::Technique;
-use crate::tighten::{self, Tightener};
+use crate::shared::Run;
+use crate::subproblem::Subproblem;
+use crate::tree::{OpenNode, Parent, Path, Step};
 
 /// From this share of the memory limit on, each subtree is searched depth first for so many nodes.
 const DEPTH_FIRST_MEMORY: f64 = 0.8;
@@ -30,60 +26,45 @@ const ENVELOPE_LIFE: u32 = 4;
 
 pub(super) struct Worker<'a, 'p> {
     index: usize,
-    node: Node<'a>,
-    /// The step that led to the node, and the bounds of its ancestors.
-    step: Option<Step>,
-    path: Option<Arc<Path>>,
-    rounds: Rounds<'p>,
-    tighteners: Vec<Technique<dyn Tightener>>,
-    heuristics: Vec<Technique<dyn Heuristic>>,
-    brancher: Brancher<'p>,
-    /// Whether the root may search independent components apart, which hides them from a caller's plug-ins.
-    may_decompose: bool,
-    /// The statistics of what runs once, at the root.
-    root_steps: Vec<Statistic>,
+    node: Subproblem<'a>,
+    processor: Processor<'p>,
 }
 
 impl<'a, 'p> Worker<'a, 'p> {
-    pub fn new(node: Node<'a>, plugins: &Plugins<'p>) -> Self {
-        Self {
-            index: 0,
-            step: None,
-            path: None,
-            rounds: Rounds::new(&node, plugins),
-            tighteners: Technique::all(tighten::ALL, node.run),
-            heuristics: Technique::all(heuristics::ALL, node.run),
-            brancher: Brancher::new(&node, plugins),
-            may_decompose: plugins.is_empty() && node.run.scope.work_limit.is_none(),
-            root_steps: Vec::new(),
-            node,
-        }
+    pub fn new(node: Subproblem<'a>, plugins: &Plugins<'p>, search_inside: InnerSearch) -> Self {
+        Self { index: 0, processor: Processor::new(&node, plugins, search_inside), node }
     }
 
     /// Another worker that starts from what this one has learnt.
     pub fn fork(&self, plugins: &Plugins<'p>, index: usize) -> Self {
-        let mut worker = Self::new(self.node.clone(), plugins);
-        worker.index = index;
-        worker.node.inherited_work = self.work();
-        worker.node.random = fastrand::Rng::with_seed(index as u64);
-        worker.rounds.pool.clone_from(&self.rounds.pool);
-        worker.brancher.share_history(&self.brancher);
-        for statistic in [&mut worker.node.propagation, &mut worker.node.relaxation] {
-            *statistic = Statistic { name: statistic.name, ..Statistic::default() };
-        }
-        worker
+        let mut node = self.node.clone();
+        node.inherited_work = self.work();
+        node.random = fastrand::Rng::with_seed(index as u64);
+        node.propagation = Statistic::named(node.propagation.name);
+        node.relaxation = Statistic::named(node.relaxation.name);
+        Self { index, processor: self.processor.fork(&node, plugins), node }
     }
 
     pub fn process_root(&mut self) {
         if self.node.problem.is_large() {
-            self.find_early_point();
+            self.processor.find_early_point(&mut self.node);
         }
-        let children = if self.may_start_node() { self.process() } else { self.abandon() };
+        let steps = if self.may_start_node() {
+            self.processor.process(&mut self.node, 0)
+        } else {
+            self.node.run.drop_region(self.node.bound);
+            None
+        };
         self.node.domain.forget_trail();
         self.node.measure_root();
-        self.rounds.pool.extend(self.node.lp.cuts().cloned());
-        let children = children.map(|steps| OpenNode::children(&self.node, &None, steps));
+        self.processor.pool_cuts(&self.node);
+        let children = steps.map(|steps| self.children(steps, None));
         self.node.run.tree.exchange(self.index, children.into_iter().flatten(), None);
+    }
+
+    fn children(&self, steps: [Step; 2], path: Option<Arc<Path>>) -> [OpenNode; 2] {
+        let Subproblem { ref lp, bound, depth, run, .. } = self.node;
+        OpenNode::children(Parent { lp, path, bound, depth }, steps, &run.tree.memory)
     }
 
     /// Takes nodes from the tree until the search ends, or has processed `until_nodes`.
@@ -111,8 +92,8 @@ impl<'a, 'p> Worker<'a, 'p> {
         let (mut stack, mut is_loaded) = (vec![first], false);
         while !stack.is_empty() && self.may_start_node() {
             let Some(open) = stack.pop() else { break };
-            if !std::mem::take(&mut is_loaded) {
-                open.restore_parent(&mut self.node);
+            if !is_loaded {
+                open.restore_parent(&mut self.node.domain, &mut self.node.lp);
             }
             let children = self.process_child(open);
             is_loaded = children.is_some();
@@ -156,142 +137,23 @@ impl<'a, 'p> Worker<'a, 'p> {
     /// Processes a child of the node that is loaded, and returns its own children, the preferred one first.
     fn process_child(&mut self, open: OpenNode) -> Option<[OpenNode; 2]> {
         let node = &mut self.node;
-        (node.bound, node.depth, node.holds_known) = (open.bound, open.depth, open.step.holds_known);
-        (self.step, self.path) = (Some(open.step), open.path);
+        node.bound = open.bound;
+        node.depth = open.depth;
+        node.holds_known = open.step.holds_known;
         let mark = node.domain.mark();
-        node.check_bound().and_then(|()| node.domain.restrict(open.step.range)).ok()?;
+        node.check_bound().ok()?;
+        node.domain.restrict(open.step.range).ok()?;
         node.lp.age_cuts(CUT_LIFE, |_| {});
         node.lp.age_envelopes(ENVELOPE_LIFE);
-        let (gap, steps) = (node.gap(), self.process());
+        let gap = node.gap();
+        let steps = self.processor.process(node, open.step.blind);
         if let Some(observation) = open.step.observation {
-            self.brancher.observe(
-                observation,
-                if steps.is_some() { gap.min(self.node.bound - open.bound) } else { gap },
-            );
+            let gain = if steps.is_some() { gap.min(node.bound - open.bound) } else { gap };
+            self.processor.observe(observation, gain);
         }
         let steps = steps?;
-        let path = Some(Path::new(self.path.take(), &self.node, mark));
-        Some(OpenNode::children(&self.node, &path, steps))
-    }
-
-    fn process(&mut self) -> Option<[Step; 2]> {
-        self.node.uses_stand_ins = true;
-        self.rounds.begin(&self.node);
-        match self.bound_and_branch() {
-            Ok(None) => self.abandon(),
-            Ok(steps) => steps,
-            Err(Empty) => None,
-        }
-    }
-
-    /// Raises the node's bound until it closes or is better split. `None` if it can be neither.
-    fn bound_and_branch(&mut self) -> Result<Option<[Step; 2]>, Empty> {
-        let (mut solves, mut passes) = (0, 0);
-        loop {
-            self.node.propagate()?;
-            self.node.relax()?;
-            solves += 1;
-            if self.node.run.is_stopped() || self.node.work_left() == 0 {
-                return Ok(None);
-            }
-            if self.node.depth == 0 {
-                self.node.run.tree.exchange(self.index, [], Some(self.node.bound));
-                log::debug!("root: bound {}, {} cuts", self.node.bound, self.node.lp.cuts().len());
-            }
-            self.node.offer_point()?;
-            if solves == 1 && self.node.depth == 0 {
-                self.find_points()?;
-                if self.settle_components() {
-                    continue;
-                }
-            }
-            if (passes == 0 || self.node.depth == 0) && self.rounds.separate(&mut self.node) {
-                continue;
-            }
-            if passes == 0 || self.node.depth == 0 {
-                self.find_points()?;
-            }
-            passes += 1;
-            if self.tighten(passes)? {
-                if self.node.depth == 0 {
-                    self.rounds.begin(&self.node);
-                }
-                continue;
-            }
-            let blind = self.step.map_or(0, |step| step.blind);
-            match self.brancher.decide(&mut self.node, blind, passes) {
-                Decision::Split(split) => return Ok(Some(split.steps(&self.node, blind))),
-                Decision::Narrow(ranges) => _ = self.apply("branching", Ok(ranges))?,
-                Decision::GiveUp => return Ok(None),
-            }
-        }
-    }
-
-    /// Leaves a node that is not closed. Its bound stays in the result.
-    fn abandon(&self) -> Option<[Step; 2]> {
-        let node = &self.node;
-        if node.run.is_stopped() {
-            node.run.drop_region(node.bound);
-        } else {
-            node.run.give_up(node.bound, || crate::branch::obstacle(node));
-        }
-        None
-    }
-
-    fn find_early_point(&mut self) {
-        let run = self.node.run;
-        for entry in heuristics::EARLY.chunks(1).take_while(|_| run.best_value().is_none()) {
-            for mut heuristic in Technique::all(entry, run) {
-                heuristic.call(|heuristic| heuristic.search(&mut self.node));
-                self.root_steps.push(heuristic.statistic);
-            }
-        }
-    }
-
-    /// Says whether the relaxation has changed.
-    fn settle_components(&mut self) -> bool {
-        let (node, started) = (&mut self.node, Instant::now());
-        if !self.may_decompose || !node.run.options.uses(components::NAME) || node.run.is_stopped() {
-            return false;
-        }
-        let has_changed = components::settle(&components::find(node.problem), node);
-        let mut statistic = Statistic { name: components::NAME, ..Statistic::default() };
-        statistic.record(started, has_changed);
-        self.root_steps.push(statistic);
-        has_changed
-    }
-
-    fn find_points(&mut self) -> Result<(), Empty> {
-        for heuristic in &mut self.heuristics {
-            if self.node.relaxed != Relaxed::Failed && !self.node.run.is_stopped() {
-                heuristic.call(|heuristic| heuristic.search(&mut self.node));
-                self.node.check_bound()?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Runs the tighteners until one narrows the box, and says whether one did.
-    fn tighten(&mut self, pass: u32) -> Result<bool, Empty> {
-        for index in 0..self.tighteners.len() {
-            let mut proposal = Ok(Vec::new());
-            let succeeded = self.tighteners[index].call(|tightener| {
-                proposal = tightener.tighten(&mut self.node, pass)?;
-                Some(!proposal.as_ref().is_ok_and(Vec::is_empty))
-            });
-            if succeeded && self.apply(self.tighteners[index].statistic.name, proposal)? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    fn apply(&mut self, step: &str, proposal: Result<Vec<Range>, Empty>) -> Result<bool, Empty> {
-        let (mark, domain) = (self.node.domain.mark(), &mut self.node.domain);
-        let applied =
-            proposal.and_then(|ranges| ranges.into_iter().try_for_each(|r| domain.restrict(r).map(drop)));
-        self.node.audit(step, applied)?;
-        Ok(self.node.domain.mark() > mark)
+        let path = Path::new(open.path, &node.domain, mark, &node.run.tree.memory);
+        Some(self.children(steps, Some(path)))
     }
 
     pub fn work(&self) -> u64 {
@@ -299,19 +161,12 @@ impl<'a, 'p> Worker<'a, 'p> {
     }
 
     pub fn statistics(&self) -> impl Iterator<Item = &Statistic> {
-        let tighteners = self.tighteners.iter().map(|technique| &technique.statistic);
-        let heuristics = self.heuristics.iter().map(|technique| &technique.statistic);
-        let own = [&self.node.propagation, &self.node.relaxation].into_iter();
-        own.chain(&self.root_steps)
-            .chain(self.rounds.statistics())
-            .chain(tighteners)
-            .chain(heuristics)
-            .chain(self.brancher.statistics())
+        [&self.node.propagation, &self.node.relaxation].into_iter().chain(self.processor.statistics())
     }
 }
 
 /// A panic in a caller's plug-in must reach the caller, not leave the other workers waiting for its node.
-struct CloseOnPanic<'a>(&'a super::Run<'a>);
+struct CloseOnPanic<'a>(&'a Run<'a>);
 
 impl Drop for CloseOnPanic<'_> {
     fn drop(&mut self) {

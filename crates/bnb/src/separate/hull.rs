@@ -1,38 +1,38 @@
 //! Supporting planes of the hull of z = xy under the node's bounds on x, y and z, from the oracle.
 
 use bihull_cuts::{Separation, separate};
+use bihull_problem::cut::Inequality;
+use bihull_problem::domain::Domain;
+use bihull_problem::problem::Product;
+use bihull_problem::tolerance::{CUT_VIOLATION, scale};
 
-use super::Separator;
-use crate::cut::Cut;
-use crate::domain::Domain;
-use crate::node::Node;
-use crate::problem::Product;
-use crate::tolerance::{CUT_VIOLATION, scale};
+use super::{Cut, Separator};
+use crate::view::Node;
 
 /// Below the root, a round's cuts must be worth this share of the node's gap to earn another solve.
 const LEAST_WORTH: f64 = 0.2;
 /// A cut must lie this far from the point, as a share of the product's box.
 const LEAST_DEPTH: f64 = 1e-5;
 
-pub(super) struct HullCuts;
+pub(crate) struct HullCuts;
 
 impl Separator for HullCuts {
     fn separate(&mut self, node: &mut Node<'_>, cuts: &mut Vec<Cut>) {
-        node.other_work += 10 * node.problem.products.len() as u64;
+        node.spent += 10 * node.problem().products.len() as u64;
         // What it would cost, at the duals' prices, to meet the cuts by moving z alone.
         let mut worth = 0.0;
-        for product in &node.problem.products {
-            let Some(cut) = hull_cut(product, &node.domain, &node.point) else { continue };
-            worth += cut.violation(&node.point) * node.price(product.z);
-            cuts.push(cut);
+        for product in &node.problem().products {
+            let Some(cut) = hull_cut(product, node.domain(), node.point()) else { continue };
+            worth += cut.violation(node.point()) * node.price(product.z);
+            cuts.push(Cut(cut));
         }
-        if node.depth > 0 && worth < LEAST_WORTH * node.gap() {
+        if node.depth() > 0 && worth < LEAST_WORTH * node.gap() {
             cuts.clear();
         }
     }
 }
 
-pub(crate) fn hull_cut(product: &Product, domain: &Domain<'_>, point: &[f64]) -> Option<Cut> {
+pub(crate) fn hull_cut(product: &Product, domain: &Domain<'_>, point: &[f64]) -> Option<Inequality> {
     let excess = product.excess(point);
     let matters = if excess > 0.0 { product.pushed_up } else { product.pushed_down };
     if product.is_square() || !matters || excess.abs() <= CUT_VIOLATION * scale(point[product.z]) {
@@ -41,7 +41,7 @@ pub(crate) fn hull_cut(product: &Product, domain: &Domain<'_>, point: &[f64]) ->
     let bounds = domain.product_bounds(product).filter(|bounds| bounds.product_bounds_matter())?;
     match separate(&bounds, product.columns().map(|column| point[column])) {
         Ok(Separation::Cut(cut)) if cut.depth() > LEAST_DEPTH => {
-            Some(Cut::at_least(product.columns().into_iter().zip(cut.coefficients()), cut.rhs()))
+            Some(Inequality::at_least(product.columns().into_iter().zip(cut.coefficients()), cut.rhs()))
         }
         _ => None,
     }

@@ -1,16 +1,28 @@
 //! Separators: sources of inequalities that the relaxation's point fails.
 
-mod cycle;
-mod eigenvector;
+mod family;
 mod hull;
 mod tangent;
 
-pub(crate) use hull::hull_cut;
+use bihull_problem::cut::Inequality;
 
-use crate::cut::Cut;
-use crate::node::Node;
-use crate::options::Cuts;
-use crate::technique::{Entry, Technique};
+pub(crate) use self::family::FamilyCuts;
+pub(crate) use self::hull::{HullCuts, hull_cut};
+pub(crate) use self::tangent::Tangents;
+use crate::view::Node;
+
+/// A linear inequality on columns that every solution in a node's box meets.
+#[derive(Clone, Debug)]
+pub struct Cut(pub(crate) Inequality);
+
+impl Cut {
+    /// The inequality `sum of coefficient * column >= lower`. Repeated columns are added up.
+    ///
+    /// The search ignores a cut with an unknown column or a number that is not finite.
+    pub fn at_least(terms: impl IntoIterator<Item = (usize, f64)>, lower: f64) -> Self {
+        Self(Inequality::at_least(terms, lower))
+    }
+}
 
 /// Finds inequalities that cut off a node's point.
 pub trait Separator: Send {
@@ -19,18 +31,4 @@ pub trait Separator: Send {
     ///
     /// The node is borrowed mutably only so that effort can be charged to it.
     fn separate(&mut self, node: &mut Node<'_>, cuts: &mut Vec<Cut>);
-}
-
-/// The separators that can be switched off, and that run ever more seldom while their cuts do not pay.
-pub(crate) const ALL: &[Entry<dyn Separator>] =
-    &[("odd-cycle", cycle::OddCycles::create), ("eigenvector", eigenvector::Eigenvectors::create)];
-
-/// The separators that relax the products themselves.
-pub(crate) fn essential<'a>(relaxation: Cuts) -> Vec<Technique<dyn Separator + 'a>> {
-    let mut separators: Vec<Technique<dyn Separator>> =
-        vec![Technique::new("tangent", Box::new(tangent::Tangents))];
-    if relaxation == Cuts::Hull {
-        separators.push(Technique::new("hull", Box::new(hull::HullCuts)));
-    }
-    separators
 }

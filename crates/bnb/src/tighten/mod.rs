@@ -4,11 +4,12 @@ mod optimisation;
 mod probing;
 mod reduced_cost;
 
-pub(crate) use optimisation::by_optimisation;
+use bihull_problem::domain::{Empty, Range};
 
-use crate::domain::{Empty, Range};
-use crate::node::Node;
-use crate::technique::Entry;
+pub(crate) use self::optimisation::{Optimisation, by_optimisation};
+pub(crate) use self::probing::Probing;
+pub(crate) use self::reduced_cost::ReducedCost;
+use crate::view::Trial;
 
 /// Narrower bounds that every solution below the cutoff meets, or the proof that there is no such solution.
 pub(crate) type Proposal = Result<Vec<Range>, Empty>;
@@ -17,12 +18,5 @@ pub(crate) type Proposal = Result<Vec<Range>, Empty>;
 pub(crate) trait Tightener: Send {
     /// `None` if it passes its turn. `pass` counts from 1 the times that the node has come this far: each proposal
     /// that narrows the box leads to another solve and another pass.
-    fn tighten(&mut self, node: &mut Node<'_>, pass: u32) -> Option<Proposal>;
+    fn tighten(&mut self, trial: &mut Trial<'_, '_>, pass: u32) -> Option<Proposal>;
 }
-
-/// In order of cost.
-pub(crate) const ALL: &[Entry<dyn Tightener>] = &[
-    ("reduced-cost", |_| Some(Box::new(reduced_cost::ReducedCost))),
-    ("probing", probing::Probing::create),
-    ("optimisation", optimisation::Optimisation::create),
-];

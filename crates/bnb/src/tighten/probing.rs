@@ -1,10 +1,11 @@
 //! Probing: propagate each value of a two-valued integer in turn, and keep what follows from both.
 
+use bihull_problem::domain::{Empty, Range};
+use bihull_problem::problem::Problem;
+
 use super::{Proposal, Tightener};
-use crate::domain::{Empty, Range};
-use crate::node::Node;
-use crate::search::Run;
 use crate::technique::Budget;
+use crate::view::Trial;
 
 /// Probing may take this effort plus this share of the worker's.
 const ALLOWANCE: u64 = 20_000_000;
@@ -12,62 +13,62 @@ const SHARE: f64 = 0.2;
 /// The share of its scale that a bound must gain to be kept.
 const LEAST_GAIN: f64 = 0.01;
 
-pub(super) struct Probing {
+pub(crate) struct Probing {
     budget: Budget,
     /// The cutoff at the last call; a lower one makes probing worth repeating.
     cutoff: Option<f64>,
 }
 
 impl Probing {
-    pub fn create(run: &Run<'_>) -> Option<Box<dyn Tightener>> {
-        run.problem().integers().next()?;
+    pub fn create(problem: &Problem) -> Option<Box<dyn Tightener>> {
+        problem.integers().next()?;
         Some(Box::new(Self { budget: Budget::default(), cutoff: None }))
     }
 }
 
 impl Tightener for Probing {
-    fn tighten(&mut self, node: &mut Node<'_>, _pass: u32) -> Option<Proposal> {
-        if node.depth > 0 || self.cutoff.replace(node.run.cutoff()) == self.cutoff {
+    fn tighten(&mut self, trial: &mut Trial<'_, '_>, _pass: u32) -> Option<Proposal> {
+        let node = trial.node();
+        if node.depth() > 0 || self.cutoff == Some(node.cutoff()) {
             return None;
         }
-        let (mark, until) = (node.domain.mark(), node.work() + self.budget.left(node, ALLOWANCE, SHARE));
-        let probed = self.budget.spend(node, |node| {
-            let problem = node.problem;
-            for column in problem.integers() {
-                if node.domain.width(column) == 1.0 && node.work() < until && !node.run.is_stopped() {
-                    probe(node, column)?;
-                }
-            }
-            Ok(())
-        });
-        let changes = node.domain.take_changes(mark);
+        self.cutoff = Some(node.cutoff());
+        let (mark, until) = (trial.mark(), node.work() + self.budget.left(&node, ALLOWANCE, SHARE));
+        let probed = self.budget.spend(trial, |trial| probe_all(trial, until));
+        let changes = trial.take_changes(mark);
         Some(probed.map(|()| changes))
     }
 }
 
-fn probe(node: &mut Node<'_>, column: usize) -> Result<(), Empty> {
-    let mark = node.domain.mark();
-    let [low, high] = node.domain.bounds(column).map(|value| {
-        let result = node.assume(Range { column, lower: value, upper: value });
-        let changes = node.domain.take_changes(mark);
-        result.map(|()| changes)
-    });
-    let common = match (low, high) {
-        (Ok(low), Ok(high)) => {
-            let hull = |one: &Range| {
-                let other = high[high.binary_search_by_key(&one.column, |range| range.column).ok()?];
-                Some(Range {
-                    column: one.column,
-                    lower: one.lower.min(other.lower),
-                    upper: one.upper.max(other.upper),
-                })
-            };
-            low.iter().filter_map(hull).collect()
+fn probe_all(trial: &mut Trial<'_, '_>, until: u64) -> Result<(), Empty> {
+    for column in trial.problem().integers() {
+        let node = trial.node();
+        if node.domain().width(column) == 1.0 && node.work() < until && !node.is_stopped() {
+            probe(trial, column)?;
         }
+    }
+    Ok(())
+}
+
+fn probe(trial: &mut Trial<'_, '_>, column: usize) -> Result<(), Empty> {
+    let [lower, upper] = trial.node().domain().bounds(column);
+    let common = match (consequences(trial, column, lower), consequences(trial, column, upper)) {
+        (Ok(low), Ok(high)) => low.iter().filter_map(|range| hull(range, &high)).collect(),
         (low, high) => low.or(high)?,
     };
-    for range in common {
-        node.domain.tighten(range, LEAST_GAIN)?;
-    }
-    node.domain.propagate(node.run.spend_cutoff())
+    trial.assume_all(common, LEAST_GAIN)
+}
+
+/// The bounds that follow from one value of a column, in the order of their columns.
+fn consequences(trial: &mut Trial<'_, '_>, column: usize, value: f64) -> Proposal {
+    let mark = trial.mark();
+    let result = trial.assume(Range { column, lower: value, upper: value });
+    let changes = trial.take_changes(mark);
+    result.map(|()| changes)
+}
+
+/// The least range that holds `one` and its column's among `others`.
+fn hull(one: &Range, others: &[Range]) -> Option<Range> {
+    let other = others[others.binary_search_by_key(&one.column, |range| range.column).ok()?];
+    Some(Range { column: one.column, lower: one.lower.min(other.lower), upper: one.upper.max(other.upper) })
 }

@@ -2,8 +2,7 @@
 
 use super::Factor;
 use super::dense::Dense;
-use crate::lists::Link;
-use crate::sparse::{Entry, NONE, greater};
+use crate::sparse::{Entry, Link, NONE, greater};
 use crate::tolerance::{DROP, SINGULAR, THRESHOLD};
 
 /// How many rows and columns the search for a pivot looks at once it has a candidate.

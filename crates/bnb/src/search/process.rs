@@ -1,0 +1,196 @@
+//! The work at one node. Techniques propose cuts, bounds, points and branches; this file applies them.
+
+use std::time::Instant;
+
+use bihull_local::Heuristic;
+use bihull_problem::domain::{Empty, Range};
+
+use super::components;
+use super::host::{InnerSearch, give_turn};
+use super::rounds::Rounds;
+use super::techniques::{self, COMPONENTS, EARLY_HEURISTICS, HEURISTICS, Plugins};
+use crate::branch::{self, Brancher, Decision, Split};
+use crate::outcome::Statistic;
+use crate::subproblem::{Relaxed, Subproblem};
+use crate::technique::Technique;
+use crate::tighten::Tightener;
+use crate::tree::{Observation, Step};
+use crate::view::{Node, Trial};
+
+/// One worker's techniques.
+pub(super) struct Processor<'p> {
+    rounds: Rounds<'p>,
+    tighteners: Vec<Technique<dyn Tightener>>,
+    heuristics: Vec<Technique<dyn Heuristic>>,
+    brancher: Brancher<'p>,
+    search_inside: InnerSearch,
+    /// Whether the root may search independent components apart, which hides them from a caller's plug-ins.
+    may_decompose: bool,
+    /// The statistics of what runs once, at the root.
+    root_steps: Vec<Statistic>,
+}
+
+impl<'p> Processor<'p> {
+    pub fn new(node: &Subproblem<'_>, plugins: &Plugins<'p>, search_inside: InnerSearch) -> Self {
+        let run = node.run;
+        Self {
+            rounds: Rounds::new(node, plugins),
+            tighteners: techniques::tighteners(run),
+            heuristics: techniques::heuristics(HEURISTICS, run),
+            brancher: Brancher::new(&Node::new(node), plugins.make_rules()),
+            search_inside,
+            may_decompose: plugins.is_empty()
+                && run.scope.work_limit.is_none()
+                && run.options.uses(COMPONENTS),
+            root_steps: Vec::new(),
+        }
+    }
+
+    /// Another worker's techniques, which share the pool of cuts and the history of branching.
+    pub fn fork(&self, node: &Subproblem<'_>, plugins: &Plugins<'p>) -> Self {
+        let mut other = Self::new(node, plugins, self.search_inside);
+        other.rounds.pool.clone_from(&self.rounds.pool);
+        other.brancher.share_history(&self.brancher);
+        other
+    }
+
+    /// Keeps the root's cuts for the whole tree.
+    pub fn pool_cuts(&mut self, root: &Subproblem<'_>) {
+        self.rounds.pool.extend(root.lp.cuts().cloned());
+    }
+
+    /// Learns what a child gained over its parent.
+    pub fn observe(&self, observation: Observation, gain: f64) {
+        self.brancher.observe(observation, gain);
+    }
+
+    /// The steps to the node's children, if it has any. `blind` counts the blind splits in a row that led to it.
+    pub fn process(&mut self, node: &mut Subproblem<'_>, blind: u8) -> Option<[Step; 2]> {
+        node.uses_stand_ins = true;
+        self.rounds.begin(node);
+        let Some(split) = self.bound_and_branch(node, blind).ok()? else {
+            abandon(node);
+            return None;
+        };
+        let known = node.run.known.as_ref().filter(|_| node.holds_known);
+        Some(split.steps(&Node::new(node), blind, known.map(|known| &known.point[..])))
+    }
+
+    /// Raises the node's bound until it closes or is better split. `None` if it can be neither.
+    fn bound_and_branch(&mut self, node: &mut Subproblem<'_>, blind: u8) -> Result<Option<Split>, Empty> {
+        let (is_root, mut solves, mut passes) = (node.depth == 0, 0, 0);
+        loop {
+            node.propagate()?;
+            node.relax()?;
+            solves += 1;
+            if node.run.is_stopped() || node.work_left() == 0 {
+                return Ok(None);
+            }
+            if is_root {
+                node.run.tree.exchange(0, [], Some(node.bound));
+                log::debug!("root: bound {}, {} cuts", node.bound, node.lp.cuts().len());
+            }
+            node.offer_point()?;
+            if is_root && solves == 1 {
+                self.find_points(node)?;
+                if self.settle_components(node) {
+                    continue;
+                }
+            }
+            if is_root || passes == 0 {
+                if self.rounds.separate(node) {
+                    continue;
+                }
+                self.find_points(node)?;
+            }
+            passes += 1;
+            if self.tighten(node, passes)? {
+                if is_root {
+                    self.rounds.begin(node);
+                }
+                continue;
+            }
+            match self.brancher.decide(&mut Trial::new(node), passes) {
+                Decision::Split(split) => return Ok(Some(split)),
+                Decision::Narrow(ranges) => _ = apply(node, "branching", Ok(ranges))?,
+                // What keeps the node open may lie behind the stand-ins.
+                Decision::Undecided if node.uses_stand_ins && !node.stand_ins.is_empty() => {
+                    node.uses_stand_ins = false;
+                }
+                Decision::Undecided => return Ok(branch::blind(&Node::new(node), blind)),
+            }
+        }
+    }
+
+    pub fn find_early_point(&mut self, node: &mut Subproblem<'_>) {
+        let run = node.run;
+        for entry in EARLY_HEURISTICS.chunks(1).take_while(|_| run.best_value().is_none()) {
+            for mut heuristic in techniques::heuristics(entry, run) {
+                heuristic.call(|heuristic| give_turn(heuristic, node, self.search_inside));
+                self.root_steps.push(heuristic.statistic);
+            }
+        }
+    }
+
+    /// Says whether the relaxation has changed.
+    fn settle_components(&mut self, node: &mut Subproblem<'_>) -> bool {
+        if !self.may_decompose || node.run.is_stopped() {
+            return false;
+        }
+        let (started, mut statistic) = (Instant::now(), Statistic::named(COMPONENTS));
+        let found = bihull_problem::components::find(node.problem);
+        let has_changed = components::settle(&found, node, self.search_inside);
+        statistic.record(started, has_changed);
+        self.root_steps.push(statistic);
+        has_changed
+    }
+
+    fn find_points(&mut self, node: &mut Subproblem<'_>) -> Result<(), Empty> {
+        for heuristic in &mut self.heuristics {
+            if node.relaxed != Relaxed::Failed && !node.run.is_stopped() {
+                heuristic.call(|heuristic| give_turn(heuristic, node, self.search_inside));
+                node.check_bound()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs the tighteners until one narrows the box, and says whether one did.
+    fn tighten(&mut self, node: &mut Subproblem<'_>, pass: u32) -> Result<bool, Empty> {
+        for Technique { statistic, method } in &mut self.tighteners {
+            let started = Instant::now();
+            let Some(proposal) = method.tighten(&mut Trial::new(node), pass) else { continue };
+            let has_news = !proposal.as_ref().is_ok_and(Vec::is_empty);
+            statistic.record(started, has_news);
+            if has_news && apply(node, statistic.name, proposal)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn statistics(&self) -> impl Iterator<Item = &Statistic> {
+        let tighteners = self.tighteners.iter().map(|technique| &technique.statistic);
+        let heuristics = self.heuristics.iter().map(|technique| &technique.statistic);
+        let bounding = self.root_steps.iter().chain(self.rounds.statistics()).chain(tighteners);
+        bounding.chain(heuristics).chain(self.brancher.statistics())
+    }
+}
+
+/// Narrows the node's box as `step` proposes, and says whether that changed it.
+fn apply(node: &mut Subproblem<'_>, step: &str, proposal: Result<Vec<Range>, Empty>) -> Result<bool, Empty> {
+    let (mark, domain) = (node.domain.mark(), &mut node.domain);
+    let applied =
+        proposal.and_then(|ranges| ranges.into_iter().try_for_each(|r| domain.restrict(r).map(drop)));
+    node.audit(step, applied)?;
+    Ok(node.domain.mark() > mark)
+}
+
+/// Leaves a node that is not closed. Its bound stays in the result.
+fn abandon(node: &Subproblem<'_>) {
+    if node.run.is_stopped() {
+        node.run.drop_region(node.bound);
+    } else {
+        node.run.give_up(node.bound, || branch::obstacle(&Node::new(node)));
+    }
+}

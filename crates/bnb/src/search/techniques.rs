@@ -1,0 +1,122 @@
+//! The one list of techniques. A constructor declines a problem that it cannot help with.
+
+use bihull_local::{
+    Alternation, Coordinate, Heuristic, LocalSearch, Multistart, Neighbourhoods, Setting, TrivialPoints,
+};
+use bihull_problem::inequalities::{Eigenvectors, Family, OddCycles};
+use bihull_problem::problem::Problem;
+use bihull_problem::reformulate;
+
+use crate::branch::{self, BranchingRule};
+use crate::options::Cuts;
+use crate::separate::{FamilyCuts, HullCuts, Separator, Tangents};
+use crate::shared::Run;
+use crate::technique::Technique;
+use crate::tighten::{Optimisation, Probing, ReducedCost, Tightener};
+
+type Entry<T> = (&'static str, fn(&Problem) -> Option<Box<T>>);
+pub(super) type HeuristicEntry = (&'static str, fn(&Setting<'_>) -> Option<Box<dyn Heuristic>>);
+
+/// The separators that can be switched off, and that run ever more seldom while their cuts do not pay.
+const SEPARATORS: &[Entry<dyn Separator>] = &[
+    ("odd-cycle", |problem| OddCycles::create(problem).map(separator_of)),
+    ("eigenvector", |problem| Eigenvectors::create(problem).map(separator_of)),
+];
+
+fn separator_of(family: Box<dyn Family>) -> Box<dyn Separator> {
+    Box::new(FamilyCuts(family))
+}
+
+/// In order of cost.
+const TIGHTENERS: &[Entry<dyn Tightener>] = &[
+    ("reduced-cost", |_| Some(Box::new(ReducedCost))),
+    ("probing", Probing::create),
+    ("optimisation", Optimisation::create),
+];
+
+pub(super) const HEURISTICS: &[HeuristicEntry] = &[
+    ("coordinate-search", Coordinate::create),
+    ("alternation", Alternation::create),
+    ("local-search", LocalSearch::create),
+    ("multistart", Multistart::create),
+    ("neighbourhoods", Neighbourhoods::create),
+];
+
+/// A large model's first solve may outlast the time limit. These need no relaxation, and go before it until one of
+/// them has found a solution.
+pub(super) const EARLY_HEURISTICS: &[HeuristicEntry] = &[
+    ("coordinate-search", Coordinate::create),
+    ("trivial-points", TrivialPoints::create),
+    ("local-search", LocalSearch::create),
+];
+
+pub(super) const COMPONENTS: &str = "components";
+
+/// The names that [`Options::disabled`](crate::Options::disabled) accepts.
+pub fn techniques() -> Vec<&'static str> {
+    let mut names: Vec<&'static str> = reformulate::names().collect();
+    names.extend(SEPARATORS.iter().map(|entry| entry.0));
+    names.extend(TIGHTENERS.iter().map(|entry| entry.0));
+    for &(name, _) in HEURISTICS.iter().chain(EARLY_HEURISTICS) {
+        if !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    names.extend([COMPONENTS, branch::STRONG]);
+    names
+}
+
+/// The entries that are switched on and that `make` does not decline.
+fn enabled<M, T: ?Sized>(
+    entries: &[(&'static str, M)],
+    run: &Run<'_>,
+    make: impl Fn(&M) -> Option<Box<T>>,
+) -> Vec<Technique<T>> {
+    let entries = entries.iter().filter(|(name, _)| run.options.uses(name) && !run.is_stopped());
+    entries.filter_map(|(name, constructor)| Some(Technique::new(name, make(constructor)?))).collect()
+}
+
+/// The separators that relax the products themselves, and run at every node.
+pub(crate) fn essential_separators<'p>(relaxation: Cuts) -> Vec<Technique<dyn Separator + 'p>> {
+    let mut separators: Vec<Technique<dyn Separator>> = vec![Technique::new("tangent", Box::new(Tangents))];
+    if relaxation == Cuts::Hull {
+        separators.push(Technique::new("hull", Box::new(HullCuts)));
+    }
+    separators
+}
+
+pub(super) fn optional_separators<'p>(run: &Run<'_>) -> Vec<Technique<dyn Separator + 'p>> {
+    enabled(SEPARATORS, run, |create| Some(create(run.problem())? as Box<dyn Separator + 'p>))
+}
+
+pub(super) fn tighteners(run: &Run<'_>) -> Vec<Technique<dyn Tightener>> {
+    enabled(TIGHTENERS, run, |create| create(run.problem()))
+}
+
+pub(super) fn heuristics(entries: &[HeuristicEntry], run: &Run<'_>) -> Vec<Technique<dyn Heuristic>> {
+    let setting = Setting { problem: run.problem(), is_inner: run.scope.work_limit.is_some() };
+    enabled(entries, run, |create| create(&setting))
+}
+
+type Factory<'a, T> = Box<dyn Fn() -> Box<T> + Send + Sync + 'a>;
+
+/// The caller's own techniques, as makers of an instance for each worker.
+#[derive(Default)]
+pub(crate) struct Plugins<'a> {
+    pub separators: Vec<Factory<'a, dyn Separator + 'a>>,
+    pub rules: Vec<Factory<'a, dyn BranchingRule + 'a>>,
+}
+
+impl<'p> Plugins<'p> {
+    pub(super) fn make_separators(&self) -> impl Iterator<Item = Technique<dyn Separator + 'p>> {
+        self.separators.iter().map(|make| Technique::new("own-separator", make()))
+    }
+
+    pub(super) fn make_rules(&self) -> Vec<Technique<dyn BranchingRule + 'p>> {
+        self.rules.iter().map(|make| Technique::new("own-branching", make())).collect()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.separators.is_empty() && self.rules.is_empty()
+    }
+}

@@ -1,0 +1,124 @@
+//! The best solution so far, and the test that a point must pass to take its place.
+
+use bihull_model::FEASIBILITY_TOLERANCE;
+use bihull_problem::events::Events;
+use bihull_problem::landing::{Solution, evaluate};
+use bihull_problem::ray;
+use bihull_problem::reformulate::settle;
+use bihull_problem::tolerance::{rounding, scale};
+
+use super::run::Run;
+use crate::outcome::{Event, Status};
+use crate::tree::lock;
+
+struct Best {
+    /// The minimised objective.
+    value: f64,
+    solution: Solution,
+    /// The problem's columns.
+    point: Vec<f64>,
+}
+
+#[derive(Default)]
+pub(super) struct Incumbent {
+    best: Option<Best>,
+    /// The last direction in which a relaxation was unbounded.
+    ray: Option<Vec<f64>>,
+    events: Events,
+}
+
+impl Run<'_> {
+    /// The minimised objective of the best solution.
+    pub fn best_value(&self) -> Option<f64> {
+        lock(&self.incumbent).best.as_ref().map(|best| best.value)
+    }
+
+    /// The best solution, as a point of the problem.
+    pub fn best_point(&self) -> Option<Vec<f64>> {
+        lock(&self.incumbent).best.as_ref().map(|best| best.point.clone())
+    }
+
+    /// The best solution, as the model's variables.
+    pub(super) fn best_values(&self) -> Option<Vec<f64>> {
+        lock(&self.incumbent).best.as_ref().map(|best| best.solution.values.clone())
+    }
+
+    pub fn events(&self) -> Events {
+        lock(&self.incumbent).events.clone()
+    }
+
+    /// Proposes the variables of `point` as a solution, and says whether that gave a new best.
+    pub fn offer(&self, point: &[f64]) -> bool {
+        self.offer_values(self.reformulation.expand(self.model, point))
+    }
+
+    /// As [`offer`](Self::offer), for a caller's values, which must pass the model's own check as they are.
+    pub(super) fn offer_start(&self, mut values: Vec<f64>) -> bool {
+        let is_feasible = self.model.check(&values).is_ok_and(|check| check.is_feasible());
+        settle(self.model, &mut values);
+        is_feasible && self.offer_values(values)
+    }
+
+    /// As [`offer`](Self::offer), for the model's own variables.
+    pub fn offer_values(&self, values: Vec<f64>) -> bool {
+        let sign = self.reformulation.sign;
+        let (sum, size) = evaluate(self.model.objective(), &values);
+        let claimed = sign * sum.value();
+        if self.best_value().is_some_and(|best| claimed >= best) {
+            return false;
+        }
+        // Far out, whoever adds up the objective's terms in doubles gets another value. Whole numbers suffer least.
+        if rounding(0, size) > FEASIBILITY_TOLERANCE * scale(claimed) {
+            let mut whole: Vec<f64> = values.iter().map(|value| value.round()).collect();
+            settle(self.model, &mut whole);
+            let is_taken = self.verify_and_take(whole);
+            return (claimed < self.cutoff() && self.verify_and_take(values)) || is_taken;
+        }
+        self.verify_and_take(values)
+    }
+
+    fn verify_and_take(&self, values: Vec<f64>) -> bool {
+        let sign = self.reformulation.sign;
+        let Some(solution) = self.landing.solution_near(values) else { return false };
+        let Some(check) = self.model.check(&solution.values).ok().filter(|check| check.is_feasible()) else {
+            return false;
+        };
+        let value = sign * check.objective();
+        // Only a point that lives on its misses can be better than what is proved of all true solutions.
+        let beats_bound = !solution.has_landed && value + self.ledger.allowed_gap(value) < self.bound(None);
+        value.is_finite() && !beats_bound && self.take(value, solution)
+    }
+
+    fn take(&self, value: f64, solution: Solution) -> bool {
+        let mut incumbent = lock(&self.incumbent);
+        if incumbent.best.as_ref().is_some_and(|best| value >= best.value) {
+            return false;
+        }
+        let stepped = self.ledger.record_solution(value);
+        incumbent.events.count(if stepped { "grid-cutoff" } else { "gap-cutoff" });
+        incumbent.events.add("unlanded-point", usize::from(!solution.has_landed));
+        let point = self.reformulation.restrict(&solution.values);
+        let best = incumbent.best.insert(Best { value, solution, point });
+        // Still under the lock, so that the callback hears of solutions in the order of their values.
+        self.notify(Some(value), |progress| Event::Solution { progress, values: &best.solution.values });
+        self.look_for_ray(&mut incumbent);
+        true
+    }
+
+    /// Notes a direction in which a relaxation is unbounded; the problem may be too.
+    pub fn suggest_ray(&self, direction: &[f64]) {
+        let mut incumbent = lock(&self.incumbent);
+        incumbent.ray = Some(direction.to_vec());
+        self.look_for_ray(&mut incumbent);
+    }
+
+    fn look_for_ray(&self, incumbent: &mut Incumbent) {
+        let Incumbent { best: Some(best), ray: Some(direction), events } = incumbent else { return };
+        if best.solution.has_landed && ray::proves_unbounded(self.problem(), &best.point, direction) {
+            events.count("ray");
+            self.stop(Status::Unbounded);
+        } else {
+            events.count("refused-ray");
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! What the workers of one search share: limits, the best solution, the tree and the caller's callback.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
+use std::time::Duration;
+
+use bihull_model::Model;
+use bihull_problem::known::KnownSolution;
+use bihull_problem::landing::Landing;
+use bihull_problem::ledger::{Gaps, Ledger, ObjectiveGrid};
+use bihull_problem::problem::Problem;
+use bihull_problem::reformulate::{Reformulation, Shortcut};
+use bihull_solver::Alarm;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::incumbent::Incumbent;
+use super::{Callback, Product, Scope};
+use crate::options::Options;
+use crate::outcome::{Error, Event, Outcome, Progress, Statistic, Status, relative_gap};
+use crate::tree::Tree;
+
+const NODES_WITHOUT_HOPE: u64 = 2000;
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+
+pub(crate) struct Run<'a> {
+    pub model: &'a Model,
+    pub options: &'a Options,
+    pub reformulation: &'a Reformulation,
+    pub alarm: Alarm,
+    pub known: Option<KnownSolution>,
+    pub tree: Tree,
+    pub(super) incumbent: Mutex<Incumbent>,
+    pub(super) landing: Landing<'a>,
+    pub(super) ledger: Ledger,
+    /// Why a region was first given up, and after how many nodes.
+    given_up: OnceLock<(String, u64)>,
+    stop: OnceLock<Result<Status, Error>>,
+    pub scope: &'a Scope,
+    callback: Option<Callback<'a>>,
+    /// When the callback is next to hear of progress, in whole intervals since the start.
+    next_progress: AtomicU64,
+    pool: OnceLock<Option<ThreadPool>>,
+    products: OnceLock<Vec<Product>>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(
+        model: &'a Model,
+        options: &'a Options,
+        reformulation: &'a Reformulation,
+        callback: Option<Callback<'a>>,
+        scope: &'a Scope,
+    ) -> Self {
+        let gaps = Gaps { relative: options.gap, absolute: options.absolute_gap };
+        let run = Self {
+            model,
+            options,
+            reformulation,
+            alarm: options.alarm(scope.started),
+            known: options
+                .debug_solution
+                .as_ref()
+                .map(|values| KnownSolution::new(model, reformulation, values)),
+            tree: Tree::new(reformulation.shortcut == Some(Shortcut::Infeasible)),
+            incumbent: Mutex::default(),
+            landing: Landing::new(model, scope.is_lenient),
+            ledger: Ledger::new(gaps, ObjectiveGrid::new(&reformulation.problem), scope.cutoff),
+            given_up: OnceLock::new(),
+            stop: OnceLock::new(),
+            scope,
+            callback,
+            next_progress: AtomicU64::new(1),
+            pool: OnceLock::new(),
+            products: OnceLock::new(),
+        };
+        run.blame("reformulation", |known| known.missed_by_problem(reformulation));
+        if let Some(values) = options.start.clone() {
+            let is_taken = run.offer_start(values);
+            if !is_taken {
+                log::warn!("the start is not feasible, and is ignored");
+            }
+        }
+        run
+    }
+
+    pub fn problem(&self) -> &'a Problem {
+        &self.reformulation.problem
+    }
+
+    /// The problem's products, as a caller's plug-ins see them.
+    pub fn products(&self) -> &[Product] {
+        self.products.get_or_init(|| self.problem().products.iter().map(|p| Product(p.columns())).collect())
+    }
+
+    /// The threads, unless there is to be only one.
+    pub fn pool(&self) -> Option<&ThreadPool> {
+        let build = || {
+            let builder = (self.options.threads != 1)
+                .then(|| ThreadPoolBuilder::new().num_threads(self.options.threads))?;
+            builder.build().inspect_err(|error| log::warn!("searching on one thread: {error}")).ok()
+        };
+        self.pool.get_or_init(build).as_ref().filter(|pool| pool.current_num_threads() > 1)
+    }
+
+    /// Regions whose bound reaches this cannot improve on the best solution by more than the gap.
+    pub fn cutoff(&self) -> f64 {
+        self.ledger.cutoff()
+    }
+
+    /// The cutoff, for a step that removes points beyond it. The final bound then cannot exceed it.
+    pub fn spend_cutoff(&self) -> f64 {
+        self.ledger.spend_cutoff()
+    }
+
+    /// Accounts for a region that leaves the tree with this bound.
+    pub fn drop_region(&self, bound: f64) {
+        self.ledger.drop_region(bound);
+    }
+
+    /// Drops a region that can be neither closed nor split. Its bound stays in the result.
+    pub fn give_up(&self, bound: f64, reason: impl FnOnce() -> String) {
+        self.drop_region(bound);
+        self.given_up.get_or_init(|| (reason(), self.tree.nodes()));
+    }
+
+    /// Once a region without any bound is given up, nothing more can be proved. The search then goes on only for a
+    /// while, for the sake of a better point.
+    pub fn is_hopeless(&self) -> bool {
+        let has_tried = |&(_, nodes): &(String, u64)| self.tree.nodes() > 2 * nodes + NODES_WITHOUT_HOPE;
+        self.given_up.get().is_some_and(has_tried) && self.ledger.has_lost_bound()
+    }
+
+    pub fn stop(&self, status: Status) {
+        self.stop.get_or_init(|| Ok(status));
+    }
+
+    /// In the debug mode, ends the search if `check` finds that `step` cut off the known solution.
+    pub fn blame(&self, step: &str, check: impl FnOnce(&KnownSolution) -> Option<String>) {
+        if let Some(detail) =
+            self.known.as_ref().filter(|known| known.is_sought(self.cutoff())).and_then(check)
+        {
+            self.stop.get_or_init(|| Err(Error::SolutionCutOff { step: step.to_owned(), detail }));
+        }
+    }
+
+    /// Whether the search must end. Every long loop asks, which also keeps the callback informed.
+    pub fn is_stopped(&self) -> bool {
+        let elapsed = self.scope.started.elapsed();
+        if let Some(status) = self.options.reason_to_stop(elapsed) {
+            self.stop(status);
+        }
+        let interval = elapsed.div_duration_f32(PROGRESS_INTERVAL) as u64;
+        let is_due = |next: u64| (interval >= next).then_some(interval + 1);
+        if self.callback.is_some() && self.next_progress.fetch_update(Relaxed, Relaxed, is_due).is_ok() {
+            self.notify(self.best_value(), Event::Progress);
+        }
+        self.stop.get().is_some()
+    }
+
+    pub(super) fn notify<'e>(&self, best: Option<f64>, event: impl FnOnce(Progress) -> Event<'e>) {
+        if self.callback.is_some_and(|callback| callback(&event(self.progress(best))).is_break()) {
+            self.stop(Status::Interrupted);
+        }
+    }
+
+    /// The proved bound on the minimised objective, given the best solution's value.
+    pub(super) fn bound(&self, best: Option<f64>) -> f64 {
+        // The tree is read first: a region that leaves it meanwhile is in the ledger by then.
+        self.ledger.bound(self.tree.least_bound(), best)
+    }
+
+    fn progress(&self, best: Option<f64>) -> Progress {
+        let sign = self.reformulation.sign;
+        let (objective, bound) = (best.map(|value| sign * value + 0.0), sign * self.bound(best) + 0.0);
+        let (nodes, open_nodes) = self.tree.counts();
+        let seconds = self.scope.started.elapsed().as_secs_f64();
+        let gap = relative_gap(objective, bound, self.options.absolute_gap);
+        Progress { seconds, nodes, open_nodes, objective, bound, gap }
+    }
+
+    pub fn outcome(&self, statistics: Vec<Statistic>) -> Result<Outcome, Error> {
+        let stop = self.stop.get().cloned().transpose()?;
+        let best = self.best_value();
+        let proved = self.bound(best);
+        let mut progress = self.progress(best);
+        let status = match (stop, best) {
+            (Some(Status::Unbounded), _) => Status::Unbounded,
+            (_, Some(best)) if self.ledger.closes_gap(best, proved) => Status::Optimal,
+            (_, None) if proved == f64::INFINITY => Status::Infeasible,
+            _ => stop.unwrap_or(Status::Unknown),
+        };
+        if status == Status::Unbounded {
+            (progress.bound, progress.gap) = (-self.reformulation.sign * f64::INFINITY, None);
+        }
+        let Progress { seconds, nodes, objective, bound, gap, .. } = progress;
+        let message = self.given_up.get().filter(|_| status == Status::Unknown).map(|(why, _)| why.clone());
+        let solution = self.best_values();
+        Ok(Outcome { status, objective, bound, gap, nodes, seconds, solution, message, statistics })
+    }
+}

@@ -1,0 +1,214 @@
+//! The node that a worker is processing: its box, its relaxation and that relaxation's solution.
+
+use std::time::Instant;
+
+use bihull_problem::domain::{Domain, Empty};
+use bihull_problem::problem::{Problem, dot};
+use bihull_problem::tolerance::{NEARLY_FEASIBLE, is_fractional, scale};
+use bihull_solver::{Limits, Status};
+
+use crate::outcome::Statistic;
+use crate::relaxation::Lp;
+use crate::shared::Run;
+
+/// What solving the relaxation gave.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Relaxed {
+    Optimal,
+    /// The relaxation has no finite optimum. The point merely meets its rows.
+    Unbounded,
+    /// There is no point: the engines failed, or time ran out.
+    Failed,
+}
+
+/// Only the search holds one. Techniques get a [`view`](crate::view) of it.
+#[derive(Clone)]
+pub(crate) struct Subproblem<'a> {
+    pub run: &'a Run<'a>,
+    pub problem: &'a Problem,
+    pub domain: Domain<'a>,
+    pub lp: Lp<'a>,
+    pub point: Vec<f64>,
+    /// Values from solved components, by column, which replace the relaxation's in `point` while `uses_stand_ins`.
+    pub stand_ins: Vec<(usize, f64)>,
+    pub uses_stand_ins: bool,
+    pub relaxed: Relaxed,
+    pub bound: f64,
+    pub depth: u32,
+    /// Each column's width after the root, or 1 where that is zero or infinite.
+    pub root_width: Vec<f64>,
+    /// The box holds the debug mode's known solution.
+    pub holds_known: bool,
+    /// Effort outside propagation and the engine. Techniques add their own.
+    pub other_work: u64,
+    /// The effort of the worker that this one was copied from.
+    pub inherited_work: u64,
+    /// The only source of chance, seeded by the worker's index.
+    pub random: fastrand::Rng,
+    pub propagation: Statistic,
+    pub relaxation: Statistic,
+}
+
+impl<'a> Subproblem<'a> {
+    pub fn root(run: &'a Run<'a>) -> Self {
+        let problem = run.problem();
+        let mut node = Self {
+            run,
+            problem,
+            domain: Domain::new(problem),
+            lp: Lp::new(problem, run.options),
+            point: vec![0.0; problem.columns()],
+            stand_ins: Vec::new(),
+            uses_stand_ins: true,
+            relaxed: Relaxed::Failed,
+            bound: f64::NEG_INFINITY,
+            depth: 0,
+            root_width: Vec::new(),
+            holds_known: run.known.is_some(),
+            other_work: 0,
+            inherited_work: 0,
+            random: fastrand::Rng::with_seed(0),
+            propagation: Statistic::named("propagation"),
+            relaxation: Statistic::named("relaxation"),
+        };
+        node.domain.alarm = run.alarm.clone();
+        node.lp.engine.set_alarm(run.alarm.clone());
+        node.measure_root();
+        node
+    }
+
+    pub fn measure_root(&mut self) {
+        let widths = (0..self.problem.columns()).map(|column| self.domain.width(column));
+        self.root_width = widths.map(|width| if width.is_normal() { width } else { 1.0 }).collect();
+    }
+
+    /// All effort of this worker so far: a count that repeats exactly, of about one a nanosecond.
+    pub fn work(&self) -> u64 {
+        self.other_work + self.domain.work + self.lp.engine.work() - self.inherited_work
+    }
+
+    /// The effort that a search inside a heuristic may still spend. Any other has no such limit.
+    pub fn work_left(&self) -> u64 {
+        self.run.scope.work_limit.map_or(u64::MAX, |limit| limit.saturating_sub(self.work()))
+    }
+
+    /// How far the bound must rise to close the node. Without a solution, a guess of that size.
+    pub fn gap(&self) -> f64 {
+        let gap = self.run.cutoff() - self.bound;
+        let guess = if self.bound.is_finite() { self.bound.abs().max(1.0) } else { 1.0 };
+        if gap.is_finite() { gap.max(f64::MIN_POSITIVE) } else { 0.1 * guess }
+    }
+
+    /// The engine's limits: the cutoff less the objective's constant.
+    pub fn limits(&self) -> Limits {
+        let cutoff = (self.run.cutoff() - self.problem.offset).next_up();
+        Limits { cutoff, ..Limits::default() }
+    }
+
+    pub fn propagate(&mut self) -> Result<(), Empty> {
+        let (started, mark) = (Instant::now(), self.domain.mark());
+        let result = self.domain.propagate(self.run.spend_cutoff());
+        self.propagation.record(started, result.is_err() || self.domain.mark() > mark);
+        self.audit("propagation", result)
+    }
+
+    /// Solves the relaxation and raises the bound. `Empty` rests on a verified bound or ray alone.
+    pub fn relax(&mut self) -> Result<(), Empty> {
+        let started = Instant::now();
+        let mut status = self.lp.solve(&self.domain, self.limits());
+        if status == Status::Optimal && self.lp.engine.bound() == f64::NEG_INFINITY {
+            // The engine may have taken a slight ray for level ground.
+            self.lp.engine.insist();
+            status = self.lp.solve(&self.domain, self.limits());
+        }
+        self.relaxed = if status == Status::Optimal { Relaxed::Optimal } else { Relaxed::Failed };
+        if matches!(status, Status::Optimal | Status::Cutoff | Status::Limit) {
+            let bound = (self.lp.engine.bound() + self.problem.offset).next_down();
+            self.bound = self.bound.max(bound);
+        } else if status == Status::Unbounded {
+            status = self.relax_without_objective();
+        }
+        if status == Status::Infeasible {
+            self.bound = f64::INFINITY;
+        } else if self.relaxed == Relaxed::Optimal {
+            self.copy_point();
+        }
+        self.relaxation.record(started, self.bound >= self.run.cutoff());
+        self.audit("relaxation", self.check_bound())
+    }
+
+    /// An unbounded relaxation may still be infeasible; if not, any of its points serves to branch from.
+    fn relax_without_objective(&mut self) -> Status {
+        if let Some(ray) = self.lp.engine.ray() {
+            self.run.suggest_ray(ray);
+        }
+        let objective = &self.problem.objective;
+        objective.iter().for_each(|&(column, _)| self.lp.engine.set_cost(column as usize, 0.0));
+        let status = self.lp.solve(&self.domain, Limits { cutoff: f64::INFINITY, ..self.limits() });
+        if status == Status::Optimal {
+            self.relaxed = Relaxed::Unbounded;
+            self.copy_point();
+        }
+        objective.iter().for_each(|&(column, cost)| self.lp.engine.set_cost(column as usize, cost));
+        status
+    }
+
+    fn copy_point(&mut self) {
+        for (column, &value) in self.lp.engine.primal().iter().enumerate() {
+            self.point[column] = value.max(self.domain.lower[column]).min(self.domain.upper[column]);
+        }
+        for &(column, value) in self.stand_ins.iter().filter(|_| self.uses_stand_ins) {
+            self.point[column] = value;
+        }
+        if !self.point.iter().all(|value| value.is_finite()) {
+            self.relaxed = Relaxed::Failed;
+        }
+    }
+
+    /// Offers the relaxation's point as a solution if it looks like one, with the products put right or as it is.
+    pub fn offer_point(&mut self) -> Result<(), Empty> {
+        let problem = self.problem;
+        if self.relaxed == Relaxed::Failed
+            || problem.integers().any(|column| is_fractional(self.point[column]))
+        {
+            return Ok(());
+        }
+        let mut point = self.point.clone();
+        for product in &problem.products {
+            point[product.z] = point[product.x] * point[product.y];
+        }
+        let meets = |value: f64, lower: f64, upper: f64| {
+            (lower - value).max(value - upper) <= NEARLY_FEASIBLE * scale(value)
+        };
+        let looks_feasible = problem.value(&point) < self.run.cutoff()
+            && problem.products.iter().all(|p| meets(point[p.z], problem.lower[p.z], problem.upper[p.z]))
+            && problem
+                .rows
+                .iter()
+                .all(|row| row.implied || meets(dot(&row.entries, &point), row.lower, row.upper));
+        let is_exact =
+            || problem.products.iter().all(|p| p.implied || meets(self.point[p.z], point[p.z], point[p.z]));
+        let is_taken = looks_feasible && self.run.offer(&point);
+        if !is_taken && is_exact() {
+            self.run.offer(&self.point);
+        }
+        self.check_bound()
+    }
+
+    /// Closes the node if its bound has reached the cutoff.
+    pub fn check_bound(&self) -> Result<(), Empty> {
+        if self.bound < self.run.cutoff() {
+            return Ok(());
+        }
+        self.run.drop_region(self.bound);
+        Err(Empty)
+    }
+
+    /// In the debug mode, blames `step` if it closed the node or left the known solution outside the box.
+    pub fn audit(&self, step: &str, result: Result<(), Empty>) -> Result<(), Empty> {
+        if self.holds_known {
+            self.run.blame(step, |known| known.missed_by_node(&self.domain, self.bound, result.is_err()));
+        }
+        result
+    }
+}

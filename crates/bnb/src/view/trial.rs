@@ -1,0 +1,161 @@
+//! A node to try things on. Whoever changes its box or its relaxation puts them back.
+
+use std::sync::Arc;
+
+use bihull_problem::cut::Inequality;
+use bihull_problem::domain::{Domain, Empty, Range};
+use bihull_problem::problem::Problem;
+use bihull_solver::{Limits, Status};
+use rayon::prelude::*;
+
+use super::node::Node;
+use crate::subproblem::Subproblem;
+
+pub(crate) struct Trial<'t, 'a>(&'t mut Subproblem<'a>);
+
+impl<'t, 'a> Trial<'t, 'a> {
+    pub fn new(subproblem: &'t mut Subproblem<'a>) -> Self {
+        Self(subproblem)
+    }
+
+    pub fn node(&self) -> Node<'_> {
+        Node::new(self.0)
+    }
+
+    pub fn problem(&self) -> &'a Problem {
+        self.0.problem
+    }
+
+    /// The point of the last solve, which may be a trial's.
+    pub fn last_point(&self) -> &[f64] {
+        self.0.lp.engine.primal()
+    }
+
+    pub fn charge(&mut self, work: u64) {
+        self.0.other_work += work;
+    }
+
+    /// The present box, for [`undo`](Self::undo) and [`take_changes`](Self::take_changes).
+    pub fn mark(&self) -> usize {
+        self.0.domain.mark()
+    }
+
+    pub fn undo(&mut self, mark: usize) {
+        self.0.domain.undo(mark);
+    }
+
+    /// Returns to `mark`, and gives the bounds that the changed columns had reached.
+    pub fn take_changes(&mut self, mark: usize) -> Vec<Range> {
+        self.0.domain.take_changes(mark)
+    }
+
+    /// Narrows the box, and propagates under the cutoff.
+    pub fn assume(&mut self, range: Range) -> Result<(), Empty> {
+        self.assume_all([range], 0.0)
+    }
+
+    /// As [`assume`](Self::assume), for each range that gains `least_gain` of its column's scale.
+    pub fn assume_all(
+        &mut self,
+        ranges: impl IntoIterator<Item = Range>,
+        least_gain: f64,
+    ) -> Result<(), Empty> {
+        for range in ranges {
+            self.0.domain.tighten(range, least_gain)?;
+        }
+        self.0.domain.propagate(self.0.run.spend_cutoff())
+    }
+
+    /// The verified reduced costs, how far the bound that goes with them lies below the cutoff, and their box.
+    pub fn reduced_costs(&mut self) -> (&[f64], f64, &Domain<'a>) {
+        self.0.run.spend_cutoff();
+        let slack = (self.0.limits().cutoff - self.0.lp.engine.bound()).max(0.0).next_up();
+        (self.0.lp.engine.reduced_costs(), slack, &self.0.domain)
+    }
+
+    /// The means to solve the relaxation again.
+    pub fn resolver(&mut self) -> Resolver<'_, 'a> {
+        Resolver(self.0)
+    }
+
+    /// How many threads [`in_parallel`](Self::in_parallel) could use.
+    pub fn threads(&self) -> usize {
+        self.0.run.pool().map_or(1, rayon::ThreadPool::current_num_threads)
+    }
+
+    /// Runs `task` on so many copies of the node at once, each with its index. The longest is charged.
+    pub fn in_parallel<R: Send>(
+        &mut self,
+        copies: usize,
+        task: impl Fn(&mut Trial<'_, 'a>, usize) -> R + Sync,
+    ) -> Vec<R> {
+        let original = &*self.0;
+        let on_copy = |index: usize| {
+            let mut copy = original.clone();
+            (task(&mut Trial(&mut copy), index), copy.work() - original.work())
+        };
+        let (results, works): (Vec<R>, Vec<u64>) = match original.run.pool() {
+            Some(pool) => pool.install(|| (0..copies).into_par_iter().map(on_copy).unzip()),
+            None => (0..copies).map(on_copy).unzip(),
+        };
+        self.charge(works.into_iter().max().unwrap_or(0));
+        results
+    }
+}
+
+/// Solves the relaxation on a trial's box. Every change lies between [`begin`](Self::begin) and [`end`](Self::end).
+pub(crate) struct Resolver<'t, 'a>(&'t mut Subproblem<'a>);
+
+impl Resolver<'_, '_> {
+    /// Remembers the solved relaxation. Until the end, the box may only narrow from this one.
+    pub fn begin(&mut self) {
+        self.0.lp.checkpoint();
+    }
+
+    /// Returns to the relaxation as it was at the beginning.
+    pub fn rewind(&mut self) {
+        self.0.lp.rollback();
+    }
+
+    pub fn end(&mut self) {
+        self.0.lp.release();
+    }
+
+    /// Solves until the bound reaches the cutoff, for at most `pivots`.
+    pub fn solve_to_cutoff(&mut self, pivots: usize) -> Status {
+        let limits = Limits { iterations: pivots, ..self.0.limits() };
+        self.0.lp.solve(&self.0.domain, limits)
+    }
+
+    pub fn solve(&mut self) -> Status {
+        self.0.lp.solve(&self.0.domain, Limits::default())
+    }
+
+    pub fn add_cut(&mut self, cut: Inequality) {
+        self.0.lp.add_cut(Arc::new(cut));
+    }
+
+    /// Leaves no costs, and a row that keeps the objective below the cutoff.
+    pub fn turn_objective_into_row(&mut self) {
+        let objective = &self.0.problem.objective;
+        objective.iter().for_each(|&(column, _)| self.set_cost(column as usize, 0.0));
+        if self.0.run.spend_cutoff().is_finite() && !objective.is_empty() {
+            let cutoff = self.0.limits().cutoff;
+            self.0.lp.engine.add_row(objective, f64::NEG_INFINITY, cutoff);
+        }
+    }
+
+    pub fn set_cost(&mut self, column: usize, cost: f64) {
+        self.0.lp.engine.set_cost(column, cost);
+    }
+
+    /// The engine's own value of the last solve, unverified.
+    pub fn value(&self) -> f64 {
+        self.0.lp.engine.objective()
+    }
+
+    /// The verified bound of the last solve.
+    pub fn bound(&mut self) -> f64 {
+        self.0.lp.engine.bound()
+    }
+}

@@ -1,0 +1,202 @@
+//! A local solver: successive linear programming with an exact penalty and a trust region.
+//!
+//! Each step d minimises `f'(x) d + sum of price_i * violation of row i linearised at x`, with linear rows kept
+//! exactly and each factor within its own radius. The linearisation of xy is off by just `dx * dy`, so a poor step
+//! shows which radii to cut. At a vertex this is Newton's method; elsewhere the radii close in on the optimum.
+
+mod step;
+
+use std::ops::ControlFlow;
+
+use bihull_problem::domain::Domain;
+use bihull_solver::{Limits, Status};
+
+use self::step::{Step, Stepper};
+use crate::smooth::Smooth;
+use crate::view::View;
+
+/// A step that promises less than this share of the objective is not worth taking for the objective's sake.
+const FLAT: f64 = 1e-6;
+/// After so many steps only feasibility is pursued, and after so many nothing.
+const SETTLING_FROM: usize = 100;
+const MOST_STEPS: usize = 150;
+/// A descent ends when so many steps in a row fail to bring the violation down to `PROGRESS` of what it was.
+const MOST_STALLS: u32 = 12;
+const PROGRESS: f64 = 0.8;
+/// It also ends when, so often in a row, `HOPE` times a step's promise would not reach the cutoff.
+const MOST_DOUBTS: u32 = 3;
+const HOPE: f64 = 10.0;
+/// A descent that stalls or runs late at a good objective is not dropped: the objective's weight falls to `LANDING`,
+/// so that it ends at a feasible point nearby. A stalled one must have cut its worst violation to `NEAR` first.
+const LANDING: f64 = 1e-3;
+const NEAR: f64 = 1e-2;
+/// A step is refused if it loses more than it promised to gain.
+const WORST_RATIO: f64 = -1.0;
+/// One step may take this effort, or a share of all so far: the first while no solution is known. A descent starts to
+/// settle after five times that, and ends after ten.
+const STEP_WORK: u64 = 60_000_000;
+const STEP_SHARES: [f64; 2] = [0.25, 0.04];
+/// A point with a coordinate beyond this is running away.
+const REMOTE: f64 = 1e12;
+
+pub(super) struct Slp(Stepper);
+
+/// What a descent is for.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    /// A feasible point. A descent that stalls may land at one.
+    Solution,
+    /// Only a better place to round from.
+    Approach { steps: usize },
+}
+
+/// Watches a descent for signs that it leads nowhere.
+#[derive(Default)]
+struct Watch {
+    /// The violation to beat, while even the linearised rows cannot be met.
+    violation: Option<f64>,
+    worst_violation: f64,
+    stalls: u32,
+    doubts: u32,
+}
+
+impl Watch {
+    fn gives_up(&mut self, step: &Step, target: f64) -> bool {
+        if !step.needs_slack || self.violation.is_none_or(|least| step.violation < PROGRESS * least) {
+            (self.violation, self.stalls) = (step.needs_slack.then_some(step.violation), 0);
+        }
+        self.stalls += 1;
+        self.worst_violation = self.worst_violation.max(step.violation);
+        self.doubts = if step.merit - HOPE * step.promise > target { self.doubts + 1 } else { 0 };
+        self.stalls > MOST_STALLS || self.doubts >= MOST_DOUBTS || step.end.iter().any(|x| x.abs() > REMOTE)
+    }
+
+    fn has_stalled_near(&self, step: &Step) -> bool {
+        self.stalls > MOST_STALLS && step.violation < NEAR * self.worst_violation
+    }
+}
+
+impl Slp {
+    /// A solver for the box `domain`. It treats integers as continuous, so the caller fixes them.
+    pub fn new(domain: &Domain<'_>) -> Self {
+        Self(Stepper::new(Smooth::new(domain)))
+    }
+
+    /// Descends from `start`, a point of the problem, offers the best point met, and says whether that was taken.
+    pub fn improve(&mut self, view: &mut View<'_>, start: &[f64]) -> bool {
+        self.0.start_at(start, true);
+        self.descend(view, Purpose::Solution)
+            .is_some_and(|best| view.search.offer(&self.0.smooth.expand(&best)))
+    }
+
+    /// Moves `point` by a few steps within `domain`, a part of the solver's box.
+    /// Unless it `is_fresh`, the prices that the last call found are kept.
+    pub fn approach(
+        &mut self,
+        view: &mut View<'_>,
+        domain: &Domain<'_>,
+        point: &mut Vec<f64>,
+        steps: usize,
+        is_fresh: bool,
+    ) {
+        let Smooth { columns, bounds, .. } = &mut self.0.smooth;
+        columns.iter().zip(bounds).for_each(|(&column, bounds)| *bounds = domain.bounds(column));
+        self.0.start_at(point, is_fresh);
+        self.descend(view, Purpose::Approach { steps });
+        *point = self.0.smooth.expand(&self.0.point);
+    }
+
+    /// Returns the best feasible point met, if it is better than the best solution.
+    fn descend(&mut self, view: &mut View<'_>, purpose: Purpose) -> Option<Vec<f64>> {
+        let (stepper, started) = (&mut self.0, view.work());
+        let share = STEP_SHARES[usize::from(view.search.cutoff().is_finite())];
+        let step_work = STEP_WORK.max((share * started as f64) as u64);
+        let pivots = (step_work / (5 * stepper.smooth.size)) as usize;
+        let limits = Limits { iterations: pivots, ..Limits::default() };
+        stepper.set_alarm(view.search.alarm());
+        let mut course = Course::new(purpose, view.search.best_value().unwrap_or(view.search.cutoff()));
+        let most_steps = if let Purpose::Approach { steps } = purpose { steps } else { MOST_STEPS };
+        for count in 0..most_steps {
+            if view.work() > started + 10 * step_work || view.search.is_stopped() {
+                break;
+            }
+            let step = match stepper.propose(limits, &mut view.spent) {
+                Ok(step) => step,
+                Err(Status::Unbounded) if stepper.temper() => continue,
+                // The start may lie further from the linear rows than the radii reach.
+                Err(Status::Infeasible) if course.is_first && stepper.reach_further() => continue,
+                Err(Status::Limit) => continue,
+                Err(_) => break,
+            };
+            let is_late = count > SETTLING_FROM || view.work() > started + 5 * step_work;
+            if course.follow(stepper, step, is_late, view.search.cutoff()).is_break() {
+                break;
+            }
+        }
+        course.best
+    }
+}
+
+/// The state of one descent.
+struct Course {
+    purpose: Purpose,
+    watch: Watch,
+    /// The best feasible point met, and the value that the next must beat.
+    best: Option<Vec<f64>>,
+    best_value: f64,
+    is_first: bool,
+    is_feasible: bool,
+    is_landing: bool,
+}
+
+impl Course {
+    fn new(purpose: Purpose, best_value: f64) -> Self {
+        let watch = Watch::default();
+        Self { purpose, watch, best: None, best_value, is_first: true, is_feasible: false, is_landing: false }
+    }
+
+    /// Takes or refuses `step`, and says whether the descent goes on.
+    fn follow(&mut self, stepper: &mut Stepper, step: Step, is_late: bool, cutoff: f64) -> ControlFlow<()> {
+        if step.is_feasible && step.objective < self.best_value {
+            self.best = Some(step.end.clone());
+            self.best_value = step.objective;
+        }
+        let negligible = FLAT * (step.objective.abs() + 0.01);
+        let is_settling = (is_late || self.is_landing) && !step.needs_slack;
+        let is_flat = !self.is_first && (is_settling || step.promise <= negligible);
+        let has_converged = stepper.is_linear() || (is_flat && (step.is_feasible || self.is_feasible));
+        let has_target = !self.is_first && self.best.is_none();
+        let target = if has_target { stepper.urgency * cutoff } else { f64::INFINITY };
+        let must_end = has_converged || self.watch.gives_up(&step, target);
+        if !has_converged && self.should_land(&step, is_late) {
+            stepper.urgency *= LANDING;
+            self.watch = Watch::default();
+            self.is_landing = true;
+            self.is_feasible = step.is_feasible;
+            stepper.accept(step);
+            return ControlFlow::Continue(());
+        }
+        if must_end {
+            stepper.accept(step);
+            return ControlFlow::Break(());
+        }
+        // The first step repairs the linear rows, which the merit does not see.
+        let ratio = match (self.is_first, is_flat) {
+            (true, _) => 0.5,
+            (_, true) => 0.0,
+            _ => step.achieved / step.predicted.max(negligible),
+        };
+        stepper.adapt(&step, ratio, is_flat && !step.needs_slack, negligible);
+        if ratio >= WORST_RATIO {
+            self.is_feasible = step.is_feasible;
+            stepper.accept(step);
+        }
+        self.is_first = false;
+        ControlFlow::Continue(())
+    }
+
+    fn should_land(&self, step: &Step, is_late: bool) -> bool {
+        let may_land = self.purpose == Purpose::Solution && !self.is_landing && step.needs_slack;
+        may_land && step.objective < self.best_value && (is_late || self.watch.has_stalled_near(step))
+    }
+}

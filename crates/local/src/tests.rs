@@ -1,0 +1,149 @@
+//! The local solver and the pace, under a search that only keeps the best point.
+
+use bihull_model::{Format, Model, read_from};
+use bihull_problem::domain::Domain;
+use bihull_problem::reformulate::{Reformulation, Request};
+use bihull_solver::Alarm;
+
+use crate::pace::{Pace, Terms};
+use crate::slp::Slp;
+use crate::view::{Search, View};
+
+struct Keeper<'a> {
+    model: &'a Model,
+    reformulation: &'a Reformulation,
+    best: Option<(f64, Vec<f64>)>,
+    alarm: Alarm,
+}
+
+impl Search for Keeper<'_> {
+    fn offer(&mut self, point: &[f64]) -> bool {
+        let values = self.reformulation.expand(self.model, point);
+        let check = self.model.check(&values).unwrap();
+        let value = self.reformulation.sign * check.objective();
+        let is_better = check.is_feasible() && value < self.cutoff();
+        if is_better {
+            self.best = Some((value, self.reformulation.restrict(&values)));
+        }
+        is_better
+    }
+
+    fn best_value(&self) -> Option<f64> {
+        self.best.as_ref().map(|best| best.0)
+    }
+
+    fn best_point(&self) -> Option<Vec<f64>> {
+        self.best.as_ref().map(|best| best.1.clone())
+    }
+
+    fn cutoff(&self) -> f64 {
+        self.best_value().unwrap_or(f64::INFINITY)
+    }
+
+    fn bounds(&self, column: usize) -> [f64; 2] {
+        [self.reformulation.problem.lower[column], self.reformulation.problem.upper[column]]
+    }
+
+    fn is_closed(&self) -> bool {
+        false
+    }
+
+    fn is_stopped(&self) -> bool {
+        false
+    }
+
+    fn alarm(&self) -> &Alarm {
+        &self.alarm
+    }
+
+    fn work(&self) -> u64 {
+        0
+    }
+
+    fn setup_work(&self) -> u64 {
+        self.reformulation.work
+    }
+
+    fn search_within(&mut self, _: &[[f64; 2]], _: u64) -> bool {
+        false
+    }
+
+    fn solve_with_fixed(&mut self, _: &[usize], _: &mut [f64]) -> bool {
+        false
+    }
+}
+
+/// Runs `test` on an LP-format model with nothing presolved away, and returns the best minimised value.
+fn best_after(text: &str, start: &[f64], test: impl FnOnce(&mut View<'_>)) -> Option<f64> {
+    let model = read_from(text.as_bytes(), "test", Some(Format::Lp)).unwrap();
+    let reformulation = Reformulation::new(&model, &Request { keeps_variables: true, ..Request::default() });
+    let mut keeper =
+        Keeper { model: &model, reformulation: &reformulation, best: None, alarm: Alarm::default() };
+    let (problem, mut point) = (&reformulation.problem, start.to_vec());
+    problem.complete(&mut point);
+    let random = &mut fastrand::Rng::with_seed(0);
+    test(&mut View {
+        problem,
+        point: &point,
+        is_relaxed_optimum: false,
+        random,
+        spent: 0,
+        search: &mut keeper,
+    });
+    keeper.best_value()
+}
+
+fn descend_from(text: &str, start: &[f64]) -> Option<f64> {
+    best_after(text, start, |view| _ = Slp::new(&Domain::new(view.problem)).improve(view, view.point))
+}
+
+#[track_caller]
+fn assert_near(found: Option<f64>, optimum: f64) {
+    let is_near = found.is_some_and(|value| (value - optimum).abs() <= 1e-5 * optimum.abs());
+    assert!(is_near, "found {found:?}, not {optimum}");
+}
+
+#[test]
+fn the_local_solver_follows_an_equation_to_an_optimum_that_is_no_vertex() {
+    let text = "Minimize\n x + 4 y\nSubject To\n c: [ x * y ] = 9\nBounds\n x <= 100\n y <= 100\nEnd";
+    for start in [[0.1, 0.1], [90.0, 90.0], [0.2, 50.0]] {
+        assert_near(descend_from(text, &start), 12.0);
+    }
+}
+
+#[test]
+fn the_local_solver_reaches_linear_rows_beyond_its_radii() {
+    let text = "Maximize\n [ 2 x * y ] / 2\nSubject To\n c: x + y + z = 1000\n d: z - x = 0\nEnd";
+    assert_near(descend_from(text, &[0.0, 0.0, 0.0]), -125_000.0);
+}
+
+#[test]
+fn the_local_solver_needs_no_bounds() {
+    let text = "Minimize\n t\nSubject To\n c: - t + [ x ^ 2 - x * y + y ^ 2 ] <= 0\n d: [ x * y ] >= 4\n\
+                Bounds\n t free\n x free\n y free\nEnd";
+    assert_near(descend_from(text, &[0.0, -1.0, -7.0]), 4.0);
+}
+
+#[test]
+fn the_local_solver_offers_nothing_if_no_point_exists() {
+    let text = "Minimize\n x\nSubject To\n c: [ x * y ] = 1\n d: x + y = 0\nBounds\n x free\n y free\nEnd";
+    assert_eq!(descend_from(text, &[1.0, -1.0]), None);
+}
+
+#[test]
+fn a_failing_heuristic_fades_to_its_lasting_share() {
+    best_after("Minimize\n x\nSubject To\nEnd", &[0.0], |view| {
+        assert!(view.search.offer(&[0.0]));
+        let mut pace = Pace::new(Terms { lasting: 0.02, early: 0.5, patience: 4.0, entry_fee: 0.0 });
+        let mut attempts = 0;
+        for _ in 0..10_000 {
+            view.spent += 1_000_000;
+            pace.run(view, 1, |view| {
+                view.spent += 1_000_000;
+                attempts += 1;
+                false
+            });
+        }
+        assert!((200..230).contains(&attempts), "{attempts} attempts");
+    });
+}

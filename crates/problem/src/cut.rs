@@ -1,0 +1,124 @@
+//! Cuts, and the arithmetic that keeps a computed cut valid despite rounding.
+
+use crate::arithmetic::Rounded;
+use crate::domain::Domain;
+use crate::problem::{Entries, dot};
+use crate::tolerance::{CUT_COEFFICIENT, CUT_VIOLATION, rounding};
+
+/// A linear inequality on columns that every solution in a node's box meets.
+#[derive(Clone, Debug)]
+pub struct Inequality {
+    pub entries: Entries,
+    pub lower: f64,
+}
+
+impl Inequality {
+    /// The inequality `sum of coefficient * column >= lower`. Repeated columns are added up.
+    pub fn at_least(terms: impl IntoIterator<Item = (usize, f64)>, lower: f64) -> Self {
+        let narrow = |(column, a): (usize, f64)| (u32::try_from(column).unwrap_or(u32::MAX), a);
+        let mut entries: Entries = terms.into_iter().map(narrow).collect();
+        entries.sort_unstable_by_key(|&(column, _)| column);
+        let merged = |same: &[(u32, f64)]| (same[0].0, same.iter().map(|entry| entry.1).sum());
+        let entries = entries.chunk_by(|a, b| a.0 == b.0).map(merged).filter(|&(_, a)| a != 0.0).collect();
+        Self { entries, lower }
+    }
+
+    pub fn is_well_formed(&self, columns: usize) -> bool {
+        self.lower.is_finite() && self.entries.iter().all(|&(j, a)| (j as usize) < columns && a.is_finite())
+    }
+
+    pub fn violation(&self, point: &[f64]) -> f64 {
+        self.lower - dot(&self.entries, point)
+    }
+
+    /// Whether an engine, with its own tolerance, would notice that `point` fails the cut.
+    pub fn cuts_off(&self, point: &[f64]) -> bool {
+        let largest = self.entries.iter().fold(0.0, |most: f64, &(_, a)| most.max(a.abs()));
+        self.violation(point) > CUT_VIOLATION * largest.max(0.1 * self.lower.abs())
+    }
+}
+
+/// A sum of terms, `coefficients · x + constant`, that remembers how large its rounding errors can be.
+#[derive(Clone, Debug)]
+pub struct Combination {
+    sums: Vec<Rounded>,
+    is_touched: Vec<bool>,
+    touched: Vec<u32>,
+    constant: Rounded,
+}
+
+impl Combination {
+    pub fn new(columns: usize) -> Self {
+        let (sums, is_touched) = (vec![Rounded::ZERO; columns], vec![false; columns]);
+        Self { sums, is_touched, touched: Vec::new(), constant: Rounded::ZERO }
+    }
+
+    pub fn clear(&mut self) {
+        for column in self.touched.drain(..) {
+            self.sums[column as usize] = Rounded::ZERO;
+            self.is_touched[column as usize] = false;
+        }
+        self.constant = Rounded::ZERO;
+    }
+
+    /// Adds a term whose coefficient is exact but for a few roundings of its own.
+    pub fn add(&mut self, column: usize, coefficient: f64) {
+        self.add_rounded(column, Rounded::relative(coefficient, rounding(0, 1.0)));
+    }
+
+    /// Adds a term whose coefficient is the product of two exact numbers.
+    pub fn add_product(&mut self, column: usize, a: f64, b: f64) {
+        self.add_rounded(column, Rounded::exact(a) * Rounded::exact(b));
+    }
+
+    pub fn add_rounded(&mut self, column: usize, coefficient: Rounded) {
+        if !std::mem::replace(&mut self.is_touched[column], true) {
+            self.touched.push(column as u32);
+        }
+        self.sums[column] = self.sums[column] + coefficient;
+    }
+
+    /// Adds a constant that is exact but for a few roundings of its own.
+    pub fn add_constant(&mut self, value: f64) {
+        self.constant = self.constant + Rounded::relative(value, rounding(0, 1.0));
+    }
+
+    /// Each column with its coefficient and a bound on that coefficient's error.
+    fn terms(&self) -> impl Iterator<Item = (usize, f64, f64)> + '_ {
+        let sums = self.touched.iter().map(|&column| (column as usize, self.sums[column as usize]));
+        // An error must be large enough to survive being added to its coefficient.
+        let visible =
+            |sum: Rounded| sum.error + if sum.error > 0.0 { f64::EPSILON * sum.value.abs() } else { 0.0 };
+        sums.filter(|(_, sum)| !sum.is_zero()).map(move |(column, sum)| (column, sum.value, visible(sum)))
+    }
+
+    /// Given that the exact sum is nonnegative on the solutions in the box, a cut that is too. Clears the sum.
+    ///
+    /// Writing a for an exact coefficient and k for the one kept, `a x <= k x + max (a - k) x` over x's bounds.
+    /// Where x has one bound only, k moves to the side on which that maximum is finite.
+    pub fn take_cut(&mut self, domain: &Domain<'_>) -> Option<Inequality> {
+        let negligible = CUT_COEFFICIENT * self.terms().fold(0.0, |most: f64, (_, a, _)| most.max(a.abs()));
+        let (constant, error) = (self.constant.value, self.constant.error);
+        let (mut lower, mut size) = (-constant - error, constant.abs());
+        let mut entries = Entries::with_capacity(self.touched.len());
+        for (column, a, error) in self.terms() {
+            let [low, high] = domain.bounds(column);
+            let mut kept = if a.abs() <= negligible || low == high { 0.0 } else { a };
+            if high.is_infinite() && kept < a + error {
+                kept = if kept == 0.0 { negligible.max(a + 2.0 * error) } else { a + 2.0 * error };
+            } else if low.is_infinite() && kept > a - error {
+                kept = if kept == 0.0 { (-negligible).min(a - 2.0 * error) } else { a - 2.0 * error };
+            }
+            let worst = |d: f64| if d == 0.0 { 0.0 } else { (d * low).max(d * high) };
+            let loss = worst(a - kept - error).max(worst(a - kept + error));
+            lower -= loss;
+            size += loss.abs();
+            if kept != 0.0 {
+                entries.push((column as u32, kept));
+            }
+        }
+        lower -= rounding(self.touched.len(), size);
+        self.clear();
+        (lower.is_finite() && !entries.is_empty()).then_some(Inequality { entries, lower })
+    }
+}

@@ -1,0 +1,192 @@
+//! The box of a node, with a trail to undo changes and a queue of the constraints that they touch.
+
+use std::collections::VecDeque;
+
+use bihull_solver::Alarm;
+
+use crate::problem::Problem;
+use crate::tolerance::{HUGE, INTEGRALITY, clear_of_underflow, leeway, scale};
+
+/// The box holds no solution better than the cutoff.
+#[derive(Clone, Copy, Debug)]
+pub struct Empty;
+
+/// Bounds of one column.
+#[derive(Clone, Copy, Debug)]
+pub struct Range {
+    pub column: usize,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl Range {
+    pub fn at_least(column: usize, lower: f64) -> Self {
+        Self { column, lower, upper: f64::INFINITY }
+    }
+
+    pub fn at_most(column: usize, upper: f64) -> Self {
+        Self { column, lower: f64::NEG_INFINITY, upper }
+    }
+}
+
+#[derive(Clone)]
+pub struct Domain<'a> {
+    pub problem: &'a Problem,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    /// Effort spent on propagation, in the units of the search's effort, about nanoseconds.
+    pub work: u64,
+    /// A long propagation ends early when this rings.
+    pub alarm: Alarm,
+    /// Earlier bounds, oldest first.
+    trail: Vec<Range>,
+    /// Constraints to propagate: products first in the numbering, then rows.
+    queue: VecDeque<u32>,
+    queued: Vec<bool>,
+}
+
+impl<'a> Domain<'a> {
+    /// The problem's own box, with every constraint waiting for propagation.
+    pub fn new(problem: &'a Problem) -> Self {
+        let constraints = problem.products.len() + problem.rows.len();
+        Self {
+            problem,
+            lower: problem.lower.clone(),
+            upper: problem.upper.clone(),
+            work: 0,
+            alarm: Alarm::default(),
+            trail: Vec::new(),
+            queue: (0..constraints as u32).collect(),
+            queued: vec![true; constraints],
+        }
+    }
+
+    pub fn bounds(&self, column: usize) -> [f64; 2] {
+        [self.lower[column], self.upper[column]]
+    }
+
+    pub fn width(&self, column: usize) -> f64 {
+        self.upper[column] - self.lower[column]
+    }
+
+    /// Intersects a column's bounds with `range`, however little that gains.
+    pub fn restrict(&mut self, range: Range) -> Result<bool, Empty> {
+        self.tighten(range, 0.0)
+    }
+
+    /// Intersects a column's bounds with `range` where that gains `least_gain` of their scale, and says whether it did.
+    ///
+    /// Small gains are refused because two rows can trade them for ever.
+    #[inline]
+    pub fn tighten(&mut self, range: Range, least_gain: f64) -> Result<bool, Empty> {
+        if range.lower > self.lower[range.column] || range.upper < self.upper[range.column] {
+            self.tighten_inside(range, least_gain)
+        } else {
+            Ok(false)
+        }
+    }
+
+    fn tighten_inside(&mut self, mut range: Range, mut least_gain: f64) -> Result<bool, Empty> {
+        let column = range.column;
+        let [lower, upper] = self.bounds(column);
+        if self.problem.integer[column] {
+            range.lower = (range.lower - INTEGRALITY).ceil();
+            range.upper = (range.upper + INTEGRALITY).floor();
+            // A short integer range cannot creep for long.
+            if upper - lower < 1.0 / least_gain.powi(2) {
+                least_gain = 0.0;
+            }
+        }
+        let [new_lower, new_upper] = clear_of_underflow([range.lower, range.upper]);
+        let (new_lower, new_upper) = (new_lower.max(lower), new_upper.min(upper));
+        if new_lower > new_upper && new_lower - new_upper > leeway(new_upper).min(leeway(new_lower)) {
+            return Err(Empty);
+        }
+        let raises = is_worth_raising(lower, new_lower, upper - lower, least_gain);
+        let lowers = is_worth_raising(-upper, -new_upper, upper - lower, least_gain);
+        let new_lower = if raises { new_lower.min(upper) } else { lower };
+        let new_upper = if lowers { new_upper.max(new_lower) } else { upper };
+        if (new_lower, new_upper) == (lower, upper) {
+            return Ok(false);
+        }
+        self.set(Range { column, lower: new_lower, upper: new_upper });
+        self.wake(column);
+        Ok(true)
+    }
+
+    /// Sets bounds without waking the constraints on them.
+    pub fn set(&mut self, range: Range) {
+        let column = range.column;
+        self.trail.push(Range { column, lower: self.lower[column], upper: self.upper[column] });
+        (self.lower[column], self.upper[column]) = (range.lower, range.upper);
+    }
+
+    fn wake(&mut self, column: usize) {
+        let problem = self.problem;
+        let first_row = problem.products.len() as u32;
+        let products = problem.products_of[column].iter().chain(&problem.product_at[column]).copied();
+        for constraint in products.chain(problem.rows_of[column].iter().map(|&(row, _)| first_row + row)) {
+            if !std::mem::replace(&mut self.queued[constraint as usize], true) {
+                self.queue.push_back(constraint);
+            }
+        }
+    }
+
+    /// Runs `propagate` on the next waiting constraint, which its own changes do not wake again.
+    pub fn with_next_waiting(
+        &mut self,
+        propagate: impl FnOnce(&mut Self, usize) -> Result<(), Empty>,
+    ) -> Option<Result<(), Empty>> {
+        let constraint = self.queue.pop_front()? as usize;
+        let result = propagate(self, constraint);
+        self.queued[constraint] = false;
+        Some(result)
+    }
+
+    pub fn clear_waiting(&mut self) {
+        for constraint in self.queue.drain(..) {
+            self.queued[constraint as usize] = false;
+        }
+    }
+
+    /// A point on the trail to which [`undo`](Self::undo) returns.
+    pub fn mark(&self) -> usize {
+        self.trail.len()
+    }
+
+    pub fn undo(&mut self, mark: usize) {
+        self.clear_waiting();
+        for old in self.trail.drain(mark..).rev() {
+            (self.lower[old.column], self.upper[old.column]) = (old.lower, old.upper);
+        }
+    }
+
+    /// The bounds at `mark` of the columns that changed since, each once.
+    pub fn replaced_since(&self, mark: usize) -> Vec<Range> {
+        let mut replaced = self.trail[mark..].to_vec();
+        replaced.sort_by_key(|old| old.column);
+        replaced.dedup_by_key(|old| old.column);
+        replaced
+    }
+
+    /// Returns to `mark`, and gives the bounds that the changed columns had reached.
+    pub fn take_changes(&mut self, mark: usize) -> Vec<Range> {
+        let mut changes = self.replaced_since(mark);
+        changes.iter_mut().for_each(|range| [range.lower, range.upper] = self.bounds(range.column));
+        self.undo(mark);
+        changes
+    }
+
+    /// Makes the present box the one that `undo(0)` returns to.
+    pub fn forget_trail(&mut self) {
+        self.trail.clear();
+    }
+}
+
+/// Whether to raise a lower bound from `old` to `new` on a range of this `width`.
+#[inline]
+fn is_worth_raising(old: f64, new: f64, width: f64, least_gain: f64) -> bool {
+    let settles_sign = old != 0.0 && old * new <= 0.0;
+    let gains_enough = old.is_infinite() || settles_sign || new - old > least_gain * width.min(scale(old));
+    new > old && (least_gain == 0.0 || new.abs() < HUGE && gains_enough)
+}

@@ -1,0 +1,23 @@
+//! Families of valid inequalities that need only a box and a point to be found.
+
+mod cycle;
+mod eigenvector;
+
+pub use self::cycle::OddCycles;
+pub use self::eigenvector::Eigenvectors;
+use crate::cut::Inequality;
+use crate::domain::Domain;
+
+/// A point to cut off, and the box in which the cuts must hold.
+pub struct Query<'a> {
+    pub domain: &'a Domain<'a>,
+    pub point: &'a [f64],
+    /// The effort spent, in about nanoseconds. A family adds its own.
+    pub spent: u64,
+    pub random: &'a mut fastrand::Rng,
+}
+
+pub trait Family: Send {
+    /// Appends inequalities that every solution in the box meets, and that the point may fail.
+    fn separate(&mut self, query: &mut Query<'_>, cuts: &mut Vec<Inequality>);
+}

@@ -1,0 +1,24 @@
+//! A model as linear rows and products: lifting, presolve, propagation, and the way back to the model.
+//!
+//! Nothing here knows of a tree. This crate is a part of `bihull-bnb`, and may change in any release.
+
+#![doc(hidden)]
+#![allow(missing_docs)]
+
+pub mod arithmetic;
+pub mod components;
+pub mod cut;
+mod disjoint;
+pub mod domain;
+pub mod envelope;
+pub mod events;
+pub mod inequalities;
+pub mod known;
+pub mod landing;
+pub mod ledger;
+mod lists;
+pub mod problem;
+mod propagate;
+pub mod ray;
+pub mod reformulate;
+pub mod tolerance;

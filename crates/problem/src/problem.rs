@@ -1,0 +1,194 @@
+//! The form that the search works on: minimise a linear objective over linear rows, bounds and products z = xy.
+
+use rustc_hash::FxHashMap;
+
+use crate::lists::Lists;
+
+/// A sparse linear form: columns with their coefficients.
+pub type Entries = Vec<(u32, f64)>;
+
+pub fn dot(entries: &[(u32, f64)], point: &[f64]) -> f64 {
+    entries.iter().map(|&(column, coefficient)| coefficient * point[column as usize]).sum()
+}
+
+/// `lower <= entries <= upper`.
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub entries: Entries,
+    pub lower: f64,
+    pub upper: f64,
+    /// The row only strengthens the relaxation: it holds wherever the other rows and the products do.
+    pub implied: bool,
+}
+
+impl Row {
+    pub fn is_equality(&self) -> bool {
+        self.lower == self.upper
+    }
+}
+
+/// The constraint z = xy on three columns. In a square, x and y are the same.
+#[derive(Clone, Copy, Debug)]
+pub struct Product {
+    pub x: usize,
+    pub y: usize,
+    pub z: usize,
+    /// The relaxation gains from z < xy, so z needs its lower envelope.
+    pub pushed_down: bool,
+    /// The relaxation gains from z > xy, so z needs its upper envelope.
+    pub pushed_up: bool,
+    /// z occurs in implied rows only.
+    pub implied: bool,
+}
+
+impl Product {
+    /// The columns x, y and z.
+    pub fn columns(&self) -> [usize; 3] {
+        [self.x, self.y, self.z]
+    }
+
+    pub fn is_square(&self) -> bool {
+        self.x == self.y
+    }
+
+    /// The factor that `factor` multiplies.
+    pub fn partner(&self, factor: usize) -> usize {
+        self.x + self.y - factor
+    }
+
+    /// z - xy at `point`.
+    pub fn excess(&self, point: &[f64]) -> f64 {
+        point[self.z] - point[self.x] * point[self.y]
+    }
+}
+
+/// What an added column stands for, in terms of earlier columns.
+#[derive(Clone, Debug)]
+pub enum Definition {
+    Sum(Entries),
+    Product(usize, usize),
+}
+
+/// The first columns are variables of the model; each later one has a [`Definition`].
+#[derive(Clone, Debug, Default)]
+pub struct Problem {
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    /// The column is integral in every solution: declared so, or a product or sum of such columns.
+    pub integer: Vec<bool>,
+    pub objective: Entries,
+    pub offset: f64,
+    pub rows: Vec<Row>,
+    pub products: Vec<Product>,
+    pub definitions: Vec<Definition>,
+    /// For each column, the rows that hold it, with its coefficient.
+    pub rows_of: Lists<(u32, f64)>,
+    /// For each column, the products in which it is a factor.
+    pub products_of: Lists<u32>,
+    /// For each column, the product whose z it is.
+    pub product_at: Vec<Option<u32>>,
+    /// `objective`, dense.
+    pub cost: Vec<f64>,
+    by_factors: FxHashMap<(usize, usize), u32>,
+}
+
+impl Problem {
+    pub fn columns(&self) -> usize {
+        self.lower.len()
+    }
+
+    /// How many of the first columns are variables of the model.
+    pub fn variables(&self) -> usize {
+        self.columns() - self.definitions.len()
+    }
+
+    /// Whether solving the relaxation from scratch may take long enough to notice.
+    pub fn is_large(&self) -> bool {
+        const LARGE: usize = 4000;
+        self.columns() + self.rows.len() >= LARGE
+    }
+
+    pub fn is_factor(&self, column: usize) -> bool {
+        !self.products_of[column].is_empty()
+    }
+
+    /// The variables that must be integral.
+    pub fn integers(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.variables()).filter(|&column| self.integer[column])
+    }
+
+    pub fn value(&self, point: &[f64]) -> f64 {
+        self.offset + dot(&self.objective, point)
+    }
+
+    /// Computes the added columns of `point` from its variables.
+    pub fn complete(&self, point: &mut Vec<f64>) {
+        point.truncate(self.variables());
+        for definition in &self.definitions {
+            point.push(match definition {
+                Definition::Sum(entries) => dot(entries, point),
+                Definition::Product(x, y) => point[*x] * point[*y],
+            });
+        }
+    }
+
+    pub fn find_product(&self, x: usize, y: usize) -> Option<&Product> {
+        self.by_factors.get(&(x.min(y), x.max(y))).map(|&index| &self.products[index as usize])
+    }
+
+    pub fn add_column(&mut self, lower: f64, upper: f64, integer: bool) -> usize {
+        self.lower.push(lower);
+        self.upper.push(upper);
+        self.integer.push(integer);
+        self.product_at.push(None);
+        self.columns() - 1
+    }
+
+    /// Declares z = xy for a pair that has no product yet.
+    pub fn add_product(&mut self, x: usize, y: usize, z: usize, implied: bool) {
+        let index = self.products.len() as u32;
+        self.products.push(Product { x, y, z, pushed_down: true, pushed_up: true, implied });
+        self.by_factors.insert((x.min(y), x.max(y)), index);
+        self.product_at[z] = Some(index);
+    }
+
+    /// The column that stands for xy, added if there is none.
+    pub fn product_column(&mut self, x: usize, y: usize, implied: bool) -> usize {
+        if let Some(product) = self.find_product(x, y) {
+            return product.z;
+        }
+        let z = self.add_column(f64::NEG_INFINITY, f64::INFINITY, self.integer[x] && self.integer[y]);
+        self.definitions.push(Definition::Product(x, y));
+        self.add_product(x, y, z, implied);
+        z
+    }
+
+    /// A new column that stands for `entries`, and the row that says so.
+    pub fn add_sum(&mut self, mut entries: Entries) -> usize {
+        let sum = self.add_column(f64::NEG_INFINITY, f64::INFINITY, self.is_integral(&entries));
+        self.definitions.push(Definition::Sum(entries.clone()));
+        entries.push((sum as u32, -1.0));
+        self.rows.push(Row { entries, lower: 0.0, upper: 0.0, implied: false });
+        sum
+    }
+
+    pub fn is_integral(&self, entries: &[(u32, f64)]) -> bool {
+        entries.iter().all(|&(column, a)| self.integer[column as usize] && a.fract() == 0.0)
+    }
+
+    /// Rebuilds `rows_of`, `products_of` and `cost` after rows, products or columns changed.
+    pub fn index(&mut self) {
+        let entries = self.rows.iter().zip(0..).flat_map(|(row, index)| {
+            row.entries.iter().map(move |&(column, coefficient)| (column as usize, (index, coefficient)))
+        });
+        self.rows_of = Lists::new(self.columns(), entries);
+        let factors = self.products.iter().zip(0..).flat_map(|(product, index)| {
+            [(product.x, index), (product.y, index)].into_iter().take(2 - usize::from(product.is_square()))
+        });
+        self.products_of = Lists::new(self.columns(), factors);
+        self.cost = vec![0.0; self.columns()];
+        for &(column, cost) in &self.objective {
+            self.cost[column as usize] = cost;
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! Interval propagation through rows and products, in both directions, rounded outward.
+
+use bihull_cuts::Bounds;
+
+use crate::domain::{Domain, Empty, Range};
+use crate::problem::Product;
+use crate::tolerance::{clear_of_underflow, leeway, rounding};
+
+/// The share of its scale that a bound must gain for propagation to go on from it.
+const LEAST_GAIN: f64 = 0.05;
+/// Propagation stops after visiting each constraint about this often.
+const MOST_SWEEPS: usize = 20;
+/// Constraints between two looks at the clock.
+const VISITS_PER_CHECK: usize = 4096;
+
+/// The least value of a linear form on a box: a finite part, and how many terms are infinite.
+#[derive(Clone, Copy, Default)]
+pub struct Activity {
+    sum: f64,
+    size: f64,
+    infinite: usize,
+}
+
+impl Activity {
+    fn add(&mut self, term: f64) {
+        if term.is_finite() {
+            self.sum += term;
+            self.size += term.abs();
+        } else {
+            self.infinite += 1;
+        }
+    }
+
+    fn rounded_down(self, terms: usize) -> f64 {
+        if self.infinite > 0 { f64::NEG_INFINITY } else { self.sum - rounding(terms, self.size) }
+    }
+}
+
+/// `a * b` rounded down and up, with zero times infinity zero.
+fn enclose_product(a: f64, b: f64) -> [f64; 2] {
+    if a == 0.0 || b == 0.0 { [0.0; 2] } else { [(a * b).next_down(), (a * b).next_up()] }
+}
+
+impl Domain<'_> {
+    /// Propagates the waiting constraints, and `objective <= cutoff`, until little more is gained.
+    pub fn propagate(&mut self, cutoff: f64) -> Result<(), Empty> {
+        let problem = self.problem;
+        self.propagate_waiting()?;
+        if cutoff.is_finite() {
+            let side = (cutoff - problem.offset).next_up();
+            self.propagate_row(&problem.objective, f64::NEG_INFINITY, side)?;
+            self.propagate_waiting()?;
+        }
+        Ok(())
+    }
+
+    fn propagate_waiting(&mut self) -> Result<(), Empty> {
+        let problem = self.problem;
+        let visit = |domain: &mut Self, constraint: usize| match problem.products.get(constraint) {
+            Some(product) => domain.propagate_product(product),
+            None => {
+                let row = &problem.rows[constraint - problem.products.len()];
+                domain.propagate_row(&row.entries, row.lower, row.upper)
+            }
+        };
+        for visits in 1..=MOST_SWEEPS * (problem.rows.len() + problem.products.len()) {
+            let Some(result) = self.with_next_waiting(visit) else { break };
+            result?;
+            if visits % VISITS_PER_CHECK == 0 && self.alarm.has_rung() {
+                break;
+            }
+        }
+        self.clear_waiting();
+        Ok(())
+    }
+
+    /// The activities of the form and of its negative, and the widest range of one term.
+    fn activities(&self, entries: &[(u32, f64)]) -> ([Activity; 2], f64) {
+        let (mut least, mut negated, mut widest) = (Activity::default(), Activity::default(), 0.0);
+        for &(column, a) in entries {
+            let [at_lower, at_upper] = self.bounds(column as usize).map(|bound| a * bound);
+            let (low, high) = if a > 0.0 { (at_lower, at_upper) } else { (at_upper, at_lower) };
+            least.add(low);
+            negated.add(-high);
+            if high - low > widest {
+                widest = high - low;
+            }
+        }
+        ([least, negated], widest)
+    }
+
+    /// An enclosure of the form's values on the box.
+    pub fn range_of(&self, entries: &[(u32, f64)]) -> [f64; 2] {
+        let [least, negated] = self.activities(entries).0.map(|side| side.rounded_down(entries.len()));
+        [least, -negated]
+    }
+
+    fn propagate_row(&mut self, entries: &[(u32, f64)], lower: f64, upper: f64) -> Result<(), Empty> {
+        self.work += 10 + 3 * entries.len() as u64;
+        let ([least, negated], widest) = self.activities(entries);
+        let mark = self.mark();
+        self.propagate_side(entries, 1.0, upper, least, widest)?;
+        if lower.is_finite() {
+            let negated = if self.mark() == mark { negated } else { self.activities(entries).0[1] };
+            self.propagate_side(entries, -1.0, -lower, negated, widest)?;
+        }
+        Ok(())
+    }
+
+    /// In `sign * entries <= side`, no term can rise above its least value by more than the room that all leave.
+    fn propagate_side(
+        &mut self,
+        entries: &[(u32, f64)],
+        sign: f64,
+        side: f64,
+        least: Activity,
+        widest: f64,
+    ) -> Result<(), Empty> {
+        let mut room = side - least.sum + rounding(entries.len(), least.size + side.abs());
+        if least.infinite > 1 || !room.is_finite() || (least.infinite == 0 && room >= widest) {
+            return Ok(());
+        }
+        if least.infinite == 0 {
+            if room < -leeway(side) {
+                return Err(Empty);
+            }
+            room = room.max(0.0);
+        }
+        for &(column, a) in entries {
+            let (column, a) = (column as usize, sign * a);
+            let start = if a > 0.0 { self.lower[column] } else { self.upper[column] };
+            let limit = match (least.infinite, (a * start).is_finite()) {
+                (0, _) => start + room / a,
+                (_, false) => room / a,
+                (_, true) => continue,
+            };
+            let range = if a > 0.0 { Range::at_most(column, limit) } else { Range::at_least(column, limit) };
+            self.tighten(range, LEAST_GAIN)?;
+        }
+        Ok(())
+    }
+
+    /// The values that xy takes on the factors' box, rounded outward.
+    pub fn product_range(&self, product: &Product) -> [f64; 2] {
+        let ([lx, ux], [ly, uy]) = (self.bounds(product.x), self.bounds(product.y));
+        if lx >= 0.0 && ly >= 0.0 {
+            return clear_of_underflow([enclose_product(lx, ly)[0].max(0.0), enclose_product(ux, uy)[1]]);
+        }
+        let corners = [(lx, ly), (ux, uy), (lx, uy), (ux, ly)].map(|(x, y)| enclose_product(x, y));
+        let least = corners.iter().fold(f64::INFINITY, |least, corner| least.min(corner[0]));
+        let most = corners.iter().fold(f64::NEG_INFINITY, |most, corner| most.max(corner[1]));
+        clear_of_underflow([if product.is_square() { least.max(0.0) } else { least }, most])
+    }
+
+    /// Bounds z by its factors without waking anything, and says whether z's own bounds are tighter than that.
+    pub fn follow_factors(&mut self, product: &Product) -> bool {
+        let ([least, most], [lower, upper]) = (self.product_range(product), self.bounds(product.z));
+        if !self.problem.integer[product.z] && (least > lower || most < upper) {
+            let (lower, upper) = (least.clamp(lower, upper), most.clamp(lower, upper));
+            self.set(Range { column: product.z, lower, upper });
+        }
+        lower > least || upper < most
+    }
+
+    /// The oracle's view of a product's box.
+    pub fn product_bounds(&self, product: &Product) -> Option<Bounds> {
+        Bounds::new(self.bounds(product.x), self.bounds(product.y), self.bounds(product.z)).ok()
+    }
+
+    fn propagate_product(&mut self, product: &Product) -> Result<(), Empty> {
+        self.work += 25;
+        let [lower, upper] = self.product_range(product);
+        self.tighten(Range { column: product.z, lower, upper }, LEAST_GAIN)?;
+        if !self.follow_factors(product) {
+            return Ok(());
+        }
+        if product.is_square() {
+            return self.propagate_root(product);
+        }
+        let Some(bounds) = self.product_bounds(product) else { return Ok(()) };
+        let Some(tight) = bounds.tightened() else {
+            let [lower, upper] = bounds.z();
+            let lenient = [lower - leeway(lower), upper + leeway(upper)];
+            let is_empty =
+                Bounds::new(bounds.x(), bounds.y(), lenient).is_ok_and(|b| b.tightened().is_none());
+            return if is_empty { Err(Empty) } else { Ok(()) };
+        };
+        for (column, [lower, upper]) in product.columns().into_iter().zip([tight.x(), tight.y(), tight.z()]) {
+            self.tighten(Range { column, lower, upper }, LEAST_GAIN)?;
+        }
+        Ok(())
+    }
+
+    /// `lz <= x² <= uz` puts |x| between the roots, and x on one side of zero once the other is out of reach.
+    fn propagate_root(&mut self, square: &Product) -> Result<(), Empty> {
+        let (x, [least, most]) = (square.x, self.bounds(square.z));
+        let outer = if most > 0.0 { most.sqrt().next_up() } else { 0.0 };
+        self.tighten(Range { column: x, lower: -outer, upper: outer }, LEAST_GAIN)?;
+        let inner = least.sqrt().next_down();
+        let hole = inner - leeway(inner);
+        if hole > 0.0 && self.lower[x] > -hole {
+            self.tighten(Range::at_least(x, inner), LEAST_GAIN)?;
+        } else if hole > 0.0 && self.upper[x] < hole {
+            self.tighten(Range::at_most(x, -inner), LEAST_GAIN)?;
+        }
+        Ok(())
+    }
+}

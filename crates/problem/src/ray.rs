@@ -1,0 +1,142 @@
+//! Proof that a problem is unbounded.
+//!
+//! Move the variables along `point + t * direction`. Every column is then a polynomial in t of degree two at most,
+//! and so is every row. If the point is feasible, no row or bound gets worse as t grows, and the objective falls
+//! without limit, the problem is unbounded. Integer variables are integral again at multiples of some t, since the
+//! direction's entries are rational.
+//!
+//! Every coefficient carries its rounding error, and a sign counts only if it is certain. Where the point meets a row
+//! only up to rounding, the values in that row are uncertain too, since the true point lies beside it.
+//!
+//! One remainder is forgiven: the slope of a row along which no product curves, if it is only the rounding of its terms.
+//! No double follows 0.1 x = 0.3 y exactly.
+
+use crate::arithmetic::Rounded;
+use crate::problem::{Definition, Problem};
+use crate::tolerance::{RAY_START, rounding, scale};
+
+/// The polynomial `start + slope t + curvature t²`.
+#[derive(Clone, Copy, Default)]
+struct Path {
+    start: Rounded,
+    slope: Rounded,
+    curvature: Rounded,
+}
+
+impl Path {
+    fn sum(entries: &[(u32, f64)], paths: &[Self]) -> Self {
+        entries.iter().fold(Self::default(), |sum, &(column, a)| {
+            let (a, path) = (Rounded::exact(a), paths[column as usize]);
+            Self {
+                start: sum.start + a * path.start,
+                slope: sum.slope + a * path.slope,
+                curvature: sum.curvature + a * path.curvature,
+            }
+        })
+    }
+
+    /// The sum, with a slope that is only rounding taken as zero.
+    fn lenient_sum(entries: &[(u32, f64)], paths: &[Self]) -> Self {
+        let sum = Self::sum(entries, paths);
+        let terms = || entries.iter().map(|&(column, a)| (a, paths[column as usize]));
+        let is_straight = terms().all(|(_, path)| path.curvature.is_zero());
+        let size: f64 = terms().map(|(a, path)| (a * path.slope.value).abs()).sum();
+        let is_level = is_straight && sum.slope.value.abs() <= rounding(0, size) && size.is_finite();
+        if is_level { Self { slope: Rounded::ZERO, ..sum } } else { sum }
+    }
+
+    /// The product, unless its degree could exceed two.
+    fn times(self, other: Self) -> Option<Self> {
+        (self.curvature.is_zero() && other.curvature.is_zero()).then(|| Self {
+            start: self.start * other.start,
+            slope: self.start * other.slope + self.slope * other.start,
+            curvature: self.slope * other.slope,
+        })
+    }
+
+    fn never_leaves(self, lower: f64, upper: f64) -> bool {
+        [self.slope, self.curvature].into_iter().all(|rate| {
+            let never_falls = rate.is_zero() || rate.is_positive();
+            let never_rises = rate.is_zero() || rate.is_negative();
+            (never_falls || lower.is_infinite()) && (never_rises || upper.is_infinite())
+        })
+    }
+
+    fn falls_for_ever(self) -> bool {
+        self.curvature.is_negative() || (self.curvature.is_zero() && self.slope.is_negative())
+    }
+}
+
+/// Tries the relaxation's `ray`, and the direction of the feasible `point` itself, which a search that runs away
+/// has carried far out along a ray; each as it is and rounded.
+pub fn proves_unbounded(problem: &Problem, point: &[f64], ray: &[f64]) -> bool {
+    let start = certain_start(problem, point);
+    [ray, point].into_iter().any(|direction| {
+        let direction = &direction[..problem.variables()];
+        let is_moved = |&(column, _): &(usize, &f64)| problem.product_at[column].is_none();
+        let longest =
+            direction.iter().enumerate().filter(is_moved).fold(0.0, |most: f64, (_, d)| most.max(d.abs()));
+        // 5040 makes whole numbers of the usual small ratios.
+        let rounded =
+            |parts: f64| direction.iter().map(|d| (d / longest * parts).round()).collect::<Vec<f64>>();
+        let candidates = [direction.to_vec(), rounded(1.0), rounded(12.0), rounded(5040.0)];
+        longest.is_normal()
+            && candidates.iter().any(|candidate| is_ray(problem, &start, candidate) == Some(true))
+    })
+}
+
+/// The variables at `point`, with how far each may be from those of an exactly feasible point.
+fn certain_start(problem: &Problem, point: &[f64]) -> Vec<Rounded> {
+    let exact: Vec<Rounded> = point[..problem.variables()].iter().copied().map(Rounded::exact).collect();
+    let paths = paths(problem, &exact, &vec![0.0; exact.len()]).unwrap_or_default();
+    let is_within = |value: Rounded, lower: f64, upper: f64| lower <= value.least() && value.most() <= upper;
+    let meets_bounds = |(j, path): (usize, &Path)| is_within(path.start, problem.lower[j], problem.upper[j]);
+    let mut rows = problem.rows.iter().filter(|row| !row.implied);
+    let is_feasible = paths.len() == problem.columns()
+        && paths.iter().enumerate().all(meets_bounds)
+        && rows.all(|row| is_within(Path::sum(&row.entries, &paths).start, row.lower, row.upper));
+    let uncertain = |(column, &Rounded { value, .. }): (usize, &Rounded)| {
+        let is_inside = problem.lower[column] < value && value < problem.upper[column];
+        let may_move = !is_feasible && is_inside && !problem.integer[column];
+        Rounded { value, error: if may_move { RAY_START * scale(value) } else { 0.0 } }
+    };
+    exact.iter().enumerate().map(uncertain).collect()
+}
+
+/// Each column's path. `None` if one has a degree above two, or a named product cannot follow its factors.
+fn paths(problem: &Problem, start: &[Rounded], direction: &[f64]) -> Option<Vec<Path>> {
+    let line = |(&start, &slope)| Path { start, slope: Rounded::exact(slope), curvature: Rounded::ZERO };
+    let mut paths: Vec<Path> = start.iter().zip(direction).map(line).collect();
+    for product in problem.products.iter().filter(|product| product.z < problem.variables()) {
+        let (path, stated) = (paths[product.x].times(paths[product.y])?, paths[product.z]);
+        // Another product may have used the stated path already.
+        if problem.is_factor(product.z) && (path.slope, path.curvature) != (stated.slope, stated.curvature) {
+            return None;
+        }
+        // An integer must be integral again and again, which an uncertain slope does not promise.
+        if problem.integer[product.z] && path.slope.error > 0.0 {
+            return None;
+        }
+        paths[product.z] = path;
+    }
+    for definition in &problem.definitions {
+        paths.push(match definition {
+            Definition::Sum(entries) => Path::lenient_sum(entries, &paths),
+            Definition::Product(x, y) => paths[*x].times(paths[*y])?,
+        });
+    }
+    Some(paths)
+}
+
+fn is_ray(problem: &Problem, start: &[Rounded], direction: &[f64]) -> Option<bool> {
+    let paths = paths(problem, start, direction)?;
+    let keeps_bounds = |(j, path): (usize, &Path)| path.never_leaves(problem.lower[j], problem.upper[j]);
+    let mut rows = problem.rows.iter().filter(|row| !row.implied);
+    // A fall that forgiven rounding could explain does not count.
+    let objective = Path::lenient_sum(&problem.objective, &paths);
+    Some(
+        objective.falls_for_ever()
+            && paths.iter().enumerate().all(keeps_bounds)
+            && rows.all(|row| Path::lenient_sum(&row.entries, &paths).never_leaves(row.lower, row.upper)),
+    )
+}
