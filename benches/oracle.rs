@@ -5,13 +5,16 @@
 
 use std::hint::black_box;
 
-use bihull_cuts::{Bounds, Error, Hull, Piece, Separation, separate, separate_batch};
+use bihull_cuts::{
+    Bounds, Error, Hull, JointHull, JointRow, JointSeparation, Piece, Separation, separate, separate_batch,
+};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use fastrand::Rng;
 
 /// With fewer, the processor learns the branches of repeated passes, and no separator is timed as it runs in use.
 const QUERIES: usize = 1 << 18;
 const SPLITS: usize = 1 << 9;
+const JOINT_QUERIES: usize = 1 << 11;
 
 type Query = (Bounds, [f64; 3]);
 
@@ -103,5 +106,67 @@ fn splits(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, separation, splits);
+/// A joint set as an embedder holds it, and a point.
+struct JointQuery {
+    bounds: Vec<[f64; 2]>,
+    terms: &'static [&'static [usize]],
+    /// Each is `coefficients · columns >= lower`.
+    rows: Vec<(Vec<f64>, f64)>,
+    point: Vec<f64>,
+}
+
+impl JointQuery {
+    /// The point mixes two corners of the box. Each row is over the columns `in_rows`, and passes just beside it.
+    fn random(rng: &mut Rng, terms: &'static [&'static [usize]], rows: usize, in_rows: &[usize]) -> Self {
+        let variables = terms.concat().into_iter().max().unwrap() + 1;
+        let interval = |_| {
+            let low = [0.0, 0.0, 0.3, -0.4][rng.usize(..4)];
+            [low, low + 1.0 + rng.f64()]
+        };
+        let bounds: Vec<[f64; 2]> = (0..variables).map(interval).collect();
+        let [first, second] = [(); 2].map(|()| {
+            let mut columns: Vec<f64> = bounds.iter().map(|ends| ends[rng.usize(..2)]).collect();
+            terms.iter().for_each(|term| columns.push(term.iter().map(|&j| columns[j]).product()));
+            columns
+        });
+        let share = rng.f64();
+        let point: Vec<f64> = first.iter().zip(second).map(|(p, q)| p + share * (q - p)).collect();
+        let row = |_| {
+            let mut coefficients = vec![0.0; point.len()];
+            in_rows.iter().for_each(|&column| coefficients[column] = 2.0 * rng.f64() - 1.0);
+            let activity: f64 = coefficients.iter().zip(&point).map(|(a, v)| a * v).sum();
+            (coefficients, activity - 0.2 * rng.f64())
+        };
+        Self { bounds, terms, rows: (0..rows).map(row).collect(), point }
+    }
+
+    fn hull(&self) -> JointHull {
+        let rows: Vec<_> =
+            self.rows.iter().map(|(a, lower)| JointRow::new(a, *lower, f64::INFINITY)).collect();
+        JointHull::new(&self.bounds, self.terms, &rows).unwrap()
+    }
+}
+
+/// Only queries that get a cut are timed.
+fn joint(criterion: &mut Criterion) {
+    let mut bench = |name: &str, terms: &'static [&'static [usize]], rows: usize, in_rows: &[usize]| {
+        let mut rng = Rng::with_seed(1);
+        let all = std::iter::repeat_with(|| JointQuery::random(&mut rng, terms, rows, in_rows));
+        let is_cut =
+            |query: &JointQuery| matches!(query.hull().separate(&query.point), Ok(JointSeparation::Cut(_)));
+        let set: Vec<_> = all.filter(is_cut).take(JOINT_QUERIES).collect();
+        let hulls: Vec<_> = set.iter().map(|query| (query.hull(), &query.point)).collect();
+        let mut group = criterion.benchmark_group(format!("joint_{name}"));
+        group.throughput(Throughput::Elements(JOINT_QUERIES as u64));
+        group.bench_function("raw", |b| b.iter(|| each(&set, |query| query.hull().separate(&query.point))));
+        group.bench_function("prepared", |b| b.iter(|| each(&hulls, |(hull, point)| hull.separate(point))));
+    };
+    bench("polytope", &[&[0, 1]], 4, &[0, 1, 2]);
+    bench("row", &[&[0, 1], &[2, 3]], 1, &[0, 1, 2, 3, 4, 5]);
+    bench("row_of_eight", &[&[0, 1], &[2, 3], &[4, 5], &[6, 7]], 1, &[8, 9, 10, 11]);
+    bench("monomial", &[&[0, 1, 2]], 1, &[3]);
+    bench("squares", &[&[0, 0], &[0, 1], &[1, 1]], 1, &[3]);
+}
+
+criterion_group!(benches, separation, splits, joint);
 criterion_main!(benches);

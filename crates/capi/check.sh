@@ -16,8 +16,9 @@ flags=(-g -Wall -Wextra -Wpedantic -Werror -I$capi/include)
 shared=(-Ltarget/release -lbihull_c "-Wl,-rpath,$PWD/target/release" -lm)
 static=(target/release/libbihull_c.a -lpthread -ldl -lm)
 cc -std=c99 "${flags[@]}" $capi/examples/separate.c "${static[@]}" -o $out/separate
+cc -std=c99 "${flags[@]}" $capi/examples/joint.c "${shared[@]}" -o $out/joint
 cc -std=c11 "${flags[@]}" $capi/tests/contract.c "${shared[@]}" -o $out/contract
 c++ -std=c++11 -pthread "${flags[@]}" $capi/examples/node.cpp "${shared[@]}" -o $out/node
-for program in separate contract node; do
+for program in separate joint contract node; do
     valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=all $out/$program
 done

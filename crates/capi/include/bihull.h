@@ -74,6 +74,46 @@ typedef struct BihullSplit {
   double volume_after;
 } BihullSplit;
 
+// Variables in a box, products of them, and linear rows over both. The columns are the variables and then the terms.
+//
+// | Shape    | Terms                                                   | Rows                        |
+// |----------|---------------------------------------------------------|-----------------------------|
+// | polytope | xy                                                      | any number                  |
+// | row      | products of two variables, bipartite, up to 8 variables | one                         |
+// | monomial | one product of 3 to 5 different variables               | bounds on it                |
+// | squares  | xx, xy and yy                                           | any number, in x, y and xy  |
+//
+// A missing bound or side is `INFINITY` or `-INFINITY`. An array of length zero may be null.
+typedef struct BihullJointSet {
+  // The number of variables.
+  size_t variables;
+  // Each variable's lower and then upper bound: `2 * variables` numbers.
+  const double *bounds;
+  // The number of terms.
+  size_t terms;
+  // Each term's number of factors.
+  const size_t *degrees;
+  // The first term's variables, counted from 0, then the second's, and so on.
+  const size_t *factors;
+  // The number of rows.
+  size_t rows;
+  // The first row's coefficient for each column, then the second's, and so on.
+  const double *coefficients;
+  // Each row's lower and then upper side: `2 * rows` numbers.
+  const double *sides;
+} BihullJointSet;
+
+// The answer for one point. With the coefficients, `coefficients . columns >= rhs` holds on the whole set in exact
+// arithmetic: it is 0 >= 0 for a point inside, and 0 >= 1 for an empty set.
+typedef struct BihullJointSeparation {
+  // The right-hand side.
+  double rhs;
+  // The point's distance from a cut, in radii of the tightened box, and otherwise 0.
+  double depth;
+  // Where the point lies. If the set is unbounded, `BIHULL_RESULT_INSIDE` says only that no cut was found.
+  BihullResult result;
+} BihullJointSeparation;
+
 // The call succeeded.
 #define BIHULL_OK 0
 
@@ -97,6 +137,18 @@ typedef struct BihullSplit {
 
 // A fault in the library. The outputs are unspecified.
 #define BIHULL_ERROR_INTERNAL 7
+
+// The bounds on a variable of a joint set are NaN or crossed.
+#define BIHULL_ERROR_INVALID_BOUNDS 8
+
+// A term lists a variable that has no bounds.
+#define BIHULL_ERROR_UNKNOWN_FACTOR 9
+
+// A row has a coefficient that is not finite, or sides that are NaN or crossed.
+#define BIHULL_ERROR_INVALID_ROW 10
+
+// A joint set has none of the shapes that `BihullJointSet` lists.
+#define BIHULL_ERROR_UNKNOWN_SHAPE 11
 
 // In the hull, up to about 1e-6 of the tightened box's size.
 #define BIHULL_RESULT_INSIDE 0
@@ -181,6 +233,24 @@ BihullStatus bihull_volume(const struct BihullBounds *bounds, double *volume);
 // # Safety
 // Each pointer is null or points to one value.
 BihullStatus bihull_best_split(const struct BihullBounds *bounds, struct BihullSplit *split);
+
+// Separates a point from the hull of a joint set, and writes the cut's coefficient for each column.
+//
+// # Safety
+// Each pointer is null or points to one value, except that `point` and `coefficients` have one for each column.
+// The set's arrays are null or as long as it says.
+BihullStatus bihull_joint_separate(const struct BihullJointSet *set,
+                                   const double *point,
+                                   double *coefficients,
+                                   struct BihullJointSeparation *separation);
+
+// A lower bound on `normal . columns` over a joint set, true in exact arithmetic. It is infinity for an empty set.
+//
+// # Safety
+// As for `bihull_joint_separate`; `normal` has a value for each column.
+BihullStatus bihull_joint_support(const struct BihullJointSet *set,
+                                  const double *normal,
+                                  double *least);
 
 #ifdef __cplusplus
 }  // extern "C"

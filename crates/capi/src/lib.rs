@@ -4,12 +4,16 @@
 
 #![allow(unsafe_code, reason = "C passes raw pointers")]
 
+mod guard;
+mod joint;
 mod types;
 
 use std::ffi::c_char;
-use std::panic::{UnwindSafe, catch_unwind};
+use std::panic::UnwindSafe;
 
 use bihull_cuts::{Hull, separate};
+use guard::without_panic;
+pub use joint::*;
 use types::error_code;
 pub use types::*;
 
@@ -31,6 +35,10 @@ pub extern "C" fn bihull_status_message(status: BihullStatus) -> *const c_char {
         BIHULL_ERROR_EMPTY => c"no point meets the bounds",
         BIHULL_ERROR_NO_SPLIT => c"the hull's volume is zero or infinite",
         BIHULL_ERROR_INTERNAL => c"a fault in bihull",
+        BIHULL_ERROR_INVALID_BOUNDS => c"the bounds on a variable are crossed or not numbers",
+        BIHULL_ERROR_UNKNOWN_FACTOR => c"a term lists a variable that has no bounds",
+        BIHULL_ERROR_INVALID_ROW => c"a row has a coefficient that is not finite, or crossed or NaN sides",
+        BIHULL_ERROR_UNKNOWN_SHAPE => c"the set is not a polytope, a row, a monomial or squares",
         _ => c"unknown status",
     };
     message.as_ptr()
@@ -160,10 +168,6 @@ unsafe fn ask<T: std::panic::RefUnwindSafe>(
             Err(status) => status,
         }
     })
-}
-
-fn without_panic(body: impl FnOnce() -> BihullStatus + UnwindSafe) -> BihullStatus {
-    catch_unwind(body).unwrap_or(BIHULL_ERROR_INTERNAL)
 }
 
 #[cfg(test)]

@@ -20,6 +20,14 @@ pub const BIHULL_ERROR_EMPTY: BihullStatus = 5;
 pub const BIHULL_ERROR_NO_SPLIT: BihullStatus = 6;
 /// A fault in the library. The outputs are unspecified.
 pub const BIHULL_ERROR_INTERNAL: BihullStatus = 7;
+/// The bounds on a variable of a joint set are NaN or crossed.
+pub const BIHULL_ERROR_INVALID_BOUNDS: BihullStatus = 8;
+/// A term lists a variable that has no bounds.
+pub const BIHULL_ERROR_UNKNOWN_FACTOR: BihullStatus = 9;
+/// A row has a coefficient that is not finite, or sides that are NaN or crossed.
+pub const BIHULL_ERROR_INVALID_ROW: BihullStatus = 10;
+/// A joint set has none of the shapes that `BihullJointSet` lists.
+pub const BIHULL_ERROR_UNKNOWN_SHAPE: BihullStatus = 11;
 
 /// Where a point lies: a `BIHULL_RESULT_` code.
 pub type BihullResult = i32;
@@ -162,6 +170,10 @@ pub(crate) fn error_code(error: Error) -> BihullStatus {
         Error::NanBound { .. } => BIHULL_ERROR_NAN_BOUND,
         Error::CrossedBounds { .. } => BIHULL_ERROR_CROSSED_BOUNDS,
         Error::NonFinitePoint => BIHULL_ERROR_NON_FINITE_POINT,
+        Error::InvalidBounds { .. } => BIHULL_ERROR_INVALID_BOUNDS,
+        Error::UnknownFactor { .. } => BIHULL_ERROR_UNKNOWN_FACTOR,
+        Error::InvalidRow { .. } => BIHULL_ERROR_INVALID_ROW,
+        Error::UnknownShape => BIHULL_ERROR_UNKNOWN_SHAPE,
         _ => BIHULL_ERROR_INTERNAL,
     }
 }

@@ -10,6 +10,7 @@
 static_assert(sizeof(BihullBounds) == 48 && sizeof(BihullPoint) == 24 && sizeof(BihullSplit) == 16, "");
 static_assert(offsetof(BihullSeparation, status) == 40 && offsetof(BihullSeparation, piece) == 48, "");
 static_assert(offsetof(BihullCone, piece) == 96, "");
+static_assert(sizeof(BihullJointSet) == 8 * sizeof(size_t) && offsetof(BihullJointSeparation, result) == 16, "");
 
 static const BihullBounds unit = {0, 1, 0, 1, 0, 1}, capped = {0, 1, 0, 1, 0, 0.25};
 static const BihullBounds empty = {0, 1, 0, 1, 2, 3}, crossed = {1, 0, 0, 1, 0, 1};
@@ -84,8 +85,39 @@ static void volumes_splits_and_bounds_are_the_known_ones(void) {
     assert(bihull_tighten(&empty, &bounds) == BIHULL_ERROR_EMPTY && bounds.lx == 0.5);
 }
 
+static void joint_sets_get_answers_or_errors(void) {
+    double bounds[] = {0, 1, 0, 1}, rows[] = {1, 1, 0, 0, 0, 1}, sides[] = {-INFINITY, 1, 0, INFINITY};
+    size_t degrees[] = {2}, factors[] = {0, 1};
+    BihullJointSet set = {2, bounds, 1, degrees, factors, 2, rows, sides};
+    const double above[] = {0.5, 0.5, 0.4}, down[] = {0, 0, -1};
+    double *normal = malloc(3 * sizeof *normal), least;
+    BihullJointSeparation answer;
+    assert(bihull_joint_support(&set, down, &least) == BIHULL_OK && fabs(least + 0.25) < 1e-9);
+    assert(bihull_joint_separate(&set, above, normal, &answer) == BIHULL_OK);
+    assert(answer.result == BIHULL_RESULT_CUT && answer.depth > 0.1 && normal[2] < 0);
+    sides[2] = 0.3;
+    assert(bihull_joint_separate(&set, above, normal, &answer) == BIHULL_OK);
+    assert(answer.result == BIHULL_RESULT_EMPTY && answer.rhs == 1 && normal[2] == 0);
+    sides[2] = NAN;
+    assert(bihull_joint_support(&set, down, &least) == BIHULL_ERROR_INVALID_ROW);
+    set.coefficients = set.sides = NULL;
+    assert(bihull_joint_support(&set, down, &least) == BIHULL_ERROR_NULL_POINTER);
+    set.rows = 0;
+    assert(bihull_joint_separate(&set, above, normal, &answer) == BIHULL_OK);
+    assert(answer.result == BIHULL_RESULT_INSIDE && answer.rhs == 0);
+    assert(bihull_joint_separate(&set, NULL, normal, &answer) == BIHULL_ERROR_NULL_POINTER);
+    assert(bihull_joint_separate(NULL, above, normal, &answer) == BIHULL_ERROR_NULL_POINTER);
+    factors[1] = 0;
+    assert(bihull_joint_support(&set, down, &least) == BIHULL_ERROR_UNKNOWN_SHAPE);
+    factors[1] = 2;
+    assert(bihull_joint_support(&set, down, &least) == BIHULL_ERROR_UNKNOWN_FACTOR);
+    bounds[0] = 2;
+    assert(bihull_joint_support(&set, down, &least) == BIHULL_ERROR_INVALID_BOUNDS);
+    free(normal);
+}
+
 static void every_status_has_words(void) {
-    for (BihullStatus status = BIHULL_OK; status <= BIHULL_ERROR_INTERNAL; ++status) {
+    for (BihullStatus status = BIHULL_OK; status <= BIHULL_ERROR_UNKNOWN_SHAPE; ++status) {
         assert(strcmp(bihull_status_message(status), bihull_status_message(-1)) != 0);
     }
     assert(strchr(bihull_version(), '.'));
@@ -96,6 +128,7 @@ int main(void) {
     null_pointers_are_refused();
     cones_hold_on_the_set();
     volumes_splits_and_bounds_are_the_known_ones();
+    joint_sets_get_answers_or_errors();
     every_status_has_words();
     return 0;
 }

@@ -23,6 +23,9 @@
 //! [`Hull`] prepares one box for many points, and gives its support function, envelopes, cones, volume
 //! and best branching point. [`separate_batch`] serves many products in one call.
 //!
+//! [`JointHull`] takes products together with rows: one product under any rows, one bilinear row, a product of up
+//! to five variables, and a product with its squares.
+//!
 //! # What is guaranteed
 //!
 //! Cuts, [`Hull::facets`], [`Hull::cones`], [`Hull::support`] and [`Bounds::tightened`] hold on all of S in
@@ -40,6 +43,7 @@ mod error;
 mod form;
 mod formulation;
 mod hull;
+mod joint;
 mod quadrant;
 mod roof;
 mod round;
@@ -58,5 +62,6 @@ pub use cut::{Cut, Piece, Separation};
 pub use error::Error;
 pub use formulation::Formulation;
 pub use hull::{Case, Hull};
+pub use joint::{JointCut, JointHull, JointRow, JointSeparation, Shape};
 pub use separate::separate;
 pub use split::Split;

@@ -1,6 +1,6 @@
 """The exact convex hull of a bounded product z = xy, and a global solver built on it.
 
-`separate`, `separate_batch` and `Hull` are the oracle. `Model`, `read` and `solve` are the solver.
+`separate`, `separate_batch`, `Hull` and `JointHull` are the oracle. `Model`, `read` and `solve` are the solver.
 The modules `bihull.scip` and `bihull.gurobi` put the hull into those solvers.
 """
 
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ._core import __version__
 from ._expr import Constraint, Expr, Variable, quicksum
+from ._joint import JointHull, JointSeparation
 from ._model import Model, read
 from ._oracle import Hull, Piece, Result, Separation, Separations, Split, separate, separate_batch
 from ._solve import Outcome, Progress, solve
@@ -17,6 +18,8 @@ __all__ = [
     "Constraint",
     "Expr",
     "Hull",
+    "JointHull",
+    "JointSeparation",
     "Model",
     "Outcome",
     "Piece",

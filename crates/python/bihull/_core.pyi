@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Hull", "Model", "Products", "__version__", "run", "separate_batch", "solve"]
+__all__ = ["Hull", "JointHull", "Model", "Products", "__version__", "run", "separate_batch", "solve"]
 __version__: str
 
 _Floats: TypeAlias = Sequence[float] | NDArray[np.float64]
@@ -22,6 +22,18 @@ class Hull:
     def cones(self) -> list[list[list[float]]]: ...
     def volume(self) -> float: ...
     def best_split(self) -> tuple[float, float] | None: ...
+
+@final
+class JointHull:
+    def __new__(
+        cls,
+        bounds: Sequence[_Floats],
+        terms: Sequence[Sequence[int]],
+        rows: Sequence[tuple[_Floats, _Floats]],
+    ) -> JointHull: ...
+    def shape(self) -> str: ...
+    def separate(self, point: _Floats) -> tuple[int, list[float], float, float]: ...
+    def support(self, normal: _Floats) -> float: ...
 
 @final
 class Products:

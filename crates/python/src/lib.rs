@@ -17,6 +17,7 @@ fn core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<model::Model>()?;
     module.add_class::<oracle::Hull>()?;
+    module.add_class::<oracle::JointHull>()?;
     module.add_class::<products::Products>()?;
     module.add_function(wrap_pyfunction!(oracle::separate_batch, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;

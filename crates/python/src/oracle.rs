@@ -1,6 +1,6 @@
-//! The oracle on one box and on batches.
+//! The oracle on one box, on batches and on joint sets.
 
-use bihull_cuts::{Bounds, Error, Piece, Separation};
+use bihull_cuts::{Bounds, Error, JointRow, JointSeparation, Piece, Separation};
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
@@ -102,5 +102,34 @@ impl Hull {
 
     fn best_split(&self) -> Option<(f64, f64)> {
         self.0.best_split().map(|split| (split.at(), split.volume_after()))
+    }
+}
+
+#[pyclass(frozen, module = "bihull._core")]
+pub struct JointHull(bihull_cuts::JointHull);
+
+#[pymethods]
+impl JointHull {
+    #[new]
+    fn new(bounds: Vec<[f64; 2]>, terms: Vec<Vec<usize>>, rows: Vec<(Vec<f64>, [f64; 2])>) -> PyResult<Self> {
+        let rows: Vec<_> = rows.iter().map(|(a, [lower, upper])| JointRow::new(a, *lower, *upper)).collect();
+        bihull_cuts::JointHull::new(&bounds, &terms, &rows).map(Self).map_err(value_error)
+    }
+
+    fn shape(&self) -> &'static str {
+        self.0.shape().name()
+    }
+
+    /// The code of `bihull.Result`, the coefficients, the right-hand side and the depth.
+    fn separate(&self, point: Vec<f64>) -> PyResult<(u8, Vec<f64>, f64, f64)> {
+        Ok(match self.0.separate(&point).map_err(value_error)? {
+            JointSeparation::Inside => (0, vec![0.0; point.len()], 0.0, 0.0),
+            JointSeparation::Cut(cut) => (1, cut.coefficients().to_vec(), cut.rhs(), cut.depth()),
+            JointSeparation::Empty => (2, vec![0.0; point.len()], 1.0, 0.0),
+        })
+    }
+
+    fn support(&self, normal: Vec<f64>) -> PyResult<f64> {
+        self.0.support(&normal).map_err(value_error)
     }
 }

@@ -36,7 +36,7 @@ def test_a_snippet_runs_or_is_part_of_an_example_that_does(language, code, root,
     exec(code, {})
 
 
-@pytest.mark.parametrize("module", [bihull._oracle, bihull._model])
+@pytest.mark.parametrize("module", [bihull._oracle, bihull._joint, bihull._model])
 def test_docstrings(module):
     result = doctest.testmod(module)
     assert result.attempted and not result.failed

@@ -128,8 +128,16 @@ pub(crate) fn numbers<'a, const N: usize>(
 
 /// Writes `a x + b y + c z + d` without its zero terms.
 pub(crate) fn affine(row: [f64; 4], number: impl Fn(f64) -> String) -> String {
+    linear(row.into_iter().zip(["x", "y", "z", ""]), number)
+}
+
+/// A sum of coefficients times names. The constant has an empty name.
+pub(crate) fn linear<'a>(
+    entries: impl Iterator<Item = (f64, &'a str)>,
+    number: impl Fn(f64) -> String,
+) -> String {
     let mut text = String::new();
-    for (value, name) in row.into_iter().zip(["x", "y", "z", ""]).filter(|&(value, _)| value != 0.0) {
+    for (value, name) in entries.filter(|&(value, _)| value != 0.0) {
         text += match (text.is_empty(), value < 0.0) {
             (true, true) => "-",
             (true, false) => "",

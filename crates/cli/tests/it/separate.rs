@@ -54,6 +54,39 @@ fn a_bad_line_is_named_after_the_good_ones_are_answered() {
     }
 }
 
+const TRIANGLE: &str =
+    r#""bounds": [[0, null], [0, 1]], "terms": [[0, 1]], "rows": [{"coefficients": [1, 1, 0], "upper": 1}]"#;
+
+#[test]
+fn a_json_object_asks_about_a_joint_hull() {
+    let input = format!(
+        "{{{TRIANGLE}, \"point\": [0.5, 0.5, 0.4]}}\n0 1 0 1 2 3 0 0 0\n {{{TRIANGLE}, \"point\": [0.5, 0.5, 0.2]}}"
+    );
+    let answers = separate(input.as_bytes()).objects();
+    assert_eq!(answers[1..], [json!({"result": "empty"}), json!({"result": "inside"})]);
+    assert_eq!(answers[0]["shape"], "polytope");
+    let slack = |point: [f64; 3]| {
+        let activity: f64 = (0..3).map(|k| point[k] * answers[0]["coefficients"][k].as_f64().unwrap()).sum();
+        activity - answers[0]["rhs"].as_f64().unwrap()
+    };
+    assert!(slack([0.5, 0.5, 0.4]) < 0.0 && slack([0.5, 0.5, 0.25]) >= 0.0);
+}
+
+#[test]
+fn a_bad_object_is_refused_with_its_cause() {
+    for (line, cause) in [
+        (format!("{{{TRIANGLE}}}"), "missing field `point`"),
+        (format!("{{{TRIANGLE}, \"point\": [0, 0]}}"), "expected 3 numbers"),
+        (format!("{{{TRIANGLE}, \"row\": []}}"), "unknown field `row`"),
+        (
+            r#"{"bounds": [[0, 1]], "terms": [[0, 0, 0]], "point": [0, 0]}"#.into(),
+            "the set has none of these shapes",
+        ),
+    ] {
+        separate(line.as_bytes()).fails(2, &format!("standard input:1: {cause}"));
+    }
+}
+
 #[test]
 fn an_answer_comes_before_the_next_query() {
     let mut child = start();

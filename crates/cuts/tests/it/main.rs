@@ -7,6 +7,7 @@ mod conic;
 mod exact;
 mod geometry;
 mod input;
+mod joint;
 mod paper;
 mod random;
 mod validity;
