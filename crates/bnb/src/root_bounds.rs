@@ -109,7 +109,7 @@ fn prepare(node: &mut Subproblem<'_>, tighten: bool) -> Result<(), Empty> {
 }
 
 fn converge(node: &mut Subproblem<'_>, relaxation: Cuts) -> f64 {
-    let (mut separators, mut cuts) = (essential_separators(relaxation), Vec::new());
+    let (mut separators, mut cuts) = (essential_separators(node.problem, relaxation), Vec::new());
     for _ in 0..MOST_ROUNDS {
         if node.relax().is_err() || node.relaxed != Relaxed::Optimal || node.run.is_stopped() {
             break;

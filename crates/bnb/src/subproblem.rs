@@ -123,8 +123,8 @@ impl<'a> Subproblem<'a> {
         }
         self.relaxed = if status == Status::Optimal { Relaxed::Optimal } else { Relaxed::Failed };
         if matches!(status, Status::Optimal | Status::Cutoff | Status::Limit) {
-            let bound = (self.lp.engine.bound() + self.problem.offset).next_down();
-            self.bound = self.bound.max(bound);
+            let bound = self.lp.engine.bound();
+            self.raise_bound(bound);
         } else if status == Status::Unbounded {
             status = self.relax_without_objective();
         }
@@ -135,6 +135,15 @@ impl<'a> Subproblem<'a> {
         }
         self.relaxation.record(started, self.bound >= self.run.cutoff());
         self.audit("relaxation", self.check_bound())
+    }
+
+    /// Takes an engine's verified bound, which lacks the objective's constant.
+    pub fn raise_bound(&mut self, bound: f64) {
+        self.bound = self.bound.max((bound + self.problem.offset).next_down());
+    }
+
+    pub fn is_point_integral(&self) -> bool {
+        !self.problem.integers().any(|column| is_fractional(self.point[column]))
     }
 
     /// An unbounded relaxation may still be infeasible; if not, any of its points serves to branch from.
@@ -168,9 +177,7 @@ impl<'a> Subproblem<'a> {
     /// Offers the relaxation's point as a solution if it looks like one, with the products put right or as it is.
     pub fn offer_point(&mut self) -> Result<(), Empty> {
         let problem = self.problem;
-        if self.relaxed == Relaxed::Failed
-            || problem.integers().any(|column| is_fractional(self.point[column]))
-        {
+        if self.relaxed == Relaxed::Failed || !self.is_point_integral() {
             return Ok(());
         }
         let mut point = self.point.clone();

@@ -38,8 +38,16 @@ pub fn find<'a>(problem: &'a Problem) -> Vec<Component<'a>> {
     {
         by_leader.entry(sets.leader(column)).or_default().products.push(product);
     }
+    let mut is_in_cone = vec![false; problem.columns()];
+    let conic_entries = problem.conic_rows.iter().flat_map(|&row| &problem.rows[row as usize].entries);
+    conic_entries.for_each(|&(column, _)| is_in_cone[column as usize] = true);
     let may_branch = |part: &Component<'_>| {
-        !part.products.is_empty() || !part.rows.is_empty() && part.columns.iter().any(|&j| problem.integer[j])
+        // A component's model would not keep a cone as one.
+        if part.columns.iter().any(|&column| is_in_cone[column]) {
+            return false;
+        }
+        part.products.iter().any(|product| !product.is_convex())
+            || !part.rows.is_empty() && part.columns.iter().any(|&j| problem.integer[j])
     };
     let mut components: Vec<_> = by_leader.into_values().filter(may_branch).collect();
     components.sort_by_key(|part| (part.columns.len(), part.columns[0]));

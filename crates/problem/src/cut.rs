@@ -36,6 +36,20 @@ impl Inequality {
         let largest = self.entries.iter().fold(0.0, |most: f64, &(_, a)| most.max(a.abs()));
         self.violation(point) > CUT_VIOLATION * largest.max(0.1 * self.lower.abs())
     }
+
+    /// The same cut, times a power of two if an engine needs that to notice that `point` fails it.
+    /// `None` if the violation is too near to rounding for that.
+    pub fn magnified_for(mut self, point: &[f64]) -> Option<Self> {
+        const MAGNIFICATION: f64 = 1024.0;
+        if self.cuts_off(point) {
+            return Some(self);
+        }
+        let size: f64 = self.entries.iter().map(|&(j, a)| (a * point[j as usize]).abs()).sum();
+        let is_visible = MAGNIFICATION * self.violation(point) > CUT_VIOLATION * size.max(1.0);
+        self.entries.iter_mut().for_each(|entry| entry.1 *= MAGNIFICATION);
+        self.lower *= MAGNIFICATION;
+        is_visible.then_some(self)
+    }
 }
 
 /// A sum of terms, `coefficients · x + constant`, that remembers how large its rounding errors can be.
@@ -80,7 +94,11 @@ impl Combination {
 
     /// Adds a constant that is exact but for a few roundings of its own.
     pub fn add_constant(&mut self, value: f64) {
-        self.constant = self.constant + Rounded::relative(value, rounding(0, 1.0));
+        self.add_rounded_constant(Rounded::relative(value, rounding(0, 1.0)));
+    }
+
+    pub fn add_rounded_constant(&mut self, value: Rounded) {
+        self.constant = self.constant + value;
     }
 
     /// Each column with its coefficient and a bound on that coefficient's error.

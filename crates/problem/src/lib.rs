@@ -7,6 +7,8 @@
 
 pub mod arithmetic;
 pub mod components;
+pub mod cone;
+pub mod convex_program;
 pub mod cut;
 mod disjoint;
 pub mod domain;
@@ -21,4 +23,5 @@ pub mod problem;
 mod propagate;
 pub mod ray;
 pub mod reformulate;
+mod semidefinite;
 pub mod tolerance;

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::cone::{Affine, Cone, Tail};
 use crate::lists::Lists;
 
 /// A sparse linear form: columns with their coefficients.
@@ -51,6 +52,11 @@ impl Product {
         self.x == self.y
     }
 
+    /// Whether tangents alone can enforce it.
+    pub fn is_convex(&self) -> bool {
+        self.is_square() && self.pushed_down && !self.pushed_up
+    }
+
     /// The factor that `factor` multiplies.
     pub fn partner(&self, factor: usize) -> usize {
         self.x + self.y - factor
@@ -67,6 +73,8 @@ impl Product {
 pub enum Definition {
     Sum(Entries),
     Product(usize, usize),
+    /// A square divided by a form that is not negative, and zero where that is.
+    Quotient(Tail, Affine),
 }
 
 /// The first columns are variables of the model; each later one has a [`Definition`].
@@ -81,6 +89,9 @@ pub struct Problem {
     pub rows: Vec<Row>,
     pub products: Vec<Product>,
     pub definitions: Vec<Definition>,
+    pub cones: Vec<Cone>,
+    /// The rows that say no more than some of the cones, in order. The relaxation leaves them out.
+    pub conic_rows: Vec<u32>,
     /// For each column, the rows that hold it, with its coefficient.
     pub rows_of: Lists<(u32, f64)>,
     /// For each column, the products in which it is a factor.
@@ -90,6 +101,8 @@ pub struct Problem {
     /// `objective`, dense.
     pub cost: Vec<f64>,
     by_factors: FxHashMap<(usize, usize), u32>,
+    /// The column of each sum, and whether its row is implied.
+    by_entries: FxHashMap<Vec<(u32, u64)>, (usize, bool)>,
 }
 
 impl Problem {
@@ -112,6 +125,24 @@ impl Problem {
         !self.products_of[column].is_empty()
     }
 
+    /// Whether the column is an integer with two values at most.
+    pub fn is_two_valued(&self, column: usize) -> bool {
+        self.integer[column] && self.upper[column] - self.lower[column] <= 1.0
+    }
+
+    pub fn is_conic(&self, row: usize) -> bool {
+        self.conic_rows.binary_search(&(row as u32)).is_ok()
+    }
+
+    /// Whether the problem has a convex part, and no product that needs a split but squares.
+    pub fn is_mostly_convex(&self) -> bool {
+        let needed = || self.products.iter().filter(|p| !p.implied && (p.pushed_down || p.pushed_up));
+        let convex = self.cones.len() + needed().filter(|p| p.is_convex()).count();
+        let concave = needed().filter(|p| p.is_square() && p.pushed_up).count();
+        let is_exact = |p: &Product| self.is_two_valued(p.x) || self.is_two_valued(p.y);
+        convex > 0 && convex + 1 >= concave && needed().all(|p| p.is_square() || is_exact(p))
+    }
+
     /// The variables that must be integral.
     pub fn integers(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.variables()).filter(|&column| self.integer[column])
@@ -128,6 +159,8 @@ impl Problem {
             point.push(match definition {
                 Definition::Sum(entries) => dot(entries, point),
                 Definition::Product(x, y) => point[*x] * point[*y],
+                Definition::Quotient(tail, u) if u.value(point) > 0.0 => tail.value(point) / u.value(point),
+                Definition::Quotient(..) => 0.0,
             });
         }
     }
@@ -163,12 +196,21 @@ impl Problem {
         z
     }
 
-    /// A new column that stands for `entries`, and the row that says so.
-    pub fn add_sum(&mut self, mut entries: Entries) -> usize {
+    /// The column that stands for `entries`. If there is none, it is added with the row that says so.
+    pub fn sum_column(&mut self, mut entries: Entries, implied: bool) -> usize {
+        if let [(column, 1.0)] = entries[..] {
+            return column as usize;
+        }
+        let key: Vec<_> = entries.iter().map(|&(column, a)| (column, a.to_bits())).collect();
+        // A stated row cannot lean on an implied one.
+        if let Some(&(sum, _)) = self.by_entries.get(&key).filter(|(_, is_implied)| implied || !is_implied) {
+            return sum;
+        }
+        self.by_entries.insert(key, (self.columns(), implied));
         let sum = self.add_column(f64::NEG_INFINITY, f64::INFINITY, self.is_integral(&entries));
         self.definitions.push(Definition::Sum(entries.clone()));
         entries.push((sum as u32, -1.0));
-        self.rows.push(Row { entries, lower: 0.0, upper: 0.0, implied: false });
+        self.rows.push(Row { entries, lower: 0.0, upper: 0.0, implied });
         sum
     }
 

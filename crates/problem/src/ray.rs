@@ -123,6 +123,8 @@ fn paths(problem: &Problem, start: &[Rounded], direction: &[f64]) -> Option<Vec<
         paths.push(match definition {
             Definition::Sum(entries) => Path::lenient_sum(entries, &paths),
             Definition::Product(x, y) => paths[*x].times(paths[*y])?,
+            // Only implied rows hold it.
+            Definition::Quotient(..) => Path::default(),
         });
     }
     Some(paths)

@@ -18,8 +18,9 @@ use crate::alarm::Alarm;
 const LARGE: usize = 1000;
 const CHECK_INTERVAL: Duration = Duration::from_millis(5);
 
-/// Minimise `costs . t` subject to `matrix t + s = sides`, with `s` in `cones`.
+/// Minimise `t . quadratic t / 2 + costs . t` subject to `matrix t + s = sides`, with `s` in `cones`.
 pub(crate) struct Task {
+    pub quadratic: CscMatrix<f64>,
     pub costs: Vec<f64>,
     pub matrix: CscMatrix<f64>,
     pub sides: Vec<f64>,
@@ -52,8 +53,7 @@ impl Task {
     }
 
     fn run_here(self, alarm: Alarm) -> Option<Finished> {
-        let Self { costs, matrix, sides, cones, settings } = self;
-        let quadratic = CscMatrix::zeros((costs.len(), costs.len()));
+        let Self { quadratic, costs, matrix, sides, cones, settings } = self;
         let mut solver = DefaultSolver::new(&quadratic, &costs, &matrix, &sides, &cones, settings).ok()?;
         let (fill, size) = (solver.info.linsolver.nnzL as f64, (costs.len() + sides.len()) as f64);
         let iteration_effort = 150.0 * size + fill * (15.0 + 0.3 * fill.sqrt());

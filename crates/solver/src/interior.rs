@@ -10,6 +10,7 @@ use clarabel::solver::{DefaultSettings, SolverStatus, SupportedConeT};
 use crate::Position;
 use crate::answer::{Answer, Claim};
 use crate::clarabel_run::{Finished, Task};
+use crate::ldl::Element;
 use crate::lists::Lists;
 use crate::program::Program;
 use crate::simplex::column_units;
@@ -58,14 +59,14 @@ struct Conic {
 
 pub(crate) fn solve(program: &Program, units: Units, answer: &mut Answer, report: &mut Report) -> Claim {
     let conic = Conic::new(program, units);
-    let claim = minimise(&program.costs, program, &conic, answer, report);
+    let claim = minimise(&program.costs, &program.hessian, program, &conic, answer, report);
     if claim != Claim::Unbounded {
         return claim;
     }
     // A ray does not show that any point is feasible, so look for one.
     let ray = std::mem::take(&mut answer.ray);
     answer.multipliers.clear();
-    if minimise(&vec![0.0; program.columns()], program, &conic, answer, report) == Claim::Infeasible {
+    if minimise(&vec![0.0; program.columns()], &[], program, &conic, answer, report) == Claim::Infeasible {
         return Claim::Infeasible;
     }
     answer.ray = ray;
@@ -74,20 +75,24 @@ pub(crate) fn solve(program: &Program, units: Units, answer: &mut Answer, report
 
 fn minimise(
     objective: &[f64],
+    hessian: &[Element],
     program: &Program,
     conic: &Conic,
     answer: &mut Answer,
     report: &mut Report,
 ) -> Claim {
-    let mut costs = vec![0.0; conic.variables];
-    for (column, &variable) in conic.variable_of.iter().enumerate().filter(|(_, variable)| **variable != NONE)
-    {
-        costs[variable as usize] = objective[column] * conic.units[column];
-    }
-    let cost_unit = positive_or_one(costs.iter().fold(0.0, |most, cost| greater(most, cost.abs())));
-    costs.iter_mut().for_each(|cost| *cost /= cost_unit);
+    let (mut costs, mut quadratic) = conic.scaled_cost(objective, hessian);
+    let largest = costs.iter().chain(&quadratic.nzval).fold(0.0, |most, cost| greater(most, cost.abs()));
+    let cost_unit = positive_or_one(largest);
+    costs.iter_mut().chain(&mut quadratic.nzval).for_each(|cost| *cost /= cost_unit);
     let matrix = conic.matrix();
-    if !costs.iter().chain(&conic.sides).chain(&matrix.nzval).all(|value| value.is_finite()) {
+    if !costs
+        .iter()
+        .chain(&conic.sides)
+        .chain(&matrix.nzval)
+        .chain(&quadratic.nzval)
+        .all(|value| value.is_finite())
+    {
         return Claim::Failed;
     }
     let settings = DefaultSettings {
@@ -98,7 +103,8 @@ fn minimise(
         tol_feas: INTERIOR,
         ..DefaultSettings::default()
     };
-    let task = Task { costs, matrix, sides: conic.sides.clone(), cones: conic.cones.clone(), settings };
+    let task =
+        Task { quadratic, costs, matrix, sides: conic.sides.clone(), cones: conic.cones.clone(), settings };
     let Some(Finished { solution, effort }) = task.run(&program.alarm) else {
         return Claim::Failed;
     };
@@ -133,6 +139,15 @@ fn minimise(
     claim
 }
 
+/// Whether each column has a cost, or is in a row or a cone. The others are left where they are.
+fn used_columns(program: &Program) -> Vec<bool> {
+    let is_in_lp = |column: usize| program.costs[column] != 0.0 || !program.matrix.column(column).is_empty();
+    let mut is_used: Vec<bool> = (0..program.columns()).map(is_in_lp).collect();
+    program.cones.iter().flat_map(|cone| &cone.columns).for_each(|&column| is_used[column as usize] = true);
+    program.hessian.iter().flat_map(|&(i, j, _)| [i, j]).for_each(|column| is_used[column] = true);
+    is_used
+}
+
 fn positive_or_one(value: f64) -> f64 {
     if value > 0.0 { value } else { 1.0 }
 }
@@ -142,11 +157,15 @@ impl Conic {
         let columns = program.columns();
         let mut conic = Self { units: vec![1.0; columns], ..Self::default() };
         column_units(program, &mut conic.units);
-        for (unit, &(lower, upper)) in conic.units.iter_mut().zip(&program.sides) {
+        let is_used = used_columns(program);
+        for ((unit, &(lower, upper)), is_used) in conic.units.iter_mut().zip(&program.sides).zip(is_used) {
             let origin = 0.0f64.clamp(lower, upper);
             let least_size = if units == Units::Balanced { 1.0 } else { 0.0 };
-            let width =
-                if upper - lower > SLIVER * greater(least_size, origin.abs()) { upper - lower } else { 0.0 };
+            let width = if is_used && upper - lower > SLIVER * greater(least_size, origin.abs()) {
+                upper - lower
+            } else {
+                0.0
+            };
             if width < *unit || (units == Units::Box && width.is_finite()) {
                 *unit = width;
             }
@@ -188,6 +207,31 @@ impl Conic {
             conic.cones.push(SupportedConeT::SecondOrderConeT(rows.len()));
         }
         conic
+    }
+
+    /// The linear and the quadratic cost in Clarabel's variables.
+    fn scaled_cost(&self, objective: &[f64], hessian: &[Element]) -> (Vec<f64>, CscMatrix<f64>) {
+        let mut slopes = objective.to_vec();
+        let (mut rows, mut columns, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        for &(i, j, a) in hessian {
+            slopes[i] += a * self.origins[j];
+            slopes[j] += a * self.origins[i];
+            if self.variable_of[i] != NONE && self.variable_of[j] != NONE {
+                rows.push(self.variable_of[i] as usize);
+                columns.push(self.variable_of[j] as usize);
+                values.push(if i == j { 2.0 } else { 1.0 } * a * self.units[i] * self.units[j]);
+            }
+        }
+        let mut costs = vec![0.0; self.variables];
+        for (column, &variable) in
+            self.variable_of.iter().enumerate().filter(|(_, variable)| **variable != NONE)
+        {
+            costs[variable as usize] = slopes[column] * self.units[column];
+        }
+        if values.is_empty() {
+            return (costs, CscMatrix::zeros((self.variables, self.variables)));
+        }
+        (costs, CscMatrix::new_from_triplets(self.variables, self.variables, rows, columns, values))
     }
 
     fn largest(&self, entries: &[Entry]) -> f64 {

@@ -4,6 +4,7 @@
 //! constraint `columns + i` is the row in slot `i`.
 
 use crate::alarm::Alarm;
+use crate::ldl::Element;
 use crate::matrix::Matrix;
 use crate::sparse::Entry;
 
@@ -37,6 +38,10 @@ pub(crate) struct Program {
     pub sides: Vec<(f64, f64)>,
     pub matrix: Matrix,
     pub cones: Vec<Cone>,
+    /// Terms `a x_i x_j` that Clarabel adds to the costs.
+    pub hessian: Vec<Element>,
+    /// For each column, or for none, a factor c >= 0 of a term `c x²` that proofs add to the costs.
+    pub curvatures: Vec<f64>,
     /// How many constraints no real number meets.
     pub contradictions: usize,
     /// Stops a solve early.

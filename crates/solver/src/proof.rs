@@ -75,6 +75,13 @@ pub(crate) fn head_in_cone(multiplier: &[f64]) -> f64 {
     multiplier[0].max(norm * (1.0 + 4.0 * f64::EPSILON * multiplier.len() as f64))
 }
 
+/// A lower bound on `slope x + curvature x²` over a range. The vertex is rounded, but its error counts only squared.
+fn least_of_parabola(slope: f64, curvature: f64, lower: f64, upper: f64) -> f64 {
+    let x = (-0.5 * slope / curvature).clamp(lower, upper);
+    let (linear, quadratic) = (slope * x, curvature * x * x);
+    linear + quadratic - 4.0 * f64::EPSILON * (linear.abs() + quadratic)
+}
+
 impl Prover {
     /// Returns a lower bound, minus infinity at worst, and writes the reduced costs that go with it.
     /// `point` only tells which bounds are remote.
@@ -92,6 +99,13 @@ impl Prover {
         for (column, (((residual, &(lower, upper)), reduced_cost), value)) in columns.enumerate() {
             let (least, most) = (residual.value - residual.error(), residual.value + residual.error());
             *reduced_cost = greater(0.0, least) + lesser(0.0, most);
+            if let Some(&curvature) = program.curvatures.get(column).filter(|&&curvature| curvature > 0.0) {
+                *reduced_cost = 0.0;
+                let [first, second] =
+                    [least, most].map(|slope| least_of_parabola(slope, curvature, lower, upper));
+                total.add(lesser(first, second));
+                continue;
+            }
             let (reach, size) = (greater(-lower, upper), greater(1.0, value.abs()));
             let at_lower = lesser(least * lower, most * lower);
             let at_upper = lesser(least * upper, most * upper);

@@ -1,6 +1,7 @@
 //! The public face of a relaxation: edits and queries. Solving is in `solve`.
 
 use crate::answer::Answer;
+use crate::ldl::Element;
 use crate::program::{Cone, Program};
 use crate::proof::Prover;
 use crate::simplex::Simplex;
@@ -158,6 +159,17 @@ impl Relaxation {
             "a misshapen cone"
         );
         self.program.cones.push(Cone { columns: columns.to_vec(), coefficients: rows.concat() });
+    }
+
+    /// Adds the convex sum of terms `a x_i x_j`, with i <= j, to the cost. Only Clarabel holds them, and no proof does:
+    /// state a separable function below the cost with [`Relaxation::set_curvatures`], and prove that.
+    pub fn set_quadratic_cost(&mut self, terms: Vec<Element>) {
+        self.program.hessian = terms;
+    }
+
+    /// Adds `c x²`, with c >= 0, for each column to the cost that bounds are proved for.
+    pub fn set_curvatures(&mut self, curvatures: Vec<f64>) {
+        self.program.curvatures = curvatures;
     }
 
     /// Removes all cones.

@@ -56,6 +56,12 @@ impl Relaxation {
         *self.outcome.bound.insert(bound)
     }
 
+    /// As [`Relaxation::bound`], but computed afresh, for the costs and bounds as they are now.
+    pub fn prove_again(&mut self) -> f64 {
+        self.outcome.bound = None;
+        self.bound()
+    }
+
     /// Safe reduced costs `r` that go with [`Relaxation::bound`]: every feasible point costs at
     /// least `bound + r[j] * (x[j] - b)`, where `b` is the lower bound if `r[j] > 0`, else the upper.
     pub fn reduced_costs(&mut self) -> &[f64] {

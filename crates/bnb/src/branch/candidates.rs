@@ -72,7 +72,8 @@ impl Candidates {
         }
         self.violations.measure(node);
         self.add_spatial(node, with_products, false);
-        if self.list.iter().all(|candidate| candidate.kind == Kind::Product) {
+        // A split of z alone cannot end the search, so its square's factor must then stand in.
+        if !self.list.is_empty() && self.list.iter().all(|candidate| candidate.kind == Kind::Product) {
             self.add_spatial(node, false, true);
         }
         if node.options().branching == Branching::Product {

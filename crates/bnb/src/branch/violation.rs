@@ -47,7 +47,8 @@ impl Violations {
             {
                 continue;
             }
-            if self.is_to_blame(problem, z, shift) {
+            let is_needed = if shift > 0.0 { product.pushed_down } else { product.pushed_up };
+            if is_needed && self.is_to_blame(problem, z, shift) {
                 let (size, worth) = (shift.abs() / node.root_width(z), shift.abs() * node.price(z));
                 self.found.push(Violation {
                     product: index,
@@ -76,7 +77,11 @@ impl Violations {
             let row = &problem.rows[index];
             let value = dot(&row.entries, &self.true_point);
             let overshoot = value - value.max(row.lower).min(row.upper);
-            if row.implied || overshoot.abs() <= VIOLATION * scale(value) { 0.0 } else { overshoot }
+            if row.implied || problem.is_conic(index) || overshoot.abs() <= VIOLATION * scale(value) {
+                0.0
+            } else {
+                overshoot
+            }
         })
     }
 }

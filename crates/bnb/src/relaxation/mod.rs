@@ -9,6 +9,7 @@ use bihull_solver::{Engine, Limits, Position, Relaxation, RowId, Status};
 
 pub(crate) use self::warm_start::WarmStart;
 use crate::options::{Cuts, Options};
+use bihull_problem::cone::Cone;
 use bihull_problem::cut::Inequality;
 use bihull_problem::domain::Domain;
 use bihull_problem::envelope::{self, Corner, Envelope};
@@ -69,8 +70,14 @@ impl<'a> Lp<'a> {
         for &(column, cost) in &problem.objective {
             engine.set_cost(column as usize, cost);
         }
-        let rows =
-            problem.rows.iter().map(|row| engine.add_row(&row.entries, row.lower, row.upper)).collect();
+        let mut rows = Vec::new();
+        for (index, row) in problem.rows.iter().enumerate() {
+            rows.push(if problem.is_conic(index) {
+                engine.add_row(&[], f64::NEG_INFINITY, f64::INFINITY)
+            } else {
+                engine.add_row(&row.entries, row.lower, row.upper)
+            });
+        }
         Self {
             problem,
             engine,
@@ -89,7 +96,7 @@ impl<'a> Lp<'a> {
     pub fn solve(&mut self, domain: &Domain<'_>, limits: Limits) -> Status {
         self.follow(domain);
         if self.conic {
-            self.add_all_envelopes(domain);
+            self.add_needed_envelopes(domain);
             self.renew_cones(domain);
         }
         loop {
@@ -167,6 +174,30 @@ impl<'a> Lp<'a> {
         grew
     }
 
+    /// Adds the envelopes on the sides that the relaxation presses against, but for those that a square's cone implies.
+    fn add_needed_envelopes(&mut self, domain: &Domain<'_>) {
+        for (index, product) in self.problem.products.iter().enumerate() {
+            let below = [0, 1].into_iter().filter(|_| product.pushed_down && !product.is_square());
+            for corner in below.chain([2, 3].into_iter().filter(|_| product.pushed_up)) {
+                self.add_envelope(index, corner, domain);
+            }
+        }
+    }
+
+    /// Solves once by Clarabel, with the cones. There is no fallback, and a bound may need [`Self::prove_on`].
+    pub fn solve_conic(&mut self, domain: &Domain<'_>) -> Status {
+        self.follow(domain);
+        self.add_needed_envelopes(domain);
+        self.renew_cones(domain);
+        self.engine.solve(Limits::default())
+    }
+
+    /// The bound that the last solve's multipliers prove on a narrower box.
+    pub fn prove_on(&mut self, domain: &Domain<'_>) -> f64 {
+        self.follow(domain);
+        self.engine.prove_again()
+    }
+
     fn add_violated_envelopes(&mut self, domain: &Domain<'_>) -> bool {
         let mut grew = false;
         for (index, product) in self.problem.products.iter().enumerate() {
@@ -187,15 +218,19 @@ impl<'a> Lp<'a> {
 
     fn renew_cones(&mut self, domain: &Domain<'_>) {
         self.engine.clear_cones();
+        for (columns, rows) in self.problem.cones.iter().map(Cone::as_norm) {
+            self.engine.add_cone(&columns, &rows.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        }
         for product in &self.problem.products {
             let [x, y, z] = product.columns().map(|column| column as u32);
-            if product.is_square() {
+            if product.is_square() && product.pushed_down {
                 // z >= x² is |(2mx, z - m²)| <= z + m² for any m; a power of two near |x| is exact and well scaled.
                 let reach = domain.lower[product.x].abs().max(domain.upper[product.x].abs());
                 let m = if reach.is_normal() { reach.log2().round().clamp(-10.0, 10.0).exp2() } else { 1.0 };
                 self.engine
                     .add_cone(&[x, z], &[&[0.0, 1.0, m * m], &[2.0 * m, 0.0, 0.0], &[0.0, 1.0, -m * m]]);
             } else if self.hull_cones
+                && !product.is_square()
                 && let Some(bounds) = domain.product_bounds(product).filter(|b| b.product_bounds_matter())
             {
                 for cone in Hull::new(&bounds).cones() {

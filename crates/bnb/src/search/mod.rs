@@ -1,6 +1,7 @@
 //! One search from start to end: reformulate, process the root, then share the tree among the workers.
 
 mod components;
+mod convex;
 #[cfg(test)]
 mod heuristic_tests;
 mod host;
@@ -36,6 +37,11 @@ pub(crate) fn solve(
     callback: Option<Callback<'_>>,
 ) -> Result<Outcome, Error> {
     let scope = Scope::default();
+    if let Some(outcome) =
+        plugins.is_empty().then(|| convex::solve_program(model, options, callback, &scope)).flatten()
+    {
+        return Ok(outcome);
+    }
     let (exact, _) = search(model, options, plugins, callback, &scope)?;
     let is_undecided = exact.status == Status::Unknown && exact.solution.is_none() && exact.bound.is_finite();
     if exact.status != Status::Infeasible && !is_undecided {

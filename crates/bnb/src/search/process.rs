@@ -5,10 +5,10 @@ use std::time::Instant;
 use bihull_local::Heuristic;
 use bihull_problem::domain::{Empty, Range};
 
-use super::components;
 use super::host::{InnerSearch, give_turn};
 use super::rounds::Rounds;
-use super::techniques::{self, COMPONENTS, EARLY_HEURISTICS, HEURISTICS, Plugins};
+use super::techniques::{self, COMPONENTS, CONVEX_ROOT, EARLY_HEURISTICS, HEURISTICS, Plugins};
+use super::{components, convex};
 use crate::branch::{self, Brancher, Decision, Split};
 use crate::outcome::Statistic;
 use crate::subproblem::{Relaxed, Subproblem};
@@ -26,6 +26,7 @@ pub(super) struct Processor<'p> {
     search_inside: InnerSearch,
     /// Whether the root may search independent components apart, which hides them from a caller's plug-ins.
     may_decompose: bool,
+    is_mostly_convex: bool,
     /// The statistics of what runs once, at the root.
     root_steps: Vec<Statistic>,
 }
@@ -42,6 +43,7 @@ impl<'p> Processor<'p> {
             may_decompose: plugins.is_empty()
                 && run.scope.work_limit.is_none()
                 && run.options.uses(COMPONENTS),
+            is_mostly_convex: node.problem.is_mostly_convex(),
             root_steps: Vec::new(),
         }
     }
@@ -79,6 +81,9 @@ impl<'p> Processor<'p> {
     /// Raises the node's bound until it closes or is better split. `None` if it can be neither.
     fn bound_and_branch(&mut self, node: &mut Subproblem<'_>, blind: u8) -> Result<Option<Split>, Empty> {
         let (is_root, mut solves, mut passes) = (node.depth == 0, 0, 0);
+        if is_root {
+            self.start_convex_root(node)?;
+        }
         loop {
             node.propagate()?;
             node.relax()?;
@@ -103,6 +108,9 @@ impl<'p> Processor<'p> {
                 }
                 self.find_points(node)?;
             }
+            if self.is_mostly_convex && node.is_point_integral() && self.rounds.refine(node) {
+                continue;
+            }
             passes += 1;
             if self.tighten(node, passes)? {
                 if is_root {
@@ -117,9 +125,26 @@ impl<'p> Processor<'p> {
                 Decision::Undecided if node.uses_stand_ins && !node.stand_ins.is_empty() => {
                     node.uses_stand_ins = false;
                 }
-                Decision::Undecided => return Ok(branch::blind(&Node::new(node), blind)),
+                Decision::Undecided => {
+                    if !self.rounds.refine(node) {
+                        return Ok(branch::blind(&Node::new(node), blind));
+                    }
+                }
             }
         }
+    }
+
+    fn start_convex_root(&mut self, node: &mut Subproblem<'_>) -> Result<(), Empty> {
+        let has_convex_part = self.is_mostly_convex || !node.problem.cones.is_empty();
+        if !has_convex_part || !convex::is_enabled(node.run.options) {
+            return Ok(());
+        }
+        node.propagate()?;
+        let (started, mut statistic) = (Instant::now(), Statistic::named(CONVEX_ROOT));
+        let result = convex::start_root(node);
+        statistic.record(started, node.bound.is_finite());
+        self.root_steps.push(statistic);
+        result
     }
 
     pub fn find_early_point(&mut self, node: &mut Subproblem<'_>) {

@@ -21,6 +21,7 @@ const MOST_ROUNDS: u32 = 8;
 const LEAST_ROOT_GAIN: f64 = 0.01;
 const MOST_STALLS: u32 = 2;
 const MOST_ROOT_ROUNDS: u32 = 100;
+const MOST_REFINEMENTS: u32 = 200;
 
 struct Source<'a> {
     technique: Technique<dyn Separator + 'a>,
@@ -32,6 +33,7 @@ struct Source<'a> {
 }
 
 pub(super) struct Rounds<'a> {
+    /// The tangents come first.
     sources: Vec<Source<'a>>,
     /// Cuts of the root that left the relaxation. They hold everywhere, and return when violated.
     pub pool: Vec<Arc<Inequality>>,
@@ -40,6 +42,7 @@ pub(super) struct Rounds<'a> {
     added: Vec<(usize, RowId, f64)>,
     round: u32,
     stalls: u32,
+    refinements: u32,
     /// The bound before this node's first round, and before its last.
     first_bound: f64,
     last_bound: f64,
@@ -49,7 +52,7 @@ pub(super) struct Rounds<'a> {
 impl<'a> Rounds<'a> {
     pub fn new(node: &Subproblem<'_>, plugins: &Plugins<'a>) -> Self {
         let source = |technique, backoff| Source { technique, backoff, is_running: false, has_paid: false };
-        let essential = techniques::essential_separators(node.run.options.cuts);
+        let essential = techniques::essential_separators(node.problem, node.run.options.cuts);
         let always = essential.into_iter().chain(plugins.make_separators()).map(|t| source(t, None));
         let optional = techniques::optional_separators(node.run).into_iter();
         Self {
@@ -59,6 +62,7 @@ impl<'a> Rounds<'a> {
             added: Vec::new(),
             round: 0,
             stalls: 0,
+            refinements: 0,
             first_bound: 0.0,
             last_bound: 0.0,
             found: Vec::new(),
@@ -79,7 +83,7 @@ impl<'a> Rounds<'a> {
             }
             (source.is_running, source.has_paid) = (false, false);
         }
-        (self.round, self.stalls) = (0, 0);
+        (self.round, self.stalls, self.refinements) = (0, 0, 0);
     }
 
     /// Runs a round if one is worthwhile, and says whether it added cuts.
@@ -117,6 +121,26 @@ impl<'a> Rounds<'a> {
             }
         }
         self.round += 1;
+        node.lp.cuts().len() > held
+    }
+
+    /// Adds the tangents that the point fails, however little they promise, and says whether there were any.
+    /// A convex part is never split, so this is how a node that is otherwise done comes to its end.
+    pub fn refine(&mut self, node: &mut Subproblem<'_>) -> bool {
+        self.refinements += 1;
+        if node.relaxed != Relaxed::Optimal || self.refinements > MOST_REFINEMENTS {
+            return false;
+        }
+        let (held, tangents) = (node.lp.cuts().len(), &mut self.sources[0].technique);
+        tangents.call(|separator| {
+            Node::lend(node, |view| separator.separate(view, &mut self.found));
+            Some(!self.found.is_empty())
+        });
+        for Cut(cut) in self.found.drain(..) {
+            if let Some(cut) = cut.magnified_for(&node.point) {
+                node.lp.add_cut(Arc::new(cut));
+            }
+        }
         node.lp.cuts().len() > held
     }
 

@@ -3,13 +3,13 @@
 use bihull_local::{
     Alternation, Coordinate, Heuristic, LocalSearch, Multistart, Neighbourhoods, Setting, TrivialPoints,
 };
-use bihull_problem::inequalities::{Eigenvectors, Family, OddCycles};
+use bihull_problem::inequalities::{Eigenvectors, Family, OddCycles, Tangents};
 use bihull_problem::problem::Problem;
 use bihull_problem::reformulate;
 
 use crate::branch::{self, BranchingRule};
 use crate::options::Cuts;
-use crate::separate::{FamilyCuts, HullCuts, Separator, Tangents};
+use crate::separate::{FamilyCuts, HullCuts, Separator};
 use crate::shared::Run;
 use crate::technique::Technique;
 use crate::tighten::{Optimisation, Probing, ReducedCost, Tightener};
@@ -50,6 +50,7 @@ pub(super) const EARLY_HEURISTICS: &[HeuristicEntry] = &[
     ("local-search", LocalSearch::create),
 ];
 
+pub(super) const CONVEX_ROOT: &str = "convex-root";
 pub(super) const COMPONENTS: &str = "components";
 
 /// The names that [`Options::disabled`](crate::Options::disabled) accepts.
@@ -62,7 +63,7 @@ pub fn techniques() -> Vec<&'static str> {
             names.push(name);
         }
     }
-    names.extend([COMPONENTS, branch::STRONG]);
+    names.extend([CONVEX_ROOT, COMPONENTS, branch::STRONG]);
     names
 }
 
@@ -77,8 +78,12 @@ fn enabled<M, T: ?Sized>(
 }
 
 /// The separators that relax the products themselves, and run at every node.
-pub(crate) fn essential_separators<'p>(relaxation: Cuts) -> Vec<Technique<dyn Separator + 'p>> {
-    let mut separators: Vec<Technique<dyn Separator>> = vec![Technique::new("tangent", Box::new(Tangents))];
+pub(crate) fn essential_separators<'p>(
+    problem: &Problem,
+    relaxation: Cuts,
+) -> Vec<Technique<dyn Separator + 'p>> {
+    let mut separators: Vec<Technique<dyn Separator>> =
+        vec![Technique::new("tangent", separator_of(Box::new(Tangents::new(problem))))];
     if relaxation == Cuts::Hull {
         separators.push(Technique::new("hull", Box::new(HullCuts)));
     }

@@ -2,13 +2,11 @@
 
 mod family;
 mod hull;
-mod tangent;
 
 use bihull_problem::cut::Inequality;
 
 pub(crate) use self::family::FamilyCuts;
 pub(crate) use self::hull::{HullCuts, hull_cut};
-pub(crate) use self::tangent::Tangents;
 use crate::view::Node;
 
 /// A linear inequality on columns that every solution in a node's box meets.

@@ -2,9 +2,11 @@
 
 mod cycle;
 mod eigenvector;
+mod tangent;
 
 pub use self::cycle::OddCycles;
 pub use self::eigenvector::Eigenvectors;
+pub use self::tangent::Tangents;
 use crate::cut::Inequality;
 use crate::domain::Domain;
 

@@ -33,7 +33,7 @@ fn multipliers(problem: &Problem) -> Vec<(usize, usize, usize)> {
     let mut pairs = Vec::new();
     let (mut count, mut partners) = (vec![0; problem.columns()], Vec::new());
     let mut steps = 0;
-    for (index, row) in problem.rows.iter().enumerate().filter(|(_, row)| row.is_equality()) {
+    for (index, row) in problem.rows.iter().enumerate().filter(|(_, row)| row.is_equality() && !row.implied) {
         steps += row.entries.iter().map(|&(y, _)| problem.products_of[y as usize].len()).sum::<usize>();
         if steps > MOST_STEPS {
             break;

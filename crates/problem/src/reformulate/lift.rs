@@ -1,64 +1,67 @@
 //! Lifting: one column for each distinct product, so that every row is linear.
 
-use rustc_hash::FxHashMap;
-
+use super::cones::{self, Candidate};
 use super::form::{Form, merge_terms};
 use super::program::{Constraint, Program, intersect};
-use super::squares::{self, Curvature};
-use super::{Shortcut, Watch};
+use super::{Shortcut, Watch, squares};
 use crate::arithmetic::Rounded;
 use crate::problem::{Entries, Problem, Row};
+use crate::semidefinite::Square;
+
+/// Which structure lifting looks for.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Finds {
+    pub squares: bool,
+    pub cones: bool,
+}
+
+pub(super) struct Lifted {
+    /// It is indexed.
+    pub problem: Problem,
+    /// The variable behind each of its first columns.
+    pub kept: Vec<usize>,
+    pub cones: Vec<Candidate>,
+}
 
 struct Lifter {
     problem: Problem,
     /// The column of each variable that is left.
     column: Vec<u32>,
-    /// The column of each linear form that is squared.
-    sums: FxHashMap<Vec<(u32, u64)>, usize>,
-    finds_squares: bool,
+    finds: Finds,
+    cones: Vec<Candidate>,
 }
 
-/// The indexed problem, and the variable behind each of its first columns.
-pub(super) fn lift(
-    program: &Program,
-    finds_squares: bool,
-    watch: &Watch,
-) -> Result<(Problem, Vec<usize>), Shortcut> {
+pub(super) fn lift(program: &Program, finds: Finds, watch: &Watch) -> Result<Lifted, Shortcut> {
     let kept: Vec<usize> =
         (0..program.lower.len()).filter(|&variable| !program.is_eliminated[variable]).collect();
     let column = vec![0; program.lower.len()];
-    let mut lifter =
-        Lifter { problem: Problem::default(), column, sums: FxHashMap::default(), finds_squares };
+    let mut lifter = Lifter { problem: Problem::default(), column, finds, cones: Vec::new() };
     for &variable in &kept {
         let [lower, upper] = program.bounds(variable);
         lifter.column[variable] = lifter.problem.add_column(lower, upper, program.integer[variable]) as u32;
     }
-    let rows: Vec<&Constraint> =
-        program.constraints.iter().filter(|row| !lifter.names_product(row)).collect();
-    for row in rows {
-        let [lower, upper] = row.sides();
-        let entries = lifter.linearise(&row.form, Curvature::helpful(lower, upper), watch)?;
-        let problem = &mut lifter.problem;
-        if let &[(column, a)] = &*entries {
-            let column = column as usize;
-            let bounds = [problem.lower[column], problem.upper[column]];
-            let a = Rounded::relative(a, row.form.blur);
-            if let Ok([lower, upper]) = intersect(bounds, a, [lower, upper], problem.integer[column]) {
-                (problem.lower[column], problem.upper[column]) = (lower, upper);
-                continue;
-            }
+    let mut rows = Vec::new();
+    for row in &program.constraints {
+        if !lifter.name_product(row) {
+            rows.push((row, lifter.on_columns(&row.form)));
         }
-        problem.rows.push(Row { entries, lower, upper, implied: false });
     }
-    lifter.problem.objective = lifter.linearise(&program.objective, Curvature::Convex, watch)?;
+    for (row, form) in &rows {
+        lifter.add_row(form, row.sides(), watch)?;
+    }
+    let objective = lifter.on_columns(&program.objective);
+    lifter.problem.objective = lifter.linearise(&objective, Some(1.0), false, watch)?;
     lifter.problem.offset = program.objective.constant;
+    for (row, form) in rows.iter().filter(|(_, form)| finds.squares && !form.quadratic.is_empty()) {
+        lifter.add_convex_sides(form, row.sides(), watch)?;
+    }
     lifter.problem.index();
-    Ok((lifter.problem, kept))
+    Ok(Lifted { problem: lifter.problem, kept, cones: lifter.cones })
 }
 
 impl Lifter {
     /// Makes w the column of xy if the row says `xy = w`, so that w's bounds are the product's.
-    fn names_product(&mut self, row: &Constraint) -> bool {
+    fn name_product(&mut self, row: &Constraint) -> bool {
         let (&[(w, a)], &[((x, y), b)], [0.0, 0.0]) = (&*row.form.linear, &*row.form.quadratic, row.sides())
         else {
             return false;
@@ -73,18 +76,72 @@ impl Lifter {
         names_product
     }
 
-    fn linearise(&mut self, form: &Form, helpful: Curvature, watch: &Watch) -> Result<Entries, Shortcut> {
-        watch.tick()?;
+    fn on_columns(&self, form: &Form) -> Form {
         let column = |variable: u32| self.column[variable as usize];
-        let mut entries: Entries = form.linear.iter().map(|&(x, a)| (column(x), a)).collect();
-        if form.quadratic.is_empty() {
+        let linear = form.linear.iter().map(|&(x, a)| (column(x), a)).collect();
+        let quadratic = form.quadratic.iter().map(|&((x, y), a)| ((column(x), column(y)), a)).collect();
+        Form { linear, quadratic, ..*form }
+    }
+
+    /// A row that comes to one column becomes bounds on it.
+    fn add_row(&mut self, form: &Form, [lower, upper]: [f64; 2], watch: &Watch) -> Result<(), Shortcut> {
+        let convex_sign = squares::convex_sign(lower, upper);
+        let entries = self.linearise(form, convex_sign, false, watch)?;
+        let problem = &mut self.problem;
+        if let &[(column, a)] = &*entries {
+            let column = column as usize;
+            let (bounds, a) =
+                ([problem.lower[column], problem.upper[column]], Rounded::relative(a, form.blur));
+            if let Ok([lower, upper]) = intersect(bounds, a, [lower, upper], problem.integer[column]) {
+                (problem.lower[column], problem.upper[column]) = (lower, upper);
+                return Ok(());
+            }
+        }
+        let whole_row = convex_sign.map(|_| problem.rows.len());
+        problem.rows.push(Row { entries, lower, upper, implied: false });
+        if self.finds.cones {
+            let cones = [(upper, 1.0), (lower, -1.0)].map(|(side, sign)| cones::recognise(form, side, sign));
+            self.cones.extend(cones.into_iter().flatten().map(|cone| Candidate { cone, whole_row }));
+        }
+        Ok(())
+    }
+
+    /// A row with two sides keeps its products. If one side is convex, that gets a second row, of squares.
+    fn add_convex_sides(
+        &mut self,
+        form: &Form,
+        [lower, upper]: [f64; 2],
+        watch: &Watch,
+    ) -> Result<(), Shortcut> {
+        if squares::convex_sign(lower, upper).is_some() {
+            return Ok(());
+        }
+        let found = |sign| squares::extract(&mut form.quadratic.clone(), sign, &self.problem).len();
+        let anyway = found(None);
+        let sides = [(1.0, f64::NEG_INFINITY, upper), (-1.0, lower, f64::INFINITY)];
+        let convex: Vec<_> = sides.into_iter().filter(|side| found(Some(side.0)) > anyway).collect();
+        for (sign, lower, upper) in convex {
+            let entries = self.linearise(form, Some(sign), true, watch)?;
+            self.problem.rows.push(Row { entries, lower, upper, implied: true });
+        }
+        Ok(())
+    }
+
+    fn linearise(
+        &mut self,
+        form: &Form,
+        convex_sign: Option<f64>,
+        implied: bool,
+        watch: &Watch,
+    ) -> Result<Entries, Shortcut> {
+        watch.tick()?;
+        let (mut entries, mut quadratic) = (form.linear.clone(), form.quadratic.clone());
+        if quadratic.is_empty() {
             return Ok(entries);
         }
-        let mut quadratic: Vec<_> =
-            form.quadratic.iter().map(|&((x, y), a)| ((column(x), column(y)), a)).collect();
-        if self.finds_squares {
-            for (weight, base) in squares::extract(&mut quadratic, helpful, &self.problem) {
-                let base = self.sum_column(base);
+        if self.finds.squares {
+            for Square { weight, base } in squares::extract(&mut quadratic, convex_sign, &self.problem) {
+                let base = self.problem.sum_column(base, implied) as u32;
                 quadratic.push(((base, base), weight));
             }
         }
@@ -93,33 +150,26 @@ impl Lifter {
             let (x, y, problem) = (x as usize, y as usize, &mut self.problem);
             let is_own_square =
                 x == y && problem.integer[x] && problem.lower[x] >= 0.0 && problem.upper[x] <= 1.0;
-            entries.push((if is_own_square { x } else { problem.product_column(x, y, false) } as u32, a));
+            entries.push((if is_own_square { x } else { problem.product_column(x, y, implied) } as u32, a));
         }
         merge_terms(&mut entries);
         Ok(entries)
     }
-
-    fn sum_column(&mut self, entries: Entries) -> u32 {
-        if let &[(column, 1.0)] = &*entries {
-            return column;
-        }
-        let key = entries.iter().map(|&(column, a)| (column, a.to_bits())).collect();
-        *self.sums.entry(key).or_insert_with(|| self.problem.add_sum(entries)) as u32
-    }
 }
 
-/// Finds on which sides of xy the relaxation would like each z to be. Call it before any bound is derived.
-pub(super) fn find_needed_sides(problem: &mut Problem) {
+/// Finds on which sides of xy the relaxation would like each z to be. `stated` has the bounds of the lifted
+/// columns before any was derived.
+pub(super) fn find_needed_sides(problem: &mut Problem, stated: &[[f64; 2]]) {
     for index in 0..problem.products.len() {
         let product = problem.products[index];
         let (z, is_factor) = (product.z, problem.is_factor(product.z));
-        let lower_is_free =
-            problem.lower[z] == f64::NEG_INFINITY || (product.is_square() && problem.lower[z] <= 0.0);
+        let [lower, upper] = stated[z];
+        let lower_is_free = lower == f64::NEG_INFINITY || (product.is_square() && lower <= 0.0);
         // Branching moves the bounds of an integer either way.
         let is_factor = is_factor || (z < problem.variables() && problem.integer[z]);
-        let mut down = is_factor || problem.cost[z] > 0.0 || problem.upper[z].is_finite();
+        let mut down = is_factor || problem.cost[z] > 0.0 || upper.is_finite();
         let mut up = is_factor || problem.cost[z] < 0.0 || !lower_is_free;
-        for &(row, a) in &problem.rows_of[z] {
+        for &(row, a) in problem.rows_of[z].iter().filter(|(row, _)| !problem.is_conic(*row as usize)) {
             let Row { lower, upper, .. } = problem.rows[row as usize];
             let (holds_down, holds_up) = if a > 0.0 { (upper, lower) } else { (lower, upper) };
             (down, up) = (down || holds_down.is_finite(), up || holds_up.is_finite());

@@ -1,13 +1,16 @@
 //! From a model to linear rows plus products, and from a point of that problem back to the model.
 
 mod at_bound;
+mod cones;
 mod form;
 mod implied;
 mod lift;
+mod perspective;
 mod presolve;
 mod program;
 mod recentre;
 mod reduce;
+mod rotations;
 mod squares;
 mod substitute;
 mod watch;
@@ -15,6 +18,7 @@ mod watch;
 use bihull_model::{Model, Sense};
 use bihull_solver::Alarm;
 
+use self::lift::{Finds, Lifted};
 use self::program::{Program, Recovery};
 use self::watch::Watch;
 use crate::domain::Empty;
@@ -24,12 +28,15 @@ use crate::problem::Problem;
 const PRESOLVE: &str = "presolve";
 const AT_BOUND: &str = "at-bound";
 const SQUARES: &str = "squares";
+const CONES: &str = "cones";
+const PERSPECTIVE: &str = "perspective";
+const ROTATIONS: &str = "rotations";
 const IMPLIED_PRODUCTS: &str = "implied-products";
 const BIG_M: &str = "big-m";
 
 /// The steps that can be switched off.
 pub fn names() -> impl Iterator<Item = &'static str> {
-    [PRESOLVE, AT_BOUND, SQUARES, IMPLIED_PRODUCTS, BIG_M].into_iter()
+    [PRESOLVE, AT_BOUND, SQUARES, CONES, PERSPECTIVE, ROTATIONS, IMPLIED_PRODUCTS, BIG_M].into_iter()
 }
 
 /// Presolve and propagation take turns at most this often.
@@ -92,7 +99,7 @@ impl From<Empty> for Shortcut {
 
 impl Reformulation {
     pub fn new(model: &Model, request: &Request<'_>) -> Self {
-        let sign = if model.sense() == Sense::Maximize { -1.0 } else { 1.0 };
+        let sign = sign_of(model);
         let watch = Watch::new(request.alarm.clone());
         let program = Program::new(model, sign, request, &watch);
         match program.and_then(|program| Self::build(program, request, &watch)) {
@@ -101,48 +108,36 @@ impl Reformulation {
         }
     }
 
+    /// For a model that is solved without being lifted.
+    pub fn without_columns(model: &Model) -> Self {
+        Self { sign: sign_of(model), ..Self::default() }
+    }
+
     fn build(mut program: Program, request: &Request<'_>, watch: &Watch) -> Result<Self, Shortcut> {
-        let uses = |step: &str| request.uses(step);
         let mut work = WORK_PER_ITEM * program.size() as u64;
-        for turn in (1..=MOST_TURNS).filter(|_| uses(PRESOLVE)) {
-            recentre::run(&mut program);
-            presolve::run(&mut program, watch)?;
-            let (mut problem, kept) = lift::lift(&program, false, watch)?;
-            reduce::propagate(&mut problem, watch)?;
-            let is_useful = |bounds| Program::is_narrow(bounds) || recentre::is_far_off(bounds);
-            if turn == MOST_TURNS || !program.adopt_bounds(&problem, &kept, is_useful) {
-                break;
-            }
-            work += WORK_PER_ITEM * program.size() as u64;
+        if request.uses(PRESOLVE) {
+            work += presolve_in_turns(&mut program, watch)?;
         }
-        let at_bound = uses(AT_BOUND).then(|| at_bound::AtBound::apply(&mut program)).flatten();
-        let (mut problem, kept) = lift::lift(&program, uses(SQUARES), watch)?;
-        lift::find_needed_sides(&mut problem);
+        let at_bound = request.uses(AT_BOUND).then(|| at_bound::AtBound::apply(&mut program)).flatten();
+        let finds = Finds { squares: request.uses(SQUARES), cones: request.uses(CONES) };
+        let Lifted { mut problem, kept, cones } = lift::lift(&program, finds, watch)?;
+        let Program { recoveries, mut events, .. } = program;
+        let stated: Vec<[f64; 2]> = problem.lower.iter().zip(&problem.upper).map(|(&l, &u)| [l, u]).collect();
         reduce::propagate(&mut problem, watch)?;
-        if uses(IMPLIED_PRODUCTS) {
-            let rows = problem.rows.len();
-            implied::multiply_by_open_factors(&mut problem);
-            implied::multiply_equalities(&mut problem);
-            implied::regroup_chains(&mut problem);
-            program.events.add("implied-row", problem.rows.len() - rows);
-            if problem.rows.len() > rows {
-                problem.index();
-            }
-            reduce::propagate(&mut problem, watch)?;
+        if !cones.is_empty() {
+            problem.conic_rows = cones::install(&mut problem, cones);
+            problem.index();
         }
-        reduce::drop_redundant_rows(&mut problem, &mut program.events);
-        if uses(BIG_M) {
-            reduce::tighten_coefficients(&mut problem, &mut program.events);
-        }
-        watch.check()?;
-        problem.index();
+        events.add("cone", problem.cones.len());
+        lift::find_needed_sides(&mut problem, &stated);
+        strengthen(&mut problem, request, &mut events, watch)?;
         log::debug!(
-            "{} columns, {} rows, {} products",
+            "{} columns, {} rows, {} products, {} cones",
             problem.columns(),
             problem.rows.len(),
-            problem.products.len()
+            problem.products.len(),
+            problem.cones.len()
         );
-        let Program { recoveries, events, .. } = program;
         Ok(Self { problem, kept, recoveries, events, at_bound, work, ..Self::default() })
     }
 
@@ -195,6 +190,61 @@ impl Reformulation {
         }
         self.kept.iter().map(|&variable| (variable, all[variable])).collect()
     }
+}
+
+/// 1 if the model minimises, and -1 if it maximises.
+pub(crate) fn sign_of(model: &Model) -> f64 {
+    if model.sense() == Sense::Maximize { -1.0 } else { 1.0 }
+}
+
+/// Presolves and propagates in turns, and returns the effort of all but the first.
+fn presolve_in_turns(program: &mut Program, watch: &Watch) -> Result<u64, Shortcut> {
+    let mut work = 0;
+    for turn in 1..=MOST_TURNS {
+        recentre::run(program);
+        presolve::run(program, watch)?;
+        let Lifted { mut problem, kept, .. } = lift::lift(program, Finds::default(), watch)?;
+        reduce::propagate(&mut problem, watch)?;
+        let is_useful = |bounds| Program::is_narrow(bounds) || recentre::is_far_off(bounds);
+        if turn == MOST_TURNS || !program.adopt_bounds(&problem, &kept, is_useful) {
+            break;
+        }
+        work += WORK_PER_ITEM * program.size() as u64;
+    }
+    Ok(work)
+}
+
+/// Adds what the propagated problem implies, drops what it does not need, and leaves it indexed.
+fn strengthen(
+    problem: &mut Problem,
+    request: &Request<'_>,
+    events: &mut Events,
+    watch: &Watch,
+) -> Result<(), Shortcut> {
+    let steps =
+        [(ROTATIONS, rotations::add_cones as fn(&mut Problem)), (PERSPECTIVE, perspective::add_cones)];
+    for (name, add_cones) in steps.into_iter().filter(|step| request.uses(step.0)) {
+        let cones = problem.cones.len();
+        add_cones(problem);
+        events.add(name, problem.cones.len() - cones);
+    }
+    if request.uses(IMPLIED_PRODUCTS) {
+        let rows = problem.rows.len();
+        implied::multiply_by_open_factors(problem);
+        implied::multiply_equalities(problem);
+        implied::regroup_chains(problem);
+        events.add("implied-row", problem.rows.len() - rows);
+        if problem.rows.len() > rows {
+            problem.index();
+        }
+        reduce::propagate(problem, watch)?;
+    }
+    reduce::drop_redundant_rows(problem, events);
+    if request.uses(BIG_M) {
+        reduce::tighten_coefficients(problem, events);
+    }
+    problem.index();
+    watch.check()
 }
 
 /// Moves each value into its variable's bounds, and rounds it if that is an integer.

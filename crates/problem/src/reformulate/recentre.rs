@@ -16,9 +16,11 @@ const FAR: f64 = 1e3;
 /// A box is far off if its distance from zero is this many times its width.
 const DISTANCE_PER_WIDTH: f64 = 100.0;
 /// A form is an expansion about its stationary point if all but this share of its constant cancels there.
-const CANCELLED: f64 = 1e-3;
+const CANCELLED: f64 = 1e-2;
 /// Or if it has a square and is worth this much there; its constant may then be held by a variable.
 const VAST: f64 = 1e9;
+/// An objective whose constant is this large loses digits that the absolute gap needs, if it cancels.
+const LARGE_CONSTANT: f64 = 10.0;
 /// The share of the largest curvature that is added to each, so that a singular form has a nearest stationary point.
 const REGULARISATION: f64 = 1e-10;
 const REFINEMENTS: usize = 3;
@@ -29,8 +31,12 @@ const SMALL: f64 = 1.0 / 8192.0;
 const SMALLEST: f64 = 1e-100;
 
 pub(super) fn run(program: &mut Program) {
-    let origins = origins(program);
-    if origins.iter().any(|&origin| origin != 0.0) {
+    // The first move may only reach a far box, and the second the floor of a valley in it.
+    for _ in 0..2 {
+        let origins = origins(program);
+        if origins.iter().all(|&origin| origin == 0.0) {
+            break;
+        }
         shift(program, &origins);
     }
     scale_small_variables(program);
@@ -49,9 +55,34 @@ fn origins(program: &Program) -> Vec<f64> {
         let nearer_side = if row.lower.abs() < row.upper.abs() { row.lower } else { row.upper };
         (&row.form, -nearer_side)
     });
+    let within_box =
+        |variable: usize, origin: f64| origin.clamp(program.lower[variable], program.upper[variable]).round();
     for (form, constant) in rows.chain([(&program.objective, program.objective.constant)]) {
-        for (variable, origin) in centre_of_expansion(form, constant, &origins).unwrap_or_default() {
-            origins[variable] = origin.clamp(program.lower[variable], program.upper[variable]).round();
+        let is_new = form.factors().any(|variable| origins[variable] == 0.0);
+        for (variable, origin) in
+            is_new.then(|| centre_of_expansion(form, constant, FAR)).flatten().unwrap_or_default()
+        {
+            if origins[variable] == 0.0 && origin.abs() >= FAR {
+                origins[variable] = within_box(variable, origin);
+            }
+        }
+    }
+    // An objective near zero is judged by the absolute gap, for which a near centre is too far already.
+    let mut is_in_product_row = vec![false; origins.len()];
+    program.constraints.iter().flat_map(|row| row.form.factors()).for_each(|x| is_in_product_row[x] = true);
+    let objective = &program.objective;
+    if objective.constant >= LARGE_CONSTANT {
+        for (variable, origin) in centre_of_expansion(objective, objective.constant, 0.0).unwrap_or_default()
+        {
+            if origins[variable] == 0.0 && !is_in_product_row[variable] && program.reach(variable) > 1.0 {
+                origins[variable] = within_box(variable, origin);
+            }
+        }
+    }
+    for &((x, _), _) in objective.quadratic.iter().filter(|((x, y), _)| x == y) {
+        let nearest = within_box(x as usize, 0.0);
+        if origins[x as usize] == 0.0 && nearest.abs() >= FAR * FAR {
+            origins[x as usize] = nearest;
         }
     }
     for (variable, origin) in origins.iter_mut().enumerate() {
@@ -66,11 +97,11 @@ fn origins(program: &Program) -> Vec<f64> {
     origins
 }
 
-/// The far coordinates of the stationary point of `form`, if `form + constant` was expanded about that point.
-fn centre_of_expansion(form: &Form, constant: f64, chosen: &[f64]) -> Option<Vec<(usize, f64)>> {
+/// The stationary point of `form`, if `form + constant` was expanded about it and it may lie beyond `distance`.
+fn centre_of_expansion(form: &Form, constant: f64, distance: f64) -> Option<Vec<(usize, f64)>> {
     let gentlest = form.quadratic.iter().fold(f64::INFINITY, |least, term| least.min(term.1.abs()));
-    let is_steep = form.linear.iter().any(|term| term.1.abs() >= FAR * gentlest);
-    if !is_steep || form.factors().all(|variable| chosen[variable] != 0.0) {
+    let is_steep = form.linear.iter().any(|term| term.1.abs() >= distance * gentlest);
+    if !is_steep || form.quadratic.is_empty() {
         return None;
     }
     let mut variables: Vec<usize> = form.factors().collect();
@@ -90,10 +121,8 @@ fn centre_of_expansion(form: &Form, constant: f64, chosen: &[f64]) -> Option<Vec
     // At a stationary point the form is worth half of its linear part.
     let value = 0.5 * slopes.iter().zip(&centre).map(|(slope, x)| slope * x).sum::<f64>();
     let cancels = (value + constant).abs() <= CANCELLED * value.abs();
-    let is_new_and_far = |&(variable, origin): &(usize, f64)| chosen[variable] == 0.0 && origin.abs() >= FAR;
     let has_square = form.quadratic.iter().any(|&((x, y), _)| x == y);
-    (cancels || has_square && value.abs() >= VAST)
-        .then(|| variables.into_iter().zip(centre).filter(is_new_and_far).collect())
+    (cancels || has_square && value.abs() >= VAST).then(|| variables.into_iter().zip(centre).collect())
 }
 
 /// Solves H x = -slopes in the sense of least squares, through the quasi-definite system [εI H; H -εI].

@@ -3,7 +3,7 @@
 use super::{Shortcut, Watch};
 use crate::domain::Domain;
 use crate::events::Events;
-use crate::problem::Problem;
+use crate::problem::{Problem, Row};
 use crate::tolerance::{HUGE, rounding};
 
 /// A row is tightened only if its excess is this many times its rounding error, and a coefficient only if it is this
@@ -36,7 +36,11 @@ pub(super) fn drop_redundant_rows(problem: &mut Problem, events: &mut Events) {
             row.upper = if needs_upper { row.upper } else { f64::INFINITY };
         }
     }
-    problem.rows.retain(|row| row.lower.is_finite() || row.upper.is_finite());
+    let has_side = |row: &Row| row.lower.is_finite() || row.upper.is_finite();
+    let kept = (0..rows).filter(|&index| has_side(&problem.rows[index]));
+    problem.conic_rows =
+        kept.zip(0..).filter(|&(old, _)| problem.is_conic(old)).map(|(_, new)| new).collect();
+    problem.rows.retain(has_side);
     events.add("redundant-row", rows - problem.rows.len());
 }
 

@@ -1,53 +1,40 @@
 //! Quadratic forms that are better kept as squares of linear forms than as separate products.
 //!
-//! A form falls into blocks of variables that its cross terms connect. Eliminating a block's variables one by one
-//! (an LDLᵀ factorisation) writes it as `sum of d_k (l_k · x)²`. That is used in two cases:
+//! A form falls into blocks of variables that its cross terms connect. A semidefinite block is a sum of squares
+//! `d_k (l_k · x)²`, which is used in three cases:
 //!
 //! - Every d_k has the sign that makes the row convex. Tangents then relax the block exactly, and it needs no split.
+//! - The block is that but for a small share of each variable's own square, as a rounded covariance matrix is. The
+//!   small squares stay as nonconvex terms, whose secants lose next to nothing.
 //! - There is one square, such as (x - y)². Its secant is tighter than the three products' envelopes, and the
 //!   difference itself can be bounded and split.
 
 use crate::disjoint::DisjointSets;
-use crate::problem::{Entries, Problem};
-use crate::tolerance::NOISE;
+use crate::problem::Problem;
+use crate::semidefinite::{Scaled, Square, Term, variables_of};
 
-/// The factorisation is dense, so larger blocks stay products.
-const LARGEST_BLOCK: usize = 300;
+/// The shares of each square that are added, in turn, to make a block convex.
+const SHIFTS: [f64; 5] = [0.0, 1e-9, 1e-7, 1e-5, 1e-3];
+/// A convex block of binaries with fewer terms than this stays products, which are linear already.
+const MOST_BINARY_PRODUCTS: usize = 500;
 
-type Term = ((u32, u32), f64);
-
-/// The curvature that makes a row a convex set.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Curvature {
-    Convex,
-    Concave,
-    Neither,
-}
-
-impl Curvature {
-    pub fn helpful(lower: f64, upper: f64) -> Self {
-        match (lower.is_finite(), upper.is_finite()) {
-            (false, _) => Self::Convex,
-            (true, false) => Self::Concave,
-            (true, true) => Self::Neither,
-        }
+/// The sign by which a row's form must be multiplied to be bounded above, if it has one side only.
+pub(super) fn convex_sign(lower: f64, upper: f64) -> Option<f64> {
+    match (lower.is_finite(), upper.is_finite()) {
+        (false, _) => Some(1.0),
+        (true, false) => Some(-1.0),
+        (true, true) => None,
     }
 }
 
-/// Removes such blocks from `terms`, and returns their squares as weights and linear forms.
-pub(super) fn extract(terms: &mut Vec<Term>, helpful: Curvature, problem: &Problem) -> Vec<(f64, Entries)> {
+/// Removes such blocks from `terms`, and returns their squares. `convex_sign` times the form is bounded above.
+pub(super) fn extract(terms: &mut Vec<Term>, convex_sign: Option<f64>, problem: &Problem) -> Vec<Square> {
     let mut squares = Vec::new();
     for block in blocks(std::mem::take(terms)) {
-        let is_binary = |j: u32| {
-            problem.integer[j as usize] && problem.upper[j as usize] - problem.lower[j as usize] <= 1.0
-        };
-        // Products of binaries are linear already.
-        let is_linear = block.iter().all(|&((x, y), _)| is_binary(x) && is_binary(y));
-        let is_useful = |found: &Vec<(f64, Entries)>| {
-            found.len() == 1
-                || helpful == if found[0].0 > 0.0 { Curvature::Convex } else { Curvature::Concave }
-        };
-        match (block.len() > 2 && !is_linear).then(|| factorise(&block)).flatten().filter(is_useful) {
+        let is_binary = |j: u32| problem.is_two_valued(j as usize);
+        let is_linear = block.len() < MOST_BINARY_PRODUCTS
+            && block.iter().all(|&((x, y), _)| is_binary(x) && is_binary(y));
+        match (block.len() > 2 && !is_linear).then(|| useful_squares(&block, convex_sign)).flatten() {
             Some(found) => squares.extend(found),
             None => terms.extend(block),
         }
@@ -55,14 +42,29 @@ pub(super) fn extract(terms: &mut Vec<Term>, helpful: Curvature, problem: &Probl
     squares
 }
 
-fn variables_of(terms: &[Term]) -> Vec<u32> {
-    let mut variables: Vec<u32> = terms.iter().flat_map(|&((x, y), _)| [x, y]).collect();
-    variables.sort_unstable();
-    variables.dedup();
-    variables
+fn useful_squares(block: &[Term], convex_sign: Option<f64>) -> Option<Vec<Square>> {
+    let sign = block.iter().find(|((x, y), _)| x == y)?.1.signum();
+    let form = Scaled::new(block, sign)?;
+    let mut squares = if convex_sign == Some(sign) {
+        SHIFTS.into_iter().find_map(|shift| shifted_squares(&form, shift))?
+    } else {
+        let size = form.variables.len();
+        let is_full = block.len() == size * (size + 1) / 2;
+        is_full.then(|| form.squares(0.0)).flatten().filter(|squares| squares.len() == 1)?
+    };
+    squares.iter_mut().for_each(|square| square.weight *= sign);
+    Some(squares)
 }
 
-fn blocks(terms: Vec<Term>) -> Vec<Vec<Term>> {
+fn shifted_squares(form: &Scaled, shift: f64) -> Option<Vec<Square>> {
+    let mut squares = form.squares(shift)?;
+    for (&variable, &a) in form.variables.iter().zip(&form.diagonal).filter(|_| shift > 0.0) {
+        squares.push(Square { weight: a - a * (1.0 + shift), base: vec![(variable, 1.0)] });
+    }
+    Some(squares)
+}
+
+pub(super) fn blocks(terms: Vec<Term>) -> Vec<Vec<Term>> {
     let variables = variables_of(&terms);
     let place = |variable: u32| variables.partition_point(|&other| other < variable);
     let mut sets = DisjointSets::new(variables.len());
@@ -71,40 +73,4 @@ fn blocks(terms: Vec<Term>) -> Vec<Vec<Term>> {
     terms.into_iter().for_each(|term| blocks[sets.leader(place(term.0.0))].push(term));
     blocks.retain(|block| !block.is_empty());
     blocks
-}
-
-/// The squares of a semidefinite block, up to rounding; `None` if it is indefinite.
-fn factorise(block: &[Term]) -> Option<Vec<(f64, Entries)>> {
-    let variables = variables_of(block);
-    let (size, diagonal) = (variables.len(), block.iter().filter(|((x, y), _)| x == y));
-    let sign = diagonal.clone().next()?.1.signum();
-    if size > LARGEST_BLOCK || diagonal.filter(|term| sign * term.1 > 0.0).count() < size {
-        return None;
-    }
-    let mut matrix = vec![vec![0.0; size]; size];
-    for &((x, y), a) in block {
-        let [i, j] = [x, y].map(|variable| variables.partition_point(|&other| other < variable));
-        matrix[i][j] += 0.5 * sign * a;
-        matrix[j][i] += 0.5 * sign * a;
-    }
-    let roots: Vec<f64> = (0..size).map(|i| matrix[i][i].sqrt()).collect();
-    let is_noise = |value: f64, i: usize, j: usize| value.abs() <= 0.1 * NOISE * roots[i] * roots[j];
-    let mut squares = Vec::new();
-    loop {
-        // The pivot that has lost the least of its diagonal keeps the multipliers small.
-        let left = |i: usize| matrix[i][i] / (roots[i] * roots[i]);
-        let pivot = (0..size).rev().max_by(|&i, &j| left(i).total_cmp(&left(j)))?;
-        let (row, weight) = (matrix[pivot].clone(), matrix[pivot][pivot]);
-        if weight < 0.0 || is_noise(weight, pivot, pivot) {
-            let is_zero = (0..size).all(|i| (0..size).all(|j| is_noise(matrix[i][j], i, j)));
-            return is_zero.then_some(squares);
-        }
-        let support: Vec<usize> = (0..size).filter(|&j| !is_noise(row[j], pivot, j)).collect();
-        for &i in &support {
-            support.iter().for_each(|&j| matrix[i][j] -= row[i] * row[j] / weight);
-            (matrix[i][pivot], matrix[pivot][i]) = (0.0, 0.0);
-        }
-        support.iter().for_each(|&j| matrix[j][pivot] = 0.0);
-        squares.push((sign * weight, support.iter().map(|&j| (variables[j], row[j] / weight)).collect()));
-    }
 }

@@ -1,0 +1,75 @@
+//! The start of a search on a convex model, or on one with cones: a solve by Clarabel.
+//!
+//! That ends a continuous convex model. Otherwise the tangents at its optimum give the simplex the same bound.
+
+use std::sync::Arc;
+
+use bihull_model::Model;
+use bihull_problem::convex_program;
+use bihull_problem::domain::Empty;
+use bihull_problem::inequalities::Tangents;
+use bihull_problem::reformulate::Reformulation;
+use bihull_solver::{Engine, Status};
+
+use super::techniques::CONVEX_ROOT;
+use crate::options::Options;
+use crate::outcome::{self, Outcome, Statistic};
+use crate::relaxation::Lp;
+use crate::shared::{Callback, Run, Scope};
+use crate::subproblem::{Relaxed, Subproblem};
+
+pub(super) fn is_enabled(options: &Options) -> bool {
+    options.uses(CONVEX_ROOT) && options.engine != Engine::Simplex
+}
+
+/// Solves a convex quadratic program as it stands, without lifting. `None` leaves the model to the search.
+pub(super) fn solve_program(
+    model: &Model,
+    options: &Options,
+    callback: Option<Callback<'_>>,
+    scope: &Scope,
+) -> Option<Outcome> {
+    if !is_enabled(options) || options.node_limit == Some(0) || options.debug_solution.is_some() {
+        return None;
+    }
+    let solved = convex_program::solve(model, options.alarm(scope.started))?;
+    let (unlifted, mut statistic) = (Reformulation::without_columns(model), Statistic::named(CONVEX_ROOT));
+    statistic.record(scope.started, true);
+    let finish = |callback| {
+        let run = Run::new(model, options, &unlifted, callback, scope);
+        run.tree.count_node(None);
+        run.drop_region(solved.bound);
+        run.tree.exchange(0, [], None);
+        run.offer_values(solved.values.clone());
+        run.outcome(vec![statistic.clone()]).ok().filter(|outcome| outcome.status == outcome::Status::Optimal)
+    };
+    // The callback must not hear of a solution that the search would then start without.
+    let outcome = finish(None)?;
+    if callback.is_some() { finish(callback) } else { Some(outcome) }
+}
+
+/// Solves the root's relaxation with its cones, offers the point, and leaves the tangents there in the node.
+pub(super) fn start_root(node: &mut Subproblem<'_>) -> Result<(), Empty> {
+    let mut conic = Lp::new(node.problem, &Options { engine: Engine::Clarabel, ..Options::default() });
+    conic.hull_cones = false;
+    conic.engine.set_alarm(node.run.alarm.clone());
+    let status = conic.solve_conic(&node.domain);
+    node.other_work += conic.engine.work();
+    if status == Status::Infeasible {
+        node.bound = f64::INFINITY;
+    } else if status == Status::Optimal {
+        node.raise_bound(conic.engine.bound());
+        node.point.copy_from_slice(conic.engine.primal());
+        node.relaxed = Relaxed::Optimal;
+        node.offer_point()?;
+        // Open columns void a proof from inexact multipliers, but the cutoff may now bound them.
+        node.propagate()?;
+        node.raise_bound(conic.prove_on(&node.domain));
+        for cut in Tangents::new(node.problem).around(&node.point, &node.domain) {
+            node.run.blame(CONVEX_ROOT, |known| known.missed_by_cut(&cut));
+            node.lp.add_cut(Arc::new(cut));
+        }
+    }
+    log::debug!("conic root: {status:?}, value {}, bound {}", conic.engine.objective(), node.bound);
+    node.audit(CONVEX_ROOT, node.check_bound())
+}

@@ -1,0 +1,98 @@
+//! Tangents of the convex parts: the cones, and the convex side of each square z = x².
+//!
+//! (x - a)(x - b) >= 0, that is z >= (a + b) x - ab, holds for every x when a = b, and for every integer x when a and
+//! b are consecutive integers.
+
+use super::{Family, Query};
+use crate::cone::Cone;
+use crate::cut::{Combination, Inequality};
+use crate::domain::Domain;
+use crate::problem::{Problem, Product};
+use crate::tolerance::{HUGE, VIOLATION, scale};
+
+/// A tangent at an optimum has a neighbour on each side, this share of its distance from zero (or of 1) away.
+const NEIGHBOUR_DISTANCE: f64 = 1.0 / 16.0;
+
+pub struct Tangents {
+    sum: Combination,
+    /// For each column, whether it is a square that a perspective cone bounds more tightly.
+    has_perspective: Vec<bool>,
+}
+
+impl Tangents {
+    pub fn new(problem: &Problem) -> Self {
+        let mut has_perspective = vec![false; problem.columns()];
+        for square in problem.cones.iter().filter_map(|cone| cone.perspective_of(problem)) {
+            has_perspective[square.z] = !problem.integer[square.x];
+        }
+        Self { sum: Combination::new(problem.columns()), has_perspective }
+    }
+
+    fn squares<'a>(&'a self, problem: &'a Problem) -> impl Iterator<Item = &'a Product> {
+        problem.products.iter().filter(|p| p.is_square() && p.pushed_down && !self.has_perspective[p.z])
+    }
+
+    /// The planes that touch at `point`, an optimum over the cones themselves, and so keep its bound.
+    ///
+    /// An open column gets two more, or the least error in the first would leave a ray.
+    pub fn around(&mut self, point: &[f64], domain: &Domain<'_>) -> Vec<Inequality> {
+        let is_open = |column: usize| domain.width(column).is_infinite();
+        let sides = |x: f64| [-1.0, 1.0].map(|sign| x + sign * NEIGHBOUR_DISTANCE * scale(x));
+        let mut cuts = Vec::new();
+        for square in self.squares(domain.problem) {
+            let x = point[square.x];
+            let neighbours = sides(x).into_iter().filter(|_| is_open(square.x));
+            cuts.extend(neighbours.chain([x]).filter_map(|x| tangent(square, x, domain.problem)));
+        }
+        for cone in &domain.problem.cones {
+            let mut ratios = cone.ratios(point);
+            cuts.extend(cone.plane(&ratios, &mut self.sum, domain));
+            for tail in (0..ratios.len()).filter(|_| cone.columns().any(|j| is_open(j as usize))) {
+                let middle = ratios[tail];
+                for ratio in sides(middle) {
+                    ratios[tail] = ratio;
+                    cuts.extend(cone.plane(&ratios, &mut self.sum, domain));
+                }
+                ratios[tail] = middle;
+            }
+        }
+        cuts
+    }
+
+    fn cut_from_cone(&mut self, cone: &Cone, query: &Query<'_>) -> Option<Inequality> {
+        let squares: f64 = cone.tails.iter().map(|tail| tail.value(query.point)).sum();
+        if squares <= cone.u.value(query.point) * cone.v.value(query.point) {
+            return None;
+        }
+        let ratios = cone.ratios(query.point);
+        let is_violated = cone.violation(&ratios, query.point) > VIOLATION;
+        is_violated.then(|| cone.plane(&ratios, &mut self.sum, query.domain)).flatten()
+    }
+}
+
+impl Family for Tangents {
+    fn separate(&mut self, query: &mut Query<'_>, cuts: &mut Vec<Inequality>) {
+        let (problem, point) = (query.domain.problem, query.point);
+        for square in self.squares(problem) {
+            let (a, b) = contacts(square, point[square.x], problem);
+            if point[square.z] < (a + b) * point[square.x] - a * b {
+                cuts.extend(tangent(square, point[square.x], problem));
+            }
+        }
+        query.spent += 30 * problem.cones.len() as u64;
+        for cone in &problem.cones {
+            cuts.extend(self.cut_from_cone(cone, query));
+        }
+    }
+}
+
+/// Where the plane under `x` touches the parabola.
+fn contacts(square: &Product, x: f64, problem: &Problem) -> (f64, f64) {
+    if problem.integer[square.x] { (x.floor(), x.floor() + 1.0) } else { (x, x) }
+}
+
+fn tangent(square: &Product, x: f64, problem: &Problem) -> Option<Inequality> {
+    let (a, b) = contacts(square, x, problem);
+    (x.abs() < HUGE)
+        .then(|| Inequality::at_least([(square.z, 1.0), (square.x, -(a + b))], (-a * b).next_down()))
+}

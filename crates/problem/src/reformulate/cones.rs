@@ -1,0 +1,171 @@
+//! Finds second-order cones: rows that are convex sets although their forms are not convex.
+//!
+//! With its squares completed, such a row reads `sum of d_k s_k² + c <= u v` with c >= 0. On the right is one square
+//! t², or one variable times a linear form. It is a cone if the bounds keep u and v from changing sign. A row with two
+//! sides keeps its other side as it was, and gains the cone.
+//!
+//! A cone with many squares is split into small ones, `d_k s_k² <= u w_k` with `sum of w_k <= v`: a few planes of
+//! each then do the work of exponentially many of the whole (Vielma, Dunning, Huchette and Lubin).
+
+use rustc_hash::FxHashMap;
+
+use super::form::Form;
+use super::squares::blocks;
+use crate::arithmetic::Rounded;
+use crate::cone::{Affine, Cone, Tail};
+use crate::problem::{Definition, Problem, Row};
+use crate::semidefinite::{Scaled, Square, Term};
+use crate::tolerance::NOISE;
+
+/// A cone with more squares than this is split.
+const MOST_TAILS: usize = 2;
+/// The square of a longer linear form is rare, and looking for it in every concave row would cost time.
+const MOST_NEGATIVE_SQUARES: usize = 10;
+
+/// A row that is a cone if its heads keep their sign.
+pub(super) struct Candidate {
+    pub cone: Cone,
+    /// The row, if the cone says all that it does.
+    pub whole_row: Option<usize>,
+}
+
+/// What is left of a form's linear part and constant as squares take their shares, each with the size of its parts.
+struct Rest {
+    linear: FxHashMap<u32, (f64, f64)>,
+    constant: (f64, f64),
+}
+
+impl Rest {
+    fn coefficient(&self, column: u32) -> f64 {
+        self.linear.get(&column).filter(|(sum, size)| sum.abs() > NOISE * size).map_or(0.0, |entry| entry.0)
+    }
+
+    fn take(&mut self, factor: f64, form: &Affine) {
+        for &(column, a) in &form.entries {
+            let (sum, size) = self.linear.entry(column).or_default();
+            *sum -= factor * a;
+            *size += (factor * a).abs();
+        }
+    }
+
+    fn take_constant(&mut self, value: f64) {
+        self.constant = (self.constant.0 - value, self.constant.1 + value.abs());
+    }
+
+    /// Writes `d s² + b s` as `d (s + m)² - d m²`, where b is the coefficient left on the square's pivot.
+    fn complete(&mut self, Square { weight, base }: Square) -> Affine {
+        let offset = self.coefficient(base[0].0) / (2.0 * weight);
+        let base = Affine { entries: base, constant: offset };
+        self.take(2.0 * weight * offset, &base);
+        self.take_constant(weight * offset * offset);
+        base
+    }
+}
+
+/// The cone that `sign * (form - side) <= 0` would be. The form is on columns.
+pub(super) fn recognise(form: &Form, side: f64, sign: f64) -> Option<Cone> {
+    let negative_squares = form.quadratic.iter().filter(|&&((x, y), a)| x == y && sign * a < 0.0).count();
+    let has_square = form.quadratic.iter().any(|&((x, y), a)| x == y && sign * a > 0.0);
+    if !has_square || negative_squares > MOST_NEGATIVE_SQUARES || !side.is_finite() {
+        return None;
+    }
+    let linear = form.linear.iter().map(|&(x, a)| (x, (sign * a, a.abs()))).collect();
+    let mut rest = Rest { linear, constant: (-sign * side, side.abs()) };
+    let (mut convex, mut others): (Vec<_>, Vec<_>) =
+        blocks(form.quadratic.iter().map(|&(pair, a)| (pair, sign * a)).collect())
+            .into_iter()
+            .partition(|block| block.iter().any(|&((x, y), a)| x == y && a > 0.0));
+    let (u, v, head_weight) = heads(&others.pop().filter(|_| others.is_empty())?, &mut rest)?;
+    let mut tails = Vec::new();
+    for block in convex.drain(..) {
+        for square in Scaled::new(&block, 1.0)?.squares(0.0)? {
+            tails.push(Tail { weight: square.weight / head_weight, base: rest.complete(square) });
+        }
+    }
+    let (constant, size) = rest.constant;
+    if constant > NOISE * size {
+        tails.push(Tail {
+            weight: constant / head_weight,
+            base: Affine { entries: Vec::new(), constant: 1.0 },
+        });
+    }
+    let is_complete = rest.linear.keys().all(|&column| rest.coefficient(column) == 0.0);
+    (is_complete && constant >= -NOISE * size).then_some(Cone { tails, u, v })
+}
+
+/// Writes a block, with its share of the linear terms, as `-weight u v`.
+fn heads(block: &[Term], rest: &mut Rest) -> Option<(Affine, Affine, f64)> {
+    if block.iter().any(|((x, y), _)| x == y) {
+        let [Square { weight, base }] =
+            <[Square; 1]>::try_from(Scaled::new(block, -1.0)?.squares(0.0)?).ok()?;
+        let head = rest.complete(Square { weight: -weight, base });
+        return Some((head.clone(), head, weight));
+    }
+    let ((first, second), a) = block[0];
+    let hub = [first, second].into_iter().find(|hub| block.iter().all(|((x, y), _)| x == hub || y == hub))?;
+    let weight = a.abs();
+    let entries: Vec<_> = block.iter().map(|&((x, y), b)| (x + y - hub, -b / weight)).collect();
+    // -weight (hub + p)(entries + q) has the linear terms -weight q hub and -weight p entries.
+    let p = -rest.coefficient(entries[0].0) / (weight * entries[0].1);
+    let q = -rest.coefficient(hub) / weight;
+    let (u, v) = (Affine { constant: p, ..Affine::column(hub as usize) }, Affine { entries, constant: q });
+    rest.take(-weight * q, &u);
+    rest.take(-weight * p, &v);
+    rest.take_constant(-weight * p * q);
+    Some((u, v, weight))
+}
+
+/// Adds the candidates whose heads keep their sign on the problem's box, and returns the rows that they replace.
+pub(super) fn install(problem: &mut Problem, candidates: Vec<Candidate>) -> Vec<u32> {
+    let oriented = |Candidate { cone, whole_row }| Some((with_positive_heads(cone, problem)?, whole_row));
+    let cones: Vec<_> = candidates.into_iter().filter_map(oriented).collect();
+    let mut rows = Vec::new();
+    for (cone, whole_row) in cones {
+        rows.extend(whole_row.map(|row| row as u32));
+        add_in_pieces(problem, cone);
+    }
+    rows
+}
+
+/// A lower bound on the form over the problem's box.
+fn least_of(form: &Affine, problem: &Problem) -> f64 {
+    let end = |column: usize, a: f64| if a > 0.0 { problem.lower[column] } else { problem.upper[column] };
+    let terms = form.entries.iter().map(|&(j, a)| Rounded::exact(a) * Rounded::exact(end(j as usize, a)));
+    terms.fold(Rounded::exact(form.constant), |sum, term| sum + term).least()
+}
+
+fn with_positive_heads(Cone { tails, u, v }: Cone, problem: &Problem) -> Option<Cone> {
+    let least = |head: &Affine| least_of(head, problem);
+    let (u, v) = if least(&u) >= 0.0 || least(&v) >= 0.0 { (u, v) } else { (u.negated(), v.negated()) };
+    // The product is not negative, so one head that is positive settles the other's sign.
+    let is_cone = least(&u).min(least(&v)) >= 0.0 || least(&u).max(least(&v)) > 0.0;
+    // Planes are best found by dividing by a switch, if there is one.
+    let is_switch = |head: &Affine| head.entries.iter().all(|&(j, _)| problem.integer[j as usize]);
+    let (u, v) = if is_switch(&v) { (v, u) } else { (u, v) };
+    is_cone.then_some(Cone { tails, u, v })
+}
+
+fn add_in_pieces(problem: &mut Problem, mut cone: Cone) {
+    for head in [&cone.u, &cone.v] {
+        if least_of(head, problem) < 0.0 {
+            let entries = head.entries.clone();
+            problem.rows.push(Row { entries, lower: -head.constant, upper: f64::INFINITY, implied: true });
+        }
+    }
+    // A plane's coefficient on a free column must be exact, which it is if the column stands for the whole base.
+    for tail in cone.tails.iter_mut().filter(|tail| tail.base.entries.len() > 1) {
+        let sum = problem.sum_column(std::mem::take(&mut tail.base.entries), true);
+        tail.base.entries = vec![(sum as u32, 1.0)];
+    }
+    if cone.tails.len() <= MOST_TAILS {
+        return problem.cones.push(cone);
+    }
+    let mut entries = cone.v.entries;
+    for tail in cone.tails {
+        let share = problem.add_column(0.0, f64::INFINITY, false);
+        problem.definitions.push(Definition::Quotient(tail.clone(), cone.u.clone()));
+        problem.cones.push(Cone { tails: vec![tail], u: cone.u.clone(), v: Affine::column(share) });
+        entries.push((share as u32, -1.0));
+    }
+    problem.rows.push(Row { entries, lower: -cone.v.constant, upper: f64::INFINITY, implied: true });
+}
