@@ -32,7 +32,9 @@ pub fn solve(model: &Model, alarm: Alarm) -> Option<Solved> {
     let sign = sign_of(model);
     let terms = model.objective().quadratic().iter();
     let terms: Vec<Term> = terms.map(|&(x, y, a)| ((x.index() as u32, y.index() as u32), sign * a)).collect();
-    let curvatures = curvatures(&terms, model.variables().len())?;
+    let is_free = |x: u32| model.variables()[x as usize].lower() < model.variables()[x as usize].upper();
+    let moving: Vec<Term> = terms.iter().copied().filter(|&((x, y), _)| is_free(x) && is_free(y)).collect();
+    let curvatures = curvatures(&moving, model.variables().len())?;
 
     let mut engine = linear_part(model, sign);
     engine.set_alarm(alarm);

@@ -101,6 +101,19 @@ impl Combination {
         self.constant = self.constant + value;
     }
 
+    pub fn coefficient(&self, column: usize) -> Rounded {
+        self.sums[column]
+    }
+
+    pub fn constant(&self) -> Rounded {
+        self.constant
+    }
+
+    /// The columns that have been given a term.
+    pub fn columns(&self) -> &[u32] {
+        &self.touched
+    }
+
     /// Each column with its coefficient and a bound on that coefficient's error.
     fn terms(&self) -> impl Iterator<Item = (usize, f64, f64)> + '_ {
         let sums = self.touched.iter().map(|&column| (column as usize, self.sums[column as usize]));

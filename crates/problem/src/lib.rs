@@ -14,6 +14,7 @@ mod disjoint;
 pub mod domain;
 pub mod envelope;
 pub mod events;
+mod implications;
 pub mod inequalities;
 pub mod known;
 pub mod landing;

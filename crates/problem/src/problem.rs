@@ -169,6 +169,12 @@ impl Problem {
         self.by_factors.get(&(x.min(y), x.max(y))).map(|&index| &self.products[index as usize])
     }
 
+    /// The column of xy, if there is one. A binary is its own square.
+    pub fn column_of_product(&self, x: usize, y: usize) -> Option<usize> {
+        let is_binary = self.integer[x] && self.lower[x] >= 0.0 && self.upper[x] <= 1.0;
+        if x == y && is_binary { Some(x) } else { self.find_product(x, y).map(|product| product.z) }
+    }
+
     pub fn add_column(&mut self, lower: f64, upper: f64, integer: bool) -> usize {
         self.lower.push(lower);
         self.upper.push(upper);

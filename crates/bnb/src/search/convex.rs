@@ -70,6 +70,6 @@ pub(super) fn start_root(node: &mut Subproblem<'_>) -> Result<(), Empty> {
             node.lp.add_cut(Arc::new(cut));
         }
     }
-    log::debug!("conic root: {status:?}, value {}, bound {}", conic.engine.objective(), node.bound);
+    log::debug!("conic root: {status:?}, value {:e}, bound {:e}", conic.engine.objective(), node.bound);
     node.audit(CONVEX_ROOT, node.check_bound())
 }

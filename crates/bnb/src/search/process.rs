@@ -93,7 +93,7 @@ impl<'p> Processor<'p> {
             }
             if is_root {
                 node.run.tree.exchange(0, [], Some(node.bound));
-                log::debug!("root: bound {}, {} cuts", node.bound, node.lp.cuts().len());
+                log::debug!("root: bound {:e}, {} cuts", node.bound, node.lp.cuts().len());
             }
             node.offer_point()?;
             if is_root && solves == 1 {
@@ -149,6 +149,9 @@ impl<'p> Processor<'p> {
 
     pub fn find_early_point(&mut self, node: &mut Subproblem<'_>) {
         let run = node.run;
+        if self.is_mostly_convex && node.problem.integers().next().is_none() {
+            return;
+        }
         for entry in EARLY_HEURISTICS.chunks(1).take_while(|_| run.best_value().is_none()) {
             for mut heuristic in techniques::heuristics(entry, run) {
                 heuristic.call(|heuristic| give_turn(heuristic, node, self.search_inside));

@@ -3,13 +3,15 @@
 use bihull_local::{
     Alternation, Coordinate, Heuristic, LocalSearch, Multistart, Neighbourhoods, Setting, TrivialPoints,
 };
-use bihull_problem::inequalities::{Eigenvectors, Family, OddCycles, Tangents};
+use bihull_problem::inequalities::{
+    Eigenvectors, Family, ImpliedBounds, OddCycles, RoundedRows, RowProducts, Tangents,
+};
 use bihull_problem::problem::Problem;
 use bihull_problem::reformulate;
 
 use crate::branch::{self, BranchingRule};
 use crate::options::Cuts;
-use crate::separate::{FamilyCuts, HullCuts, Separator};
+use crate::separate::{FamilyCuts, Gomory, HullCuts, Separator};
 use crate::shared::Run;
 use crate::technique::Technique;
 use crate::tighten::{Optimisation, Probing, ReducedCost, Tightener};
@@ -21,6 +23,10 @@ pub(super) type HeuristicEntry = (&'static str, fn(&Setting<'_>) -> Option<Box<d
 const SEPARATORS: &[Entry<dyn Separator>] = &[
     ("odd-cycle", |problem| OddCycles::create(problem).map(separator_of)),
     ("eigenvector", |problem| Eigenvectors::create(problem).map(separator_of)),
+    ("rlt", |problem| RowProducts::create(problem).map(separator_of)),
+    ("implied-bounds", |problem| ImpliedBounds::create(problem).map(separator_of)),
+    ("rounding", |problem| RoundedRows::create(problem).map(separator_of)),
+    ("gomory", Gomory::create),
 ];
 
 fn separator_of(family: Box<dyn Family>) -> Box<dyn Separator> {

@@ -1,11 +1,13 @@
 //! Separators: sources of inequalities that the relaxation's point fails.
 
 mod family;
+mod gomory;
 mod hull;
 
 use bihull_problem::cut::Inequality;
 
 pub(crate) use self::family::FamilyCuts;
+pub(crate) use self::gomory::Gomory;
 pub(crate) use self::hull::{HullCuts, hull_cut};
 use crate::view::Node;
 

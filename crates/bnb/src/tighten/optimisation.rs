@@ -91,13 +91,16 @@ pub(crate) fn by_optimisation(trial: &mut Trial<'_, '_>, allowed: u64) -> Propos
     let (problem, node) = (trial.problem(), trial.node());
     let needs_bounds = |product: &u32| {
         let product = &problem.products[*product as usize];
-        !product.is_square() || product.pushed_up || node.domain().width(product.x).is_infinite()
+        let is_open = node.domain().width(product.x).is_infinite();
+        product.pushed_up || (product.pushed_down && (!product.is_square() || is_open))
     };
     let is_binary = |column: usize| problem.integer[column] && node.domain().width(column) <= 1.0;
     let factors =
         (0..problem.columns()).filter(|&j| problem.products_of[j].iter().any(needs_bounds) && !is_binary(j));
-    let has_hull =
-        |p: &&Product| !(p.is_square() || problem.is_factor(p.z) || is_binary(p.x) || is_binary(p.y));
+    let has_hull = |p: &&Product| {
+        (p.pushed_down || p.pushed_up)
+            && !(p.is_square() || problem.is_factor(p.z) || is_binary(p.x) || is_binary(p.y))
+    };
     let columns = factors.chain(problem.products.iter().filter(has_hull).map(|product| product.z));
     let targets: Vec<Target> = columns.flat_map(|column| [(column, 1.0), (column, -1.0)]).collect();
 

@@ -5,9 +5,9 @@
 
 use faer::{Mat, Side};
 
-use super::{Family, Query};
+use super::{Family, Query, select};
 use crate::cut::{Combination, Inequality};
-use crate::problem::{Problem, dot};
+use crate::problem::Problem;
 
 /// An eigenvalue, with factors scaled to unit width, must be below this.
 const HIGHEST_EIGENVALUE: f64 = -1e-4;
@@ -24,18 +24,12 @@ pub struct Eigenvectors {
     sum: Combination,
 }
 
-/// The column of xy. A binary is its own square.
-fn product_column(problem: &Problem, x: usize, y: usize) -> Option<usize> {
-    let is_binary = problem.integer[x] && problem.lower[x] >= 0.0 && problem.upper[x] <= 1.0;
-    if x == y && is_binary { Some(x) } else { problem.find_product(x, y).map(|product| product.z) }
-}
-
 impl Eigenvectors {
     /// Covers the products between factors that have squares by cliques, grown greedily.
     pub fn create(problem: &Problem) -> Option<Box<dyn Family>> {
         // On a bare box, odd cycles reach the same bound sooner.
         problem.rows.first()?;
-        let joins = |x: usize, y: usize| product_column(problem, x, y).is_some();
+        let joins = |x: usize, y: usize| problem.column_of_product(x, y).is_some();
         let (mut cliques, mut is_covered) = (Vec::new(), vec![false; problem.columns()]);
         for product in problem.products.iter().take(MOST_SEEDS) {
             if product.is_square()
@@ -59,7 +53,7 @@ impl Eigenvectors {
                 }
             }
             for (&x, &y) in clique.iter().flat_map(|x| clique.iter().map(move |y| (x, y))) {
-                is_covered[product_column(problem, x, y)?] = true;
+                is_covered[problem.column_of_product(x, y)?] = true;
             }
             cliques.push(clique);
         }
@@ -81,7 +75,7 @@ impl Family for Eigenvectors {
             let width =
                 |i: usize| Some(query.domain.width(factors[i])).filter(|w| w.is_finite()).unwrap_or(1.0);
             let column = |i: usize, j: usize| {
-                product_column(query.domain.problem, factors[i], factors[j]).unwrap_or(0)
+                query.domain.problem.column_of_product(factors[i], factors[j]).unwrap_or(0)
             };
             let excess = |i: usize, j: usize| {
                 (point[column(i, j)] - point[factors[i]] * point[factors[j]]) / (width(i) * width(j))
@@ -103,31 +97,6 @@ impl Family for Eigenvectors {
             }
             query.spent += (1000 + 200 * size * size) as u64;
         }
-        select(cuts, query);
-    }
-}
-
-/// Keeps the deepest cuts, and of those that are nearly parallel only the deepest.
-fn select(cuts: &mut Vec<Inequality>, query: &mut Query<'_>) {
-    const MOST_COSINE: f64 = 0.95;
-    let point = query.point;
-    let norm = |cut: &Inequality| cut.entries.iter().map(|&(_, a)| a * a).sum::<f64>().sqrt();
-    let mut ranked: Vec<_> =
-        cuts.drain(..).map(|cut| (cut.violation(query.point), norm(&cut), cut)).collect();
-    ranked.sort_by(|a, b| (b.0 / b.1).total_cmp(&(a.0 / a.1)));
-    let (mut unit, mut norms) = (vec![0.0; query.point.len()], Vec::new());
-    for (_, norm, cut) in ranked.into_iter().filter(|(.., cut)| cut.cuts_off(point)) {
-        cut.entries.iter().for_each(|&(column, a)| unit[column as usize] = a / norm);
-        let is_new =
-            cuts.iter().zip(&norms).all(|(kept, norm)| dot(&kept.entries, &unit) < MOST_COSINE * norm);
-        cut.entries.iter().for_each(|&(column, _)| unit[column as usize] = 0.0);
-        query.spent += (cuts.len() * cut.entries.len()) as u64;
-        if is_new {
-            cuts.push(cut);
-            norms.push(norm);
-        }
-        if cuts.len() == MOST_CUTS {
-            break;
-        }
+        select(cuts, MOST_CUTS, query);
     }
 }

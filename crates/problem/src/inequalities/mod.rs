@@ -1,11 +1,21 @@
 //! Families of valid inequalities that need only a box and a point to be found.
 
+mod aggregation;
 mod cycle;
 mod eigenvector;
+mod implied_bound;
+pub(crate) mod rlt;
+mod rounding;
+mod select;
 mod tangent;
 
+pub use self::aggregation::RoundedRows;
 pub use self::cycle::OddCycles;
 pub use self::eigenvector::Eigenvectors;
+pub use self::implied_bound::ImpliedBounds;
+pub use self::rlt::RowProducts;
+pub use self::rounding::{Aggregate, TightRow};
+pub use self::select::select;
 pub use self::tangent::Tangents;
 use crate::cut::Inequality;
 use crate::domain::Domain;

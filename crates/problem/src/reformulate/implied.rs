@@ -9,6 +9,7 @@
 use super::form::merge_terms;
 use crate::cut::Combination;
 use crate::domain::Domain;
+use crate::inequalities::rlt;
 use crate::problem::{Entries, Problem, Product, Row};
 
 /// An equality is multiplied by a factor only if that takes at most this many new products.
@@ -74,32 +75,13 @@ fn is_open(problem: &Problem, column: usize) -> bool {
 
 /// Multiplies inequalities by each factor that has one bound only and all the products that this takes.
 pub(super) fn multiply_by_open_factors(problem: &mut Problem) {
+    if !problem.products.iter().any(|product| is_open(problem, product.x) || is_open(problem, product.y)) {
+        return;
+    }
     let (domain, mut sum, mut cuts) = (Domain::new(problem), Combination::new(problem.columns()), Vec::new());
-    for row in problem.rows.iter().filter(|row| !row.is_equality()) {
-        let Some(&(first, _)) = row.entries.iter().min_by_key(|e| problem.products_of[e.0 as usize].len())
-        else {
-            continue;
-        };
-        let products = problem.products_of[first as usize].iter().map(|&p| problem.products[p as usize]);
-        for x in products.map(|product| product.partner(first as usize)).filter(|&x| is_open(problem, x)) {
-            let product_of =
-                |&(y, a): &(u32, f64)| Some((y as usize, problem.find_product(x, y as usize)?.z, a));
-            let Some(terms) = row.entries.iter().map(product_of).collect::<Option<Vec<_>>>() else {
-                continue;
-            };
-            let finite = |ends: [f64; 2]| ends.into_iter().zip([1.0, -1.0]).filter(|end| end.0.is_finite());
-            for (bound, bound_sign) in finite(domain.bounds(x)) {
-                for (side, side_sign) in finite([row.lower, row.upper]) {
-                    let sign = bound_sign * side_sign;
-                    for &(y, z, a) in &terms {
-                        sum.add_product(z, sign, a);
-                        sum.add_product(y, -sign * bound, a);
-                    }
-                    sum.add_product(x, -sign, side);
-                    sum.add_constant(sign * side * bound);
-                    cuts.extend(sum.take_cut(&domain));
-                }
-            }
+    for pair in rlt::pairs(problem) {
+        if is_open(problem, pair.factor) && pair.is_complete() && !problem.rows[pair.row].is_equality() {
+            cuts.extend(pair.ends(&domain).filter_map(|ends| pair.cut(ends, &domain, &[], &mut sum)));
         }
     }
     cuts.truncate(problem.products.len());

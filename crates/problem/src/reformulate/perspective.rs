@@ -5,32 +5,19 @@
 //! zeros is found by propagation, and only an exact zero counts.
 
 use crate::cone::{Affine, Cone, Tail};
-use crate::domain::{Domain, Range};
+use crate::implications::{self, Implication};
 use crate::problem::{Problem, Product};
 
-/// The effort that propagation may take.
-const MOST_WORK: u64 = 50_000_000;
-
 /// For each column, a form that is 0 or 1 in every solution, and 1 wherever the column is not zero.
-pub(super) fn switches(problem: &Problem) -> Vec<Option<Affine>> {
+fn switches(problem: &Problem) -> Vec<Option<Affine>> {
     let mut switches = vec![None; problem.columns()];
-    let mut domain = Domain::new(problem);
-    domain.clear_waiting();
-    for binary in problem.integers().filter(|&j| problem.lower[j] == 0.0 && problem.upper[j] == 1.0) {
-        let is_on = Affine::column(binary);
-        for (off, switch) in [(1.0, Affine { constant: 1.0, ..is_on.negated() }), (0.0, is_on)] {
-            if domain.work > MOST_WORK {
-                return switches;
-            }
-            let fixed = domain.restrict(Range { column: binary, lower: off, upper: off });
-            let is_possible = fixed.and_then(|_| domain.propagate(f64::INFINITY)).is_ok();
-            for Range { column, lower, upper } in domain.take_changes(0) {
-                let is_zero = is_possible && lower == 0.0 && upper == 0.0 && column != binary;
-                // A binary that switches a column off by being zero is more likely the one that was made for it.
-                if is_zero && (off == 0.0 || switches[column].is_none()) {
-                    switches[column] = Some(switch.clone());
-                }
-            }
+    for Implication { binary, value, range } in implications::find(problem) {
+        let (is_on, switch) = (Affine::column(binary), &mut switches[range.column]);
+        // A binary that switches a column off by being zero is more likely the one that was made for it.
+        match (range.lower == 0.0 && range.upper == 0.0, value == 0.0) {
+            (true, true) => *switch = Some(is_on),
+            (true, false) if switch.is_none() => *switch = Some(Affine { constant: 1.0, ..is_on.negated() }),
+            _ => {}
         }
     }
     switches

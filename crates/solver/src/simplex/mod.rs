@@ -19,6 +19,7 @@ mod primal;
 mod ratio;
 mod scale;
 mod signs;
+mod tableau;
 mod vertex;
 
 use crate::answer::{Answer, Claim};

@@ -1,0 +1,139 @@
+//! Rounding cuts from a few of the problem's rows at a time.
+//!
+//! A continuous column between its bounds spoils a rounding, so it is eliminated: by a row that bounds it by an integer,
+//! as x <= u b does, or else by another tight row. That gives flow covers and their kin too.
+
+use super::rounding::{Aggregate, TightRow};
+use super::{Family, Query, select};
+use crate::cut::Inequality;
+use crate::problem::{Problem, Row};
+use crate::tolerance::{NEARLY_FEASIBLE, NOISE, is_fractional, scale};
+
+/// How many long rows may join the first.
+const MOST_ROWS: usize = 4;
+const LONGEST_SUM: usize = 300;
+/// A row starts a sum if its slack is within this share of its largest coefficient.
+const LOOSEST: f64 = 0.1;
+const MOST_CUTS: usize = 60;
+/// The effort after which a round tries no further row.
+const ROUND_WORK: u64 = 10_000_000;
+
+pub struct RoundedRows;
+
+impl RoundedRows {
+    pub fn create(problem: &Problem) -> Option<Box<dyn Family>> {
+        problem.integers().find(|&column| !problem.rows_of[column].is_empty())?;
+        Some(Box::new(Self))
+    }
+}
+
+impl Family for RoundedRows {
+    fn separate(&mut self, query: &mut Query<'_>, cuts: &mut Vec<Inequality>) {
+        let (problem, point) = (query.domain.problem, query.point);
+        if !problem.integers().any(|column| is_fractional(point[column])) {
+            return;
+        }
+        let tight = |(index, row)| tight_row(problem, index, row, point);
+        let rows: Vec<Option<TightRow<'_>>> = problem.rows.iter().enumerate().map(tight).collect();
+        query.spent += 20 * (problem.columns() + rows.len()) as u64;
+        let (mut sum, first) = (Aggregate::new(problem.columns()), query.random.usize(..rows.len()));
+        for start in (first..rows.len()).chain(0..first) {
+            if query.spent > ROUND_WORK {
+                break;
+            }
+            if rows[start].is_some_and(|row| may_start(&row)) {
+                cuts.extend(cut_from(start, &rows, &mut sum, query));
+            }
+        }
+        select(cuts, MOST_CUTS, query);
+    }
+}
+
+fn tight_row<'a>(problem: &Problem, index: usize, row: &'a Row, point: &[f64]) -> Option<TightRow<'a>> {
+    let is_usable = !problem.is_conic(index) && row.entries.len() <= LONGEST_SUM;
+    is_usable.then(|| TightRow::new(&row.entries, row.lower, row.upper, point)).flatten()
+}
+
+fn may_start(row: &TightRow<'_>) -> bool {
+    row.entries.len() > 2 && row.entries.iter().any(|entry| row.slack <= LOOSEST * entry.1.abs())
+}
+
+fn cut_from<'a>(
+    start: usize,
+    rows: &[Option<TightRow<'a>>],
+    sum: &mut Aggregate<'a>,
+    query: &mut Query<'_>,
+) -> Option<Inequality> {
+    let mut used = vec![start];
+    sum.clear();
+    sum.add(rows[start]?, 1.0);
+    for _ in 0..=MOST_ROWS {
+        substitute_variable_bounds(rows, sum, &mut used, query);
+        if let Some(cut) = sum.scale_and_round(query) {
+            return Some(cut);
+        }
+        let (index, weight) =
+            next_row(rows, sum, &used, query).filter(|_| sum.columns().len() <= LONGEST_SUM)?;
+        sum.add(rows[index]?, weight);
+        used.push(index);
+    }
+    None
+}
+
+/// The continuous columns that are left in the sum, each with its distance from its nearer bound.
+fn continuous(sum: &Aggregate<'_>, query: &Query<'_>) -> Vec<(usize, f64)> {
+    let columns = sum.columns().iter().map(|&column| column as usize);
+    let left = columns.filter(|&j| !query.domain.problem.integer[j] && sum.coefficient(j).abs() > NOISE);
+    let distance =
+        |j: usize| (query.point[j] - query.domain.lower[j]).min(query.domain.upper[j] - query.point[j]);
+    left.map(|column| (column, distance(column))).collect()
+}
+
+fn substitute_variable_bounds<'a>(
+    rows: &[Option<TightRow<'a>>],
+    sum: &mut Aggregate<'a>,
+    used: &mut Vec<usize>,
+    query: &mut Query<'_>,
+) {
+    let problem = query.domain.problem;
+    for (column, distance) in continuous(sum, query) {
+        query.spent += 5 * problem.rows_of[column].len() as u64;
+        let variable_bound = |&(index, a): &(u32, f64)| {
+            let row = rows[index as usize].filter(|row| row.entries.len() == 2)?;
+            let has_integer = row.entries.iter().any(|entry| problem.integer[entry.0 as usize]);
+            (has_integer && !used.contains(&(index as usize)))
+                .then(|| (row.slack / a.abs(), index as usize, row, a))
+        };
+        let nearest =
+            problem.rows_of[column].iter().filter_map(variable_bound).min_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some((_, index, row, a)) = nearest.filter(|nearest| nearest.0 <= distance) {
+            sum.add(row, -sum.coefficient(column) / a);
+            used.push(index);
+        }
+    }
+}
+
+/// The row and weight that eliminate the continuous column farthest from its bounds that a tight row holds.
+fn next_row(
+    rows: &[Option<TightRow<'_>>],
+    sum: &Aggregate<'_>,
+    used: &[usize],
+    query: &mut Query<'_>,
+) -> Option<(usize, f64)> {
+    let mut columns = continuous(sum, query);
+    columns.retain(|&(column, distance)| distance > NEARLY_FEASIBLE * scale(query.point[column]));
+    columns.sort_by(|a, b| b.1.total_cmp(&a.1));
+    for (column, distance) in columns {
+        let holders = &query.domain.problem.rows_of[column];
+        query.spent += 5 * holders.len() as u64;
+        let eliminator = |&(index, a): &(u32, f64)| {
+            let row = rows[index as usize].filter(|row| row.slack <= LOOSEST * a.abs() * distance)?;
+            (!used.contains(&(index as usize)))
+                .then(|| (row.entries.len(), index as usize, -sum.coefficient(column) / a))
+        };
+        if let Some((_, index, weight)) = holders.iter().filter_map(eliminator).min_by_key(|found| found.0) {
+            return Some((index, weight));
+        }
+    }
+    None
+}

@@ -1,0 +1,169 @@
+//! Rows times bounds (the reformulation-linearisation technique of Sherali and Adams).
+//!
+//! `a · y - b >= 0` and `x - l >= 0` have a product that is not negative, and that is linear in the products xy. A
+//! product without a column gives way to the McCormick plane on the side that keeps the sum from falling.
+
+use super::{Family, Query, select};
+use crate::arithmetic::Rounded;
+use crate::cut::{Combination, Inequality};
+use crate::domain::Domain;
+use crate::problem::{Problem, Row, dot};
+
+/// The search for pairs visits at most this many pairs of an entry and a product.
+const MOST_STEPS: usize = 2_000_000;
+/// A cut must miss the point by this share of its largest term.
+const LEAST_VIOLATION: f64 = 1e-4;
+const MOST_CUTS: usize = 100;
+
+/// A row, a factor, and the column of the factor's product with each of the row's columns, if there is one.
+pub(crate) struct Pair {
+    pub row: usize,
+    pub factor: usize,
+    pub products: Vec<Option<u32>>,
+}
+
+/// The choice of a row's side and of the factor's bound, each with the sign that makes its distance positive.
+#[derive(Clone, Copy)]
+pub(crate) struct Ends {
+    side: f64,
+    bound: f64,
+    sign: f64,
+}
+
+pub struct RowProducts {
+    pairs: Vec<Pair>,
+    sum: Combination,
+}
+
+/// The stated rows, with each factor that multiplies at least half of the row's columns.
+pub(crate) fn pairs(problem: &Problem) -> Vec<Pair> {
+    let (mut count, mut partners) = (vec![0; problem.columns()], Vec::new());
+    let (mut pairs, mut steps) = (Vec::new(), 0);
+    for (index, row) in
+        problem.rows.iter().enumerate().filter(|(index, row)| !row.implied && !problem.is_conic(*index))
+    {
+        steps += row.entries.iter().map(|&(y, _)| problem.products_of[y as usize].len()).sum::<usize>();
+        if steps > MOST_STEPS {
+            break;
+        }
+        for &(y, _) in &row.entries {
+            for product in problem.products_of[y as usize].iter().map(|&p| &problem.products[p as usize]) {
+                let x = product.partner(y as usize);
+                partners.extend((count[x] == 0).then_some(x));
+                count[x] += 1;
+            }
+        }
+        for factor in partners.drain(..) {
+            if 2 * std::mem::take(&mut count[factor]) >= row.entries.len() {
+                let column =
+                    |&(y, _): &(u32, f64)| Some(problem.column_of_product(factor, y as usize)? as u32);
+                pairs.push(Pair { row: index, factor, products: row.entries.iter().map(column).collect() });
+            }
+        }
+    }
+    pairs
+}
+
+impl Pair {
+    pub fn is_complete(&self) -> bool {
+        self.products.iter().all(Option::is_some)
+    }
+
+    pub fn ends(&self, domain: &Domain<'_>) -> impl Iterator<Item = Ends> {
+        let finite = |ends: [f64; 2]| ends.into_iter().zip([1.0, -1.0]).filter(|end| end.0.is_finite());
+        let Row { lower, upper, .. } = domain.problem.rows[self.row];
+        let with_sides = move |(bound, first)| {
+            finite([lower, upper]).map(move |(side, second): (f64, f64)| Ends {
+                side,
+                bound,
+                sign: first * second,
+            })
+        };
+        finite(domain.bounds(self.factor)).flat_map(with_sides)
+    }
+
+    /// The corner (p, q) whose plane `q x + p y - p q` is nearest to xy at `point`, above it or below.
+    fn corner(&self, y: usize, is_above: bool, domain: &Domain<'_>, point: &[f64]) -> (f64, f64) {
+        let ([lx, ux], [ly, uy]) = (domain.bounds(self.factor), domain.bounds(y));
+        let [first, second] = if is_above { [(lx, uy), (ux, ly)] } else { [(lx, ly), (ux, uy)] };
+        let error = |(p, q): (f64, f64)| ((point[self.factor] - p) * (point[y] - q)).abs();
+        if error(first) <= error(second) || error(second).is_nan() { first } else { second }
+    }
+
+    /// By how much `point` fails the cut, as a share of its largest term.
+    fn violation(&self, Ends { side, bound, sign }: Ends, domain: &Domain<'_>, point: &[f64]) -> f64 {
+        let (entries, x) = (&domain.problem.rows[self.row].entries, point[self.factor]);
+        let mut value = -side * (x - bound) - bound * dot(entries, point);
+        let mut largest = (side * (x - bound)).abs();
+        for (&(y, a), product) in entries.iter().zip(&self.products) {
+            let plane = |(p, q): (f64, f64)| q * x + p * (point[y as usize] - q);
+            let estimate = || plane(self.corner(y as usize, sign * a > 0.0, domain, point));
+            let xy = product.map_or_else(estimate, |z| point[z as usize]);
+            value += a * xy;
+            largest = largest.max((a * (xy - bound * point[y as usize])).abs());
+        }
+        -sign * value / largest.max(LEAST_VIOLATION)
+    }
+
+    /// `point` only chooses the planes of missing products.
+    pub fn cut(
+        &self,
+        ends: Ends,
+        domain: &Domain<'_>,
+        point: &[f64],
+        sum: &mut Combination,
+    ) -> Option<Inequality> {
+        let (Ends { side, bound, sign }, exact) = (ends, Rounded::exact);
+        for (&(y, a), product) in domain.problem.rows[self.row].entries.iter().zip(&self.products) {
+            let (y, a) = (y as usize, sign * a);
+            sum.add_product(y, -bound, a);
+            if let Some(z) = *product {
+                sum.add_rounded(z as usize, exact(a));
+            } else {
+                let (p, q) = self.corner(y, a > 0.0, domain, point);
+                sum.add_product(self.factor, a, q);
+                sum.add_product(y, a, p);
+                sum.add_rounded_constant(exact(-a) * exact(p) * exact(q));
+            }
+        }
+        sum.add_product(self.factor, -sign, side);
+        sum.add_rounded_constant(exact(sign * side) * exact(bound));
+        sum.take_cut(domain).filter(|cut| cut.is_well_formed(domain.problem.columns()))
+    }
+}
+
+impl RowProducts {
+    pub fn create(problem: &Problem) -> Option<Box<dyn Family>> {
+        let mut pairs = pairs(problem);
+        // An equality with all its products has its row already.
+        pairs.retain(|pair| !(pair.is_complete() && problem.rows[pair.row].is_equality()));
+        pairs.first()?;
+        Some(Box::new(Self { pairs, sum: Combination::new(problem.columns()) }))
+    }
+}
+
+impl Family for RowProducts {
+    fn separate(&mut self, query: &mut Query<'_>, cuts: &mut Vec<Inequality>) {
+        let (domain, point) = (query.domain, query.point);
+        let mut violated = Vec::new();
+        for pair in &self.pairs {
+            // At a bound of the factor the envelopes are exact, and the row itself does as much.
+            if point[pair.factor] <= domain.lower[pair.factor]
+                || point[pair.factor] >= domain.upper[pair.factor]
+            {
+                continue;
+            }
+            for ends in pair.ends(domain) {
+                query.spent += 10 + 5 * pair.products.len() as u64;
+                let violation = pair.violation(ends, domain, point);
+                violated.extend((violation > LEAST_VIOLATION).then_some((violation, pair, ends)));
+            }
+        }
+        violated.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for (_, pair, ends) in violated.into_iter().take(2 * MOST_CUTS) {
+            query.spent += 100 + 30 * pair.products.len() as u64;
+            cuts.extend(pair.cut(ends, domain, point, &mut self.sum));
+        }
+        select(cuts, MOST_CUTS, query);
+    }
+}
