@@ -40,6 +40,7 @@ mod clarabel_run;
 mod factor;
 #[cfg(feature = "faults")]
 mod faults;
+mod first_order;
 #[doc(hidden)]
 pub mod group;
 mod interior;

@@ -37,6 +37,9 @@ pub struct Relaxation {
     pub(crate) prover: Prover,
     pub(crate) outcome: Outcome,
     saved: Outcome,
+    /// The simplex's effort at which the first-order method may take over, and whether it has.
+    pub(crate) estimates_from: Option<u64>,
+    pub(crate) is_estimating: bool,
     pub(crate) interior_iterations: u64,
     pub(crate) interior_effort: u64,
     #[cfg(feature = "faults")]
@@ -62,6 +65,8 @@ impl Relaxation {
             prover: Prover::default(),
             saved: outcome.clone(),
             outcome,
+            estimates_from: None,
+            is_estimating: false,
             interior_iterations: 0,
             interior_effort: 0,
             #[cfg(feature = "faults")]
@@ -74,6 +79,18 @@ impl Relaxation {
     /// Chooses the engine for later solves.
     pub fn set_engine(&mut self, engine: Engine) {
         self.engine = engine;
+    }
+
+    /// Lets [`Engine::Auto`] give up exact points once the simplex has spent this much more effort and its pivots have
+    /// become costly. A first-order method then takes over, if every column has both bounds. `None` ends that.
+    pub fn allow_estimates_after(&mut self, effort: Option<u64>) {
+        self.estimates_from = effort.map(|effort| self.simplex.effort() + effort);
+        self.is_estimating = false;
+    }
+
+    /// Whether solves come from the first-order method, whose points meet the rows only roughly.
+    pub fn is_estimating(&self) -> bool {
+        self.is_estimating
     }
 
     /// Makes later solves end with [`Status::Limit`] soon after `alarm` rings.

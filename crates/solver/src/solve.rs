@@ -3,6 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::answer::Claim;
+use crate::first_order;
 use crate::interior::{self, Report, Units};
 use crate::proof::Goal;
 use crate::relaxation::Outcome;
@@ -13,6 +14,9 @@ use crate::{Engine, Limits, Relaxation, Status};
 /// How often the simplex may go on after a claim that did not hold.
 const SIMPLEX_ATTEMPTS: usize = 10;
 const MAX_DOUBTS: usize = 5;
+/// The pivots between two looks at their cost, and the effort from which one is costly.
+const STRETCH: usize = 500;
+const COSTLY_PIVOT: u64 = 50_000;
 
 impl Relaxation {
     /// Solves the relaxation, from the last basis if the engine can.
@@ -23,7 +27,9 @@ impl Relaxation {
             self.outcome.answer.clear();
             status = Status::Infeasible;
         } else {
-            if self.engine != Engine::Clarabel {
+            if self.engine == Engine::Auto && self.estimates_from.is_some() && self.is_boxed() {
+                status = self.solve_or_estimate(limits);
+            } else if self.engine != Engine::Clarabel {
                 status = self.solve_by_simplex(limits);
             }
             if status == Status::Failed && self.engine != Engine::Simplex {
@@ -67,6 +73,43 @@ impl Relaxation {
     pub fn reduced_costs(&mut self) -> &[f64] {
         self.bound();
         &self.outcome.reduced_costs
+    }
+
+    fn is_boxed(&self) -> bool {
+        self.program.sides[..self.program.columns()].iter().all(|(lower, upper)| (upper - lower).is_finite())
+    }
+
+    /// Runs the simplex in stretches, between which the first-order method may take over.
+    fn solve_or_estimate(&mut self, mut limits: Limits) -> Status {
+        while !self.is_estimating {
+            let (before, iterations) = (self.simplex.effort(), limits.iterations.min(STRETCH));
+            let status = self.solve_by_simplex(Limits { iterations, ..limits });
+            limits.iterations -= iterations;
+            if status != Status::Limit || limits.iterations == 0 || self.program.alarm.has_rung() {
+                return status;
+            }
+            let is_late = self.estimates_from.is_some_and(|effort| self.simplex.effort() >= effort);
+            self.is_estimating = is_late && self.simplex.effort() - before >= COSTLY_PIVOT * STRETCH as u64;
+        }
+        self.solve_by_first_order(limits)
+    }
+
+    fn solve_by_first_order(&mut self, limits: Limits) -> Status {
+        let (start, mut effort) = (self.outcome.answer.clone(), 0);
+        self.outcome.by_simplex = false;
+        let claim = self.run(|this| {
+            let (claim, spent) = first_order::solve(&this.program, &start, &mut this.outcome.answer);
+            effort = spent;
+            claim
+        });
+        self.interior_effort += effort;
+        for constraint in 0..self.program.sides.len() {
+            self.simplex.set_position(
+                constraint,
+                first_order::position(&self.program, &self.outcome.answer, constraint),
+            );
+        }
+        self.verify(claim, limits.cutoff).unwrap_or(Status::Failed)
     }
 
     fn solve_by_simplex(&mut self, limits: Limits) -> Status {
@@ -118,9 +161,7 @@ impl Relaxation {
             self.interior_iterations += report.iterations;
             self.interior_effort += report.effort;
             // Clarabel has been seen to call a bounded box unbounded.
-            let is_boxed = self.program.sides[..self.program.columns()]
-                .iter()
-                .all(|sides| (sides.1 - sides.0).is_finite());
+            let is_boxed = self.is_boxed();
             if let Some(status) =
                 self.verify(claim, limits.cutoff).filter(|&status| !is_boxed || status != Status::Unbounded)
             {

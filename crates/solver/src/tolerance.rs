@@ -57,5 +57,7 @@ pub(crate) const UPDATE_SHRINKAGE: f64 = 1e-5;
 
 /// Clarabel's own stopping tolerance.
 pub(crate) const INTERIOR: f64 = 1e-10;
+/// The first-order method's, on its gap and its rows.
+pub(crate) const FIRST_ORDER: f64 = 1e-4;
 /// The repair of multipliers drops one that it has shrunk to this share.
 pub(crate) const VANISHED: f64 = 1e-4;

@@ -172,7 +172,7 @@ impl Reliability {
 
     fn can_look_ahead(&self, node: &Node<'_>) -> bool {
         let left = self.budget.as_ref().map_or(0, |budget| budget.left(node, ALLOWANCE, SHARE));
-        left > 0 && node.relaxed() == Relaxed::Optimal && !node.is_stopped()
+        left > 0 && node.has_exact_engine() && node.relaxed() == Relaxed::Optimal && !node.is_stopped()
     }
 
     /// Both children's gains: infinite for one that is proved closed, and otherwise an estimate.

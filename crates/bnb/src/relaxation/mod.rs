@@ -111,6 +111,8 @@ impl<'a> Lp<'a> {
                 self.engine.set_engine(Engine::Clarabel);
             }
             let grew = match status {
+                // A rough point fails a few more envelopes after each solve, so they come all at once.
+                Status::Optimal if self.engine.is_estimating() => self.add_needed_envelopes(domain),
                 Status::Optimal => self.add_violated_envelopes(domain),
                 Status::Unbounded => self.add_all_envelopes(domain),
                 _ => false,
@@ -175,13 +177,15 @@ impl<'a> Lp<'a> {
     }
 
     /// Adds the envelopes on the sides that the relaxation presses against, but for those that a square's cone implies.
-    fn add_needed_envelopes(&mut self, domain: &Domain<'_>) {
+    fn add_needed_envelopes(&mut self, domain: &Domain<'_>) -> bool {
+        let mut grew = false;
         for (index, product) in self.problem.products.iter().enumerate() {
             let below = [0, 1].into_iter().filter(|_| product.pushed_down && !product.is_square());
             for corner in below.chain([2, 3].into_iter().filter(|_| product.pushed_up)) {
-                self.add_envelope(index, corner, domain);
+                grew |= self.add_envelope(index, corner, domain);
             }
         }
+        grew
     }
 
     /// Solves once by Clarabel, with the cones. There is no fallback, and a bound may need [`Self::prove_on`].

@@ -7,6 +7,7 @@ use bihull_solver::{Alarm, Limits, Status};
 
 use crate::options::Options;
 use crate::outcome::Outcome;
+use crate::relaxation::Lp;
 use crate::shared::Scope;
 use crate::subproblem::{Relaxed, Subproblem};
 
@@ -21,12 +22,14 @@ pub(super) fn give_turn(
 ) -> Option<bool> {
     let (problem, is_relaxed_optimum) = (node.problem, node.relaxed == Relaxed::Optimal);
     let (point, mut random) = (std::mem::take(&mut node.point), node.random.clone());
-    let mut host = Host { node, search_inside, has_checkpoint: false };
+    let mut host = Host { node, search_inside, has_checkpoint: false, exact: None };
     let mut view =
         View { problem, point: &point, is_relaxed_optimum, random: &mut random, spent: 0, search: &mut host };
     let result = heuristic.search(&mut view);
     let spent = view.spent;
-    if host.has_checkpoint {
+    let Host { has_checkpoint, exact, .. } = host;
+    node.other_work += exact.map_or(0, |lp| lp.engine.work());
+    if has_checkpoint {
         node.lp.release();
     }
     node.other_work += spent;
@@ -39,6 +42,8 @@ struct Host<'t, 'a> {
     node: &'t mut Subproblem<'a>,
     search_inside: InnerSearch,
     has_checkpoint: bool,
+    /// A relaxation for exact points, if the node's own only estimates.
+    exact: Option<Lp<'a>>,
 }
 
 impl Host<'_, '_> {
@@ -105,16 +110,19 @@ impl Search for Host<'_, '_> {
     }
 
     fn solve_with_fixed(&mut self, columns: &[usize], point: &mut [f64]) -> bool {
-        if !self.has_checkpoint {
+        if self.node.lp.engine.is_estimating() {
+            let exact = self.exact.get_or_insert_with(|| Lp::new(self.node.problem, self.node.run.options));
+            exact.engine.set_alarm(self.node.run.alarm.clone());
+        } else if !self.has_checkpoint {
             self.node.lp.checkpoint();
             self.has_checkpoint = true;
         }
         let mark = self.node.domain.mark();
         let may_solve = self.fix(columns, point).is_ok() && !self.is_stopped();
-        let is_solved =
-            may_solve && self.node.lp.solve(&self.node.domain, Limits::default()) == Status::Optimal;
+        let lp = self.exact.as_mut().unwrap_or(&mut self.node.lp);
+        let is_solved = may_solve && lp.solve(&self.node.domain, Limits::default()) == Status::Optimal;
         if is_solved {
-            point.copy_from_slice(self.node.lp.engine.primal());
+            point.copy_from_slice(lp.engine.primal());
         }
         self.node.domain.undo(mark);
         is_solved

@@ -57,6 +57,7 @@ pub(super) const EARLY_HEURISTICS: &[HeuristicEntry] = &[
 ];
 
 pub(super) const CONVEX_ROOT: &str = "convex-root";
+pub(super) const FIRST_ORDER: &str = "first-order";
 pub(super) const COMPONENTS: &str = "components";
 
 /// The names that [`Options::disabled`](crate::Options::disabled) accepts.
@@ -69,7 +70,7 @@ pub fn techniques() -> Vec<&'static str> {
             names.push(name);
         }
     }
-    names.extend([CONVEX_ROOT, COMPONENTS, branch::STRONG]);
+    names.extend([CONVEX_ROOT, FIRST_ORDER, COMPONENTS, branch::STRONG]);
     names
 }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 
 use super::host::InnerSearch;
 use super::process::Processor;
-use super::techniques::Plugins;
+use super::techniques::{FIRST_ORDER, Plugins};
 use crate::outcome::{Statistic, Status};
 use crate::shared::Run;
 use crate::subproblem::Subproblem;
@@ -14,6 +14,9 @@ use crate::tree::{OpenNode, Parent, Path, Step};
 /// From this share of the memory limit on, each subtree is searched depth first for so many nodes.
 const DEPTH_FIRST_MEMORY: f64 = 0.8;
 const DEPTH_FIRST_NODES: u64 = 200;
+
+/// After this effort of the simplex, a large root may go on with a first-order method.
+const EXACT_ROOT_WORK: u64 = 400_000_000;
 
 /// A dive goes on while its bound is within this share of the gap from the best one.
 const DIVE_REACH: f64 = 0.7;
@@ -49,12 +52,15 @@ impl<'a, 'p> Worker<'a, 'p> {
         if self.node.problem.is_large() {
             self.processor.find_early_point(&mut self.node);
         }
+        let may_estimate = self.node.problem.is_large() && self.node.run.options.uses(FIRST_ORDER);
+        self.node.lp.engine.allow_estimates_after(may_estimate.then_some(EXACT_ROOT_WORK));
         let steps = if self.may_start_node() {
             self.processor.process(&mut self.node, 0)
         } else {
             self.node.run.drop_region(self.node.bound);
             None
         };
+        self.node.lp.engine.allow_estimates_after(None);
         self.node.domain.forget_trail();
         self.node.measure_root();
         self.processor.pool_cuts(&self.node);

@@ -86,6 +86,11 @@ impl<'a> Node<'a> {
         self.of.relaxed
     }
 
+    /// Whether solving again is worth trying: not while the engine only estimates.
+    pub(crate) fn has_exact_engine(&self) -> bool {
+        !self.of.lp.engine.is_estimating()
+    }
+
     /// Regions whose bound reaches this are closed.
     pub(crate) fn cutoff(&self) -> f64 {
         self.of.run.cutoff()
