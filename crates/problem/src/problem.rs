@@ -71,7 +71,7 @@ impl Product {
 /// What an added column stands for, in terms of earlier columns.
 #[derive(Clone, Debug)]
 pub enum Definition {
-    Sum(Entries),
+    Sum(Affine),
     Product(usize, usize),
     /// A square divided by a form that is not negative, and zero where that is.
     Quotient(Tail, Affine),
@@ -157,7 +157,7 @@ impl Problem {
         point.truncate(self.variables());
         for definition in &self.definitions {
             point.push(match definition {
-                Definition::Sum(entries) => dot(entries, point),
+                Definition::Sum(form) => form.value(point),
                 Definition::Product(x, y) => point[*x] * point[*y],
                 Definition::Quotient(tail, u) if u.value(point) > 0.0 => tail.value(point) / u.value(point),
                 Definition::Quotient(..) => 0.0,
@@ -202,21 +202,23 @@ impl Problem {
         z
     }
 
-    /// The column that stands for `entries`. If there is none, it is added with the row that says so.
-    pub fn sum_column(&mut self, mut entries: Entries, implied: bool) -> usize {
-        if let [(column, 1.0)] = entries[..] {
-            return column as usize;
+    /// The column that stands for `form`. If there is none, it is added with the row that says so.
+    pub fn sum_column(&mut self, form: Affine, implied: bool) -> usize {
+        if let ([(column, 1.0)], 0.0) = (&form.entries[..], form.constant) {
+            return *column as usize;
         }
-        let key: Vec<_> = entries.iter().map(|&(column, a)| (column, a.to_bits())).collect();
+        let terms = form.entries.iter().copied().chain([(u32::MAX, form.constant + 0.0)]);
+        let key: Vec<_> = terms.map(|(column, a)| (column, a.to_bits())).collect();
         // A stated row cannot lean on an implied one.
         if let Some(&(sum, _)) = self.by_entries.get(&key).filter(|(_, is_implied)| implied || !is_implied) {
             return sum;
         }
-        self.by_entries.insert(key, (self.columns(), implied));
-        let sum = self.add_column(f64::NEG_INFINITY, f64::INFINITY, self.is_integral(&entries));
-        self.definitions.push(Definition::Sum(entries.clone()));
-        entries.push((sum as u32, -1.0));
-        self.rows.push(Row { entries, lower: 0.0, upper: 0.0, implied });
+        let is_integer = self.is_integral(&form.entries) && form.constant.fract() == 0.0;
+        let sum = self.add_column(f64::NEG_INFINITY, f64::INFINITY, is_integer);
+        self.by_entries.insert(key, (sum, implied));
+        let (entries, side) = ([&form.entries[..], &[(sum as u32, -1.0)]].concat(), 0.0 - form.constant);
+        self.rows.push(Row { entries, lower: side, upper: side, implied });
+        self.definitions.push(Definition::Sum(form));
         sum
     }
 

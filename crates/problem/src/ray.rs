@@ -121,7 +121,10 @@ fn paths(problem: &Problem, start: &[Rounded], direction: &[f64]) -> Option<Vec<
     }
     for definition in &problem.definitions {
         paths.push(match definition {
-            Definition::Sum(entries) => Path::lenient_sum(entries, &paths),
+            Definition::Sum(form) => {
+                let path = Path::lenient_sum(&form.entries, &paths);
+                Path { start: path.start + Rounded::exact(form.constant), ..path }
+            }
             Definition::Product(x, y) => paths[*x].times(paths[*y])?,
             // Only implied rows hold it.
             Definition::Quotient(..) => Path::default(),

@@ -1,6 +1,8 @@
 //! The search, through its public interface.
 
 mod answers;
+mod convex;
+mod cuts;
 mod limits;
 mod plugins;
 mod random;

@@ -7,8 +7,7 @@
 //! A cone with many squares is split into small ones, `d_k s_k² <= u w_k` with `sum of w_k <= v`: a few planes of
 //! each then do the work of exponentially many of the whole (Vielma, Dunning, Huchette and Lubin).
 
-use rustc_hash::FxHashMap;
-
+use super::complete::Rest;
 use super::form::Form;
 use super::squares::blocks;
 use crate::arithmetic::Rounded;
@@ -29,39 +28,6 @@ pub(super) struct Candidate {
     pub whole_row: Option<usize>,
 }
 
-/// What is left of a form's linear part and constant as squares take their shares, each with the size of its parts.
-struct Rest {
-    linear: FxHashMap<u32, (f64, f64)>,
-    constant: (f64, f64),
-}
-
-impl Rest {
-    fn coefficient(&self, column: u32) -> f64 {
-        self.linear.get(&column).filter(|(sum, size)| sum.abs() > NOISE * size).map_or(0.0, |entry| entry.0)
-    }
-
-    fn take(&mut self, factor: f64, form: &Affine) {
-        for &(column, a) in &form.entries {
-            let (sum, size) = self.linear.entry(column).or_default();
-            *sum -= factor * a;
-            *size += (factor * a).abs();
-        }
-    }
-
-    fn take_constant(&mut self, value: f64) {
-        self.constant = (self.constant.0 - value, self.constant.1 + value.abs());
-    }
-
-    /// Writes `d s² + b s` as `d (s + m)² - d m²`, where b is the coefficient left on the square's pivot.
-    fn complete(&mut self, Square { weight, base }: Square) -> Affine {
-        let offset = self.coefficient(base[0].0) / (2.0 * weight);
-        let base = Affine { entries: base, constant: offset };
-        self.take(2.0 * weight * offset, &base);
-        self.take_constant(weight * offset * offset);
-        base
-    }
-}
-
 /// The cone that `sign * (form - side) <= 0` would be. The form is on columns.
 pub(super) fn recognise(form: &Form, side: f64, sign: f64) -> Option<Cone> {
     let negative_squares = form.quadratic.iter().filter(|&&((x, y), a)| x == y && sign * a < 0.0).count();
@@ -69,8 +35,7 @@ pub(super) fn recognise(form: &Form, side: f64, sign: f64) -> Option<Cone> {
     if !has_square || negative_squares > MOST_NEGATIVE_SQUARES || !side.is_finite() {
         return None;
     }
-    let linear = form.linear.iter().map(|&(x, a)| (x, (sign * a, a.abs()))).collect();
-    let mut rest = Rest { linear, constant: (-sign * side, side.abs()) };
+    let mut rest = Rest::new(&form.linear, -side, sign);
     let (mut convex, mut others): (Vec<_>, Vec<_>) =
         blocks(form.quadratic.iter().map(|&(pair, a)| (pair, sign * a)).collect())
             .into_iter()
@@ -89,7 +54,7 @@ pub(super) fn recognise(form: &Form, side: f64, sign: f64) -> Option<Cone> {
             base: Affine { entries: Vec::new(), constant: 1.0 },
         });
     }
-    let is_complete = rest.linear.keys().all(|&column| rest.coefficient(column) == 0.0);
+    let is_complete = rest.entries().is_empty();
     (is_complete && constant >= -NOISE * size).then_some(Cone { tails, u, v })
 }
 
@@ -154,8 +119,8 @@ fn add_in_pieces(problem: &mut Problem, mut cone: Cone) {
     }
     // A plane's coefficient on a free column must be exact, which it is if the column stands for the whole base.
     for tail in cone.tails.iter_mut().filter(|tail| tail.base.entries.len() > 1) {
-        let sum = problem.sum_column(std::mem::take(&mut tail.base.entries), true);
-        tail.base.entries = vec![(sum as u32, 1.0)];
+        let sum = problem.sum_column(tail.base.clone(), true);
+        tail.base = Affine::column(sum);
     }
     if cone.tails.len() <= MOST_TAILS {
         return problem.cones.push(cone);

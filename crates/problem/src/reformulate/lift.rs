@@ -1,10 +1,12 @@
 //! Lifting: one column for each distinct product, so that every row is linear.
 
+use super::complete::completed;
 use super::cones::{self, Candidate};
 use super::form::{Form, merge_terms};
 use super::program::{Constraint, Program, intersect};
 use super::{Shortcut, Watch, squares};
 use crate::arithmetic::Rounded;
+use crate::cone::Affine;
 use crate::problem::{Entries, Problem, Row};
 use crate::semidefinite::Square;
 
@@ -50,8 +52,8 @@ pub(super) fn lift(program: &Program, finds: Finds, watch: &Watch) -> Result<Lif
         lifter.add_row(form, row.sides(), watch)?;
     }
     let objective = lifter.on_columns(&program.objective);
-    lifter.problem.objective = lifter.linearise(&objective, Some(1.0), false, watch)?;
-    lifter.problem.offset = program.objective.constant;
+    (lifter.problem.objective, lifter.problem.offset) =
+        lifter.linearise(&objective, objective.constant, Some(1.0), false, watch)?;
     for (row, form) in rows.iter().filter(|(_, form)| finds.squares && !form.quadratic.is_empty()) {
         lifter.add_convex_sides(form, row.sides(), watch)?;
     }
@@ -85,8 +87,8 @@ impl Lifter {
 
     /// A row that comes to one column becomes bounds on it.
     fn add_row(&mut self, form: &Form, [lower, upper]: [f64; 2], watch: &Watch) -> Result<(), Shortcut> {
-        let convex_sign = squares::convex_sign(lower, upper);
-        let entries = self.linearise(form, convex_sign, false, watch)?;
+        let (convex_sign, sides) = (squares::convex_sign(lower, upper), [(upper, 1.0), (lower, -1.0)]);
+        let Row { entries, lower, upper, .. } = self.lifted_row(form, [lower, upper], false, watch)?;
         let problem = &mut self.problem;
         if let &[(column, a)] = &*entries {
             let column = column as usize;
@@ -100,7 +102,7 @@ impl Lifter {
         let whole_row = convex_sign.map(|_| problem.rows.len());
         problem.rows.push(Row { entries, lower, upper, implied: false });
         if self.finds.cones {
-            let cones = [(upper, 1.0), (lower, -1.0)].map(|(side, sign)| cones::recognise(form, side, sign));
+            let cones = sides.map(|(side, sign)| cones::recognise(form, side, sign));
             self.cones.extend(cones.into_iter().flatten().map(|cone| Candidate { cone, whole_row }));
         }
         Ok(())
@@ -120,29 +122,53 @@ impl Lifter {
         let anyway = found(None);
         let sides = [(1.0, f64::NEG_INFINITY, upper), (-1.0, lower, f64::INFINITY)];
         let convex: Vec<_> = sides.into_iter().filter(|side| found(Some(side.0)) > anyway).collect();
-        for (sign, lower, upper) in convex {
-            let entries = self.linearise(form, Some(sign), true, watch)?;
-            self.problem.rows.push(Row { entries, lower, upper, implied: true });
+        for (_, lower, upper) in convex {
+            let row = self.lifted_row(form, [lower, upper], true, watch)?;
+            self.problem.rows.push(row);
         }
         Ok(())
     }
 
+    fn lifted_row(
+        &mut self,
+        form: &Form,
+        [lower, upper]: [f64; 2],
+        implied: bool,
+        watch: &Watch,
+    ) -> Result<Row, Shortcut> {
+        let convex_sign = squares::convex_sign(lower, upper);
+        let side = convex_sign.map_or(0.0, |sign| if sign > 0.0 { upper } else { lower });
+        let (entries, constant) = self.linearise(form, -side, convex_sign, implied, watch)?;
+        let [lower, upper] =
+            [lower, upper].map(|old| if convex_sign.is_some() && old == side { -constant } else { old });
+        Ok(Row { entries, lower, upper, implied })
+    }
+
+    /// The form's terms plus `constant`, as linear terms and a constant. `convex_sign` times that is bounded above.
     fn linearise(
         &mut self,
         form: &Form,
+        mut constant: f64,
         convex_sign: Option<f64>,
         implied: bool,
         watch: &Watch,
-    ) -> Result<Entries, Shortcut> {
+    ) -> Result<(Entries, f64), Shortcut> {
         watch.tick()?;
         let (mut entries, mut quadratic) = (form.linear.clone(), form.quadratic.clone());
         if quadratic.is_empty() {
-            return Ok(entries);
+            return Ok((entries, constant));
         }
         if self.finds.squares {
-            for Square { weight, base } in squares::extract(&mut quadratic, convex_sign, &self.problem) {
+            let squares = squares::extract(&mut quadratic, convex_sign, &self.problem);
+            let is_convex = squares.first().is_some_and(|first| Some(first.weight.signum()) == convex_sign);
+            let plain = |square: &Square| Affine { entries: square.base.clone(), constant: 0.0 };
+            let mut bases: Vec<Affine> = squares.iter().map(plain).collect();
+            if let Some(found) = is_convex.then(|| completed(&squares, &entries, constant)).flatten() {
+                (bases, entries, constant) = found;
+            }
+            for (square, base) in squares.iter().zip(bases) {
                 let base = self.problem.sum_column(base, implied) as u32;
-                quadratic.push(((base, base), weight));
+                quadratic.push(((base, base), square.weight));
             }
         }
         for ((x, y), a) in quadratic {
@@ -153,7 +179,7 @@ impl Lifter {
             entries.push((if is_own_square { x } else { problem.product_column(x, y, implied) } as u32, a));
         }
         merge_terms(&mut entries);
-        Ok(entries)
+        Ok((entries, constant))
     }
 }
 

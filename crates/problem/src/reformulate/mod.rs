@@ -1,6 +1,7 @@
 //! From a model to linear rows plus products, and from a point of that problem back to the model.
 
 mod at_bound;
+mod complete;
 mod cones;
 mod form;
 mod implied;

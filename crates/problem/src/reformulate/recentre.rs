@@ -4,7 +4,7 @@
 //! x = 5000 + x' the large terms cancel. They are added up in twice the precision of a double, so that each new number
 //! is rounded once. A variable on [0, 1e-13] is scaled by a power of two, which is exact.
 
-use bihull_solver::ldl::Ldl;
+use bihull_solver::ldl::{Element, Ldl};
 use rustc_hash::FxHashMap;
 
 use super::form::Form;
@@ -24,6 +24,7 @@ const LARGE_CONSTANT: f64 = 10.0;
 /// The share of the largest curvature that is added to each, so that a singular form has a nearest stationary point.
 const REGULARISATION: f64 = 1e-10;
 const REFINEMENTS: usize = 3;
+const MOST_HOLDS: usize = 6;
 const MOST_FILL: usize = 1_000_000;
 /// A variable or a row is scaled up if its largest bound or coefficient is below this.
 const SMALL: f64 = 1.0 / 8192.0;
@@ -60,7 +61,7 @@ fn origins(program: &Program) -> Vec<f64> {
     for (form, constant) in rows.chain([(&program.objective, program.objective.constant)]) {
         let is_new = form.factors().any(|variable| origins[variable] == 0.0);
         for (variable, origin) in
-            is_new.then(|| centre_of_expansion(form, constant, FAR)).flatten().unwrap_or_default()
+            is_new.then(|| centre_of_expansion(program, form, constant, FAR)).flatten().unwrap_or_default()
         {
             if origins[variable] == 0.0 && origin.abs() >= FAR {
                 origins[variable] = within_box(variable, origin);
@@ -72,7 +73,8 @@ fn origins(program: &Program) -> Vec<f64> {
     program.constraints.iter().flat_map(|row| row.form.factors()).for_each(|x| is_in_product_row[x] = true);
     let objective = &program.objective;
     if objective.constant >= LARGE_CONSTANT {
-        for (variable, origin) in centre_of_expansion(objective, objective.constant, 0.0).unwrap_or_default()
+        for (variable, origin) in
+            centre_of_expansion(program, objective, objective.constant, 0.0).unwrap_or_default()
         {
             if origins[variable] == 0.0 && !is_in_product_row[variable] && program.reach(variable) > 1.0 {
                 origins[variable] = within_box(variable, origin);
@@ -98,7 +100,12 @@ fn origins(program: &Program) -> Vec<f64> {
 }
 
 /// The stationary point of `form`, if `form + constant` was expanded about it and it may lie beyond `distance`.
-fn centre_of_expansion(form: &Form, constant: f64, distance: f64) -> Option<Vec<(usize, f64)>> {
+fn centre_of_expansion(
+    program: &Program,
+    form: &Form,
+    constant: f64,
+    distance: f64,
+) -> Option<Vec<(usize, f64)>> {
     let gentlest = form.quadratic.iter().fold(f64::INFINITY, |least, term| least.min(term.1.abs()));
     let is_steep = form.linear.iter().any(|term| term.1.abs() >= distance * gentlest);
     if !is_steep || form.quadratic.is_empty() {
@@ -122,11 +129,42 @@ fn centre_of_expansion(form: &Form, constant: f64, distance: f64) -> Option<Vec<
     let value = 0.5 * slopes.iter().zip(&centre).map(|(slope, x)| slope * x).sum::<f64>();
     let cancels = (value + constant).abs() <= CANCELLED * value.abs();
     let has_square = form.quadratic.iter().any(|&((x, y), _)| x == y);
-    (cancels || has_square && value.abs() >= VAST).then(|| variables.into_iter().zip(centre).collect())
+    if !(cancels || has_square && value.abs() >= VAST) {
+        return None;
+    }
+    let bounds: Vec<[f64; 2]> = variables.iter().map(|&variable| program.bounds(variable)).collect();
+    Some(variables.into_iter().zip(within_bounds(centre, hessian, slopes, &bounds)).collect())
+}
+
+/// Holds each coordinate that leaves its bounds at them, and finds the stationary point in the others again.
+fn within_bounds(
+    mut point: Vec<f64>,
+    mut hessian: Vec<Element>,
+    mut slopes: Vec<f64>,
+    bounds: &[[f64; 2]],
+) -> Vec<f64> {
+    let mut held: Vec<Option<f64>> = vec![None; point.len()];
+    for _ in 0..MOST_HOLDS {
+        let is_outside = |&i: &usize| held[i].is_none() && !(bounds[i][0]..=bounds[i][1]).contains(&point[i]);
+        let outside: Vec<usize> = (0..point.len()).filter(is_outside).collect();
+        if outside.is_empty() {
+            break;
+        }
+        outside.into_iter().for_each(|i| held[i] = Some(point[i].clamp(bounds[i][0], bounds[i][1])));
+        for &(i, j, h) in &hessian {
+            slopes[i] += h * held[j].unwrap_or(0.0);
+            slopes[j] += h * held[i].unwrap_or(0.0);
+        }
+        hessian.retain(|&(i, j, _)| held[i].is_none() && held[j].is_none());
+        slopes.iter_mut().zip(&held).filter(|(_, held)| held.is_some()).for_each(|(slope, _)| *slope = 0.0);
+        let Some(next) = stationary_point(&hessian, &slopes) else { break };
+        point = next;
+    }
+    point.into_iter().zip(held).map(|(x, held)| held.unwrap_or(x)).collect()
 }
 
 /// Solves H x = -slopes in the sense of least squares, through the quasi-definite system [εI H; H -εI].
-fn stationary_point(hessian: &[(usize, usize, f64)], slopes: &[f64]) -> Option<Vec<f64>> {
+fn stationary_point(hessian: &[Element], slopes: &[f64]) -> Option<Vec<f64>> {
     let size = slopes.len();
     let epsilon = REGULARISATION.sqrt() * hessian.iter().fold(0.0, |most: f64, h| most.max(h.2.abs()));
     let mut upper: Vec<_> =
