@@ -8,6 +8,8 @@ from pathlib import Path
 import pyomo.environ as pyo
 import pytest
 from pyomo.common.errors import ApplicationError
+from pyomo.gdp import Disjunction
+from pyomo.mpec import Complementarity, complements
 from pyomo.opt import TerminationCondition
 
 REPOSITORY = Path(__file__).resolve().parents[1]
@@ -94,7 +96,40 @@ def test_time_limit_loads_the_best_point(solver):
     assert min(row.slack() for row in model.apart.values()) >= -1e-6
 
 
-def test_a_model_that_is_not_quadratic_is_refused_by_name(solver, caplog):
+def test_a_piecewise_linear_cost_with_sos2(solver):
+    model = rectangle()
+    model.price = pyo.Var()
+    model.tariff = pyo.Piecewise(
+        model.price, model.x, pw_pts=[0, 2, 5, 10], f_rule=[0, 8, 9, 20], pw_constr_type="EQ", pw_repn="SOS2"
+    )
+    model.enough = pyo.Constraint(expr=model.area >= 20)
+    model.cost = pyo.Objective(expr=model.price + 0.25 * model.y)
+    pyo.assert_optimal_termination(solver.solve(model))
+    # Between 2 and 5 the cost is 8 + (x - 2) / 3 + 5 / x. Mixing the ends 0 and 5 would be cheaper.
+    assert model.cost() == pytest.approx(22 / 3 + 2 * (5 / 3) ** 0.5, rel=2e-4)
+
+
+def test_a_disjunction_of_discs_after_the_hull_transformation(solver):
+    model = rectangle()
+    discs = [(2, 7, 1), (5, 5, 2), (8, 1, 1)]
+    model.where = Disjunction(expr=[[(model.x - a) ** 2 + (model.y - b) ** 2 <= r**2] for a, b, r in discs])
+    model.distance = pyo.Objective(expr=pyo.sqrt((model.x - 8) ** 2 + (model.y - 9) ** 2))
+    pyo.TransformationFactory("gdp.hull").apply_to(model)
+    pyo.assert_optimal_termination(solver.solve(model))
+    assert model.distance() == pytest.approx(3, rel=1e-3)
+    assert [disjunct.binary_indicator_var() for disjunct in model.where.disjuncts] == [0, 1, 0]
+
+
+def test_complementarity(solver):
+    model = rectangle()
+    model.either = Complementarity(expr=complements(model.x - 1 >= 0, model.y + model.x >= 3))
+    model.cost = pyo.Objective(expr=(model.x - 4) ** 2 + (model.y - 3) ** 2)
+    pyo.TransformationFactory("mpec.nl").apply_to(model)
+    pyo.assert_optimal_termination(solver.solve(model))
+    assert model.cost() == pytest.approx(8, rel=2e-4)
+
+
+def test_a_function_is_refused_by_name(solver, caplog):
     model = rectangle()
     model.cost = pyo.Objective(expr=pyo.exp(model.x) + model.area)
     with pytest.raises(ApplicationError):

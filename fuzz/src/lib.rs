@@ -1,6 +1,6 @@
 //! What the fuzz targets assert. `docs/formats.md` says how to run them.
 
-use bihull_model::{Format, Model, read_from, write_lp, write_mps};
+use bihull_model::{Format, Logic, Model, read_from, write_lp, write_mps};
 
 /// Larger models come only from a count in a QPLIB header, and rewriting them would slow the search.
 const REWRITTEN_SIZE: usize = 1000;
@@ -12,6 +12,8 @@ pub fn read_and_rewrite(data: &[u8], format: Format) {
         Ok(model) => model,
         Err(error) => return assert!(error.to_string().starts_with("input:")),
     };
+    let point: Vec<f64> = (0..model.variables().len()).map(|index| index as f64).collect();
+    model.check(&point).unwrap();
     let (mut lp, mut mps) = (Vec::new(), Vec::new());
     if write_lp(&model, &mut lp).is_ok() {
         let copy = read_from(&lp[..], "copy", None).unwrap();
@@ -31,9 +33,16 @@ fn assert_same_columns(model: &Model, copy: &Model) {
         model
             .variables()
             .iter()
-            .map(|variable| (variable.is_integer(), variable.lower(), variable.upper()))
+            .map(|variable| (variable.is_integer(), variable.is_semi(), variable.lower(), variable.upper()))
             .collect()
     };
     assert_eq!(columns(model), columns(copy));
+    // An indicator with two sides comes back as two.
+    let sets = |model: &Model| -> Vec<Logic> {
+        let all = model.conditions().iter().map(|condition| condition.logic().clone());
+        all.filter(|logic| !matches!(logic, Logic::Indicator { .. })).collect()
+    };
+    assert_eq!(sets(model), sets(copy));
+    assert!(copy.conditions().len() >= model.conditions().len());
     assert_eq!((model.sense(), model.objective()), (copy.sense(), copy.objective()));
 }

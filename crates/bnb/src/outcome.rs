@@ -10,6 +10,9 @@ pub enum Error {
     /// An option has a value that makes no sense.
     #[error("{0}")]
     InvalidOption(String),
+    /// The model has an exponent or a product of coefficients that doubles cannot work with.
+    #[error("{0}")]
+    InvalidModel(String),
     /// A step removed [`Options::debug_solution`](crate::Options::debug_solution) from the search.
     #[error("`{step}` cut off the known solution: {detail}")]
     #[non_exhaustive]

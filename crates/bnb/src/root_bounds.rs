@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use bihull_model::Model;
+use bihull_model::{Model, Sense};
 use bihull_problem::domain::Empty;
 use bihull_problem::reformulate::{self, Reformulation, Shortcut};
+use bihull_problem::rewrite::Rewriting;
 use bihull_solver::Engine;
 
 use crate::options::{Cuts, Options};
@@ -40,6 +41,21 @@ pub struct RootBounds {
     pub is_complete: bool,
 }
 
+impl RootBounds {
+    fn unknown(model: &Model, cause: &str) -> Self {
+        log::warn!("{cause}");
+        let none = if model.sense() == Sense::Minimize { f64::NEG_INFINITY } else { f64::INFINITY };
+        Self {
+            mccormick: none,
+            cones: none,
+            hull: none,
+            products: 0,
+            bounded_products: 0,
+            is_complete: false,
+        }
+    }
+}
+
 /// How [`root_bounds`] measures. Start from `RootOptions::default()` and set fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -50,7 +66,8 @@ pub struct RootOptions {
     pub time_limit: Option<Duration>,
 }
 
-/// Measures the three relaxations on the same propagated bounds.
+/// Measures the three relaxations on the same propagated bounds. Ratios, powers, roots and logic count as the
+/// products that the search has for them.
 ///
 /// ```
 /// use bihull_bnb::{RootOptions, root_bounds};
@@ -61,6 +78,12 @@ pub struct RootOptions {
 /// # Ok::<(), bihull_model::ReadError>(())
 /// ```
 pub fn root_bounds(model: &Model, options: &RootOptions) -> RootBounds {
+    if !model.is_quadratic() {
+        return match Rewriting::new(model) {
+            Ok(rewriting) => root_bounds(rewriting.quadratic(), options),
+            Err(cause) => RootBounds::unknown(model, &cause),
+        };
+    }
     let RootOptions { tighten, time_limit } = *options;
     let (scope, disabled) = (Scope::default(), reformulate::names().map(str::to_owned).collect());
     let options = Options { time_limit, disabled, threads: 1, ..Options::default() };

@@ -88,6 +88,6 @@ impl<'a> Solver<'a> {
         }
         let callback = self.callback.map(|callback| move |event: &Event<'_>| lock(&callback)(event));
         let callback = callback.as_ref().map(|callback| callback as Callback<'_>);
-        search::solve(self.model, &self.options, &self.plugins, callback)
+        search::solve_as_written(self.model, &self.options, &self.plugins, callback)
     }
 }

@@ -37,10 +37,23 @@ impl Target {
     }
 }
 
+/// The model, unless it has something that the target format lacks.
+fn read_for(target: Target, file: &ModelFile) -> Result<Model, Failure> {
+    let model = file.read()?;
+    let format = match target {
+        Target::Lp => Format::Lp,
+        Target::Mps => Format::Mps,
+    };
+    bihull_model::check_writable(&model, format)
+        .map_err(|error| Failure::Input(format!("{}: {error}", file.name())))?;
+    Ok(model)
+}
+
 pub(crate) fn run(args: &Args) -> Result<(), Failure> {
     if args.output.as_os_str() == "-" {
-        let model = args.model.read()?;
-        return output::print(|out| args.to.unwrap_or(Target::Lp).write(&model, out));
+        let target = args.to.unwrap_or(Target::Lp);
+        let model = read_for(target, &args.model)?;
+        return output::print(|out| target.write(&model, out));
     }
     let target = match (args.to, Format::from_path(&args.output)) {
         (Some(target), _) => target,
@@ -52,7 +65,7 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
         }
     };
     let file = OutputFile::prepare(&args.output, args.model.path())?;
-    let model = args.model.read()?;
+    let model = read_for(target, &args.model)?;
     if args.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
         file.write(|out| {
             let mut encoder = GzEncoder::new(out, flate2::Compression::default());

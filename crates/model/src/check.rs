@@ -1,6 +1,6 @@
 //! The check of a point against a model. It shares no code with the solver.
 
-use crate::{Error, Model};
+use crate::{Condition, Error, Logic, Model, Var};
 
 /// How far a solution may miss a bound or a side, relative to `max(1, |side|)`, and how far an
 /// integer variable may lie from an integer.
@@ -43,9 +43,17 @@ impl<'a> Violation<'a> {
         Self { name, amount, allowed: FEASIBILITY_TOLERANCE * side.abs().max(1.0) + rounding }
     }
 
+    fn severity(self) -> f64 {
+        self.amount / self.allowed
+    }
+
+    /// The violation of a demand that either of two things meets.
+    fn or(self, other: Self) -> Self {
+        if other.severity() < self.severity() { other } else { self }
+    }
+
     fn keep_if_worse(self, worst: &mut Option<Self>) {
-        let severity = |violation: Self| violation.amount / violation.allowed;
-        if self.amount > 0.0 && worst.is_none_or(|worst| severity(self) > severity(worst)) {
+        if self.amount > 0.0 && worst.is_none_or(|worst| self.severity() > worst.severity()) {
             *worst = Some(self);
         }
     }
@@ -77,7 +85,8 @@ impl<'a> Check<'a> {
         self.bound
     }
 
-    /// The worst violation of a row.
+    /// The worst violation of a row or a condition. Where a denominator is zero or a radicand negative, the amount is
+    /// infinite; if that is in the objective, the name is `objective`.
     pub fn worst_row(&self) -> Option<Violation<'a>> {
         self.row
     }
@@ -92,7 +101,7 @@ impl Model {
     /// Evaluates `point`, which holds one value for each variable, without allocating.
     ///
     /// A bound or a row may be missed by [`FEASIBILITY_TOLERANCE`] times `max(1, |side|)`, and a row
-    /// by a further 1e-12 of its largest term.
+    /// by a further 1e-12 of its largest term. A member of a special ordered set is zero within the same tolerance.
     ///
     /// # Errors
     /// If the point has the wrong length.
@@ -104,8 +113,11 @@ impl Model {
             Check { objective: self.objective.value(point), bound: None, row: None, integrality: None };
         for (variable, &value) in self.variables.iter().zip(point) {
             let name = variable.name();
-            Violation::of_interval(name, value, variable.lower, variable.upper, 0.0)
-                .keep_if_worse(&mut check.bound);
+            let mut miss = Violation::of_interval(name, value, variable.lower, variable.upper, 0.0);
+            if variable.is_semi() {
+                miss = miss.or(Violation::of_interval(name, value, 0.0, 0.0, 0.0));
+            }
+            miss.keep_if_worse(&mut check.bound);
             if variable.is_integer() {
                 Violation { name, amount: (value - value.round()).abs(), allowed: FEASIBILITY_TOLERANCE }
                     .keep_if_worse(&mut check.integrality);
@@ -116,6 +128,46 @@ impl Model {
             Violation::of_interval(row.name(), value, row.lower, row.upper, ROUNDING_ALLOWANCE * largest)
                 .keep_if_worse(&mut check.row);
         }
+        for condition in &self.conditions {
+            self.violation(condition, point).keep_if_worse(&mut check.row);
+        }
+        if !self.objective.nonlinear.is_empty() {
+            Violation::of_interval("objective", check.objective, f64::NEG_INFINITY, f64::INFINITY, 0.0)
+                .keep_if_worse(&mut check.row);
+        }
         Ok(check)
     }
+
+    fn violation<'a>(&self, condition: &'a Condition, point: &[f64]) -> Violation<'a> {
+        let name = condition.name();
+        let zero = |value: f64, rounding: f64| Violation::of_interval(name, value, 0.0, 0.0, rounding);
+        match condition.logic() {
+            Logic::Sos1(members) => zero(largest_outside_window(members, 1, point), 0.0),
+            Logic::Sos2(members) => zero(largest_outside_window(members, 2, point), 0.0),
+            Logic::Indicator { switch, when, .. } if (point[switch.index()] > 0.5) != *when => zero(0.0, 0.0),
+            Logic::Indicator { expr, lower, upper, .. } => {
+                let (value, largest) = expr.value_and_largest_term(point);
+                Violation::of_interval(name, value, *lower, *upper, ROUNDING_ALLOWANCE * largest)
+            }
+            Logic::Complementarity { expr, variable } => {
+                let (value, largest) = expr.value_and_largest_term(point);
+                let miss = zero(value, ROUNDING_ALLOWANCE * largest);
+                let (at, variable) = (point[variable.index()], &self.variables[variable.index()]);
+                let bound = if value > 0.0 { variable.lower } else { variable.upper };
+                if bound.is_finite() && value.is_finite() {
+                    miss.or(Violation::of_interval(name, at, bound, bound, 0.0))
+                } else {
+                    miss
+                }
+            }
+        }
+    }
+}
+
+/// The largest magnitude outside the best window of `width` neighbours. That window holds the largest member.
+fn largest_outside_window(members: &[(Var, f64)], width: usize, point: &[f64]) -> f64 {
+    let size = |position: usize| point[members[position].0.index()].abs();
+    let Some(peak) = (0..members.len()).max_by(|&a, &b| size(a).total_cmp(&size(b))) else { return 0.0 };
+    let outside = |start: usize| (0..start).chain(start + width..members.len()).map(size).fold(0.0, f64::max);
+    (peak.saturating_sub(width - 1)..=peak).map(outside).fold(f64::INFINITY, f64::min)
 }

@@ -1,4 +1,6 @@
-/// Why a model refused a variable, a row, an objective or a point.
+use crate::expr::{MAX_DEPTH, MAX_SIZE};
+
+/// Why a model refused a variable, a row, a condition, an objective or a point.
 ///
 /// A field `place` names the item at fault, such as ``row `supply` ``.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -17,10 +19,18 @@ pub enum Error {
     #[error("{place} has a coefficient that is NaN or infinite")]
     #[non_exhaustive]
     NotFinite { place: String },
-    /// An expression multiplies more than two variables.
+    /// No longer returned, since a model takes products of any length.
     #[error("{place} has degree above two")]
     #[non_exhaustive]
     DegreeAboveTwo { place: String },
+    /// An expression is nested too deeply, or has too many terms once its shared parts are written out.
+    #[error("{place} exceeds the limit of {MAX_DEPTH} levels of nested operations or of {MAX_SIZE} terms")]
+    #[non_exhaustive]
+    TooLarge { place: String },
+    /// A special ordered set, an indicator or a complementarity is malformed.
+    #[error("{place} {cause}")]
+    #[non_exhaustive]
+    InvalidCondition { place: String, cause: &'static str },
     /// An expression holds a variable whose index lies beyond the model's variables.
     #[error("{place} uses a variable that is not in this model")]
     #[non_exhaustive]

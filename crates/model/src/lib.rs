@@ -1,4 +1,4 @@
-//! Quadratic models, their file formats and the check of a solution.
+//! Models with products, ratios, powers and logic, their file formats and the check of a solution.
 //!
 //! ```
 //! use bihull_model::{Kind, Model, Sense};
@@ -16,19 +16,21 @@
 //! ```
 
 mod check;
+mod display;
 mod error;
 mod expr;
 mod format;
+mod logic;
 mod model;
 mod name_index;
-mod operators;
 mod read;
 mod write;
 
 pub use check::{Check, FEASIBILITY_TOLERANCE, Violation};
 pub use error::Error;
-pub use expr::{Expr, Var};
+pub use expr::{Expr, Operation, Term, Var};
 pub use format::Format;
+pub use logic::{Condition, Logic};
 pub use model::{Kind, Model, Row, Sense, Variable};
 pub use read::{ReadError, read, read_as, read_from, read_nl_with_objective, read_solution};
-pub use write::{write_lp, write_mps, write_solution};
+pub use write::{check_writable, write_lp, write_mps, write_solution};

@@ -1,7 +1,7 @@
 //! The model and its builder.
 
 use crate::name_index::NameIndex;
-use crate::{Error, Expr, Var};
+use crate::{Condition, Error, Expr, Logic, Var};
 
 /// Bounds and sides of this magnitude or more are infinite, as in other solvers.
 pub(crate) const INFINITE_BOUND: f64 = 1e20;
@@ -26,6 +26,10 @@ pub enum Kind {
     Integer,
     /// 0 or 1.
     Binary,
+    /// Any real number, or else 0 even if that is outside the bounds.
+    SemiContinuous,
+    /// Any integer, or else 0 even if that is outside the bounds.
+    SemiInteger,
 }
 
 /// A variable's name, kind and bounds.
@@ -48,9 +52,24 @@ impl Variable {
         self.kind
     }
 
-    /// Whether the variable is integer or binary.
+    /// Whether the variable is integer, binary or semi-integer.
     pub fn is_integer(&self) -> bool {
-        self.kind != Kind::Continuous
+        !matches!(self.kind, Kind::Continuous | Kind::SemiContinuous)
+    }
+
+    /// Whether the variable may be 0 whatever its bounds.
+    pub fn is_semi(&self) -> bool {
+        matches!(self.kind, Kind::SemiContinuous | Kind::SemiInteger)
+    }
+
+    /// Makes it integer, semi or both, besides what it is.
+    pub(crate) fn widen_kind(&mut self, is_integer: bool, is_semi: bool) {
+        self.kind = match (is_integer || self.is_integer(), is_semi || self.is_semi()) {
+            (true, true) => Kind::SemiInteger,
+            (false, true) => Kind::SemiContinuous,
+            (true, false) if self.kind == Kind::Continuous => Kind::Integer,
+            (_, false) => self.kind,
+        };
     }
 
     /// The lower bound: finite or -∞.
@@ -95,7 +114,7 @@ impl Row {
     }
 }
 
-/// A quadratic objective and quadratic rows over continuous and integer variables.
+/// An objective, rows and logical conditions over continuous and integer variables.
 ///
 /// Bounds and sides of magnitude 1e20 or more are infinite. A lower one above its upper one is kept,
 /// and makes the model infeasible. The [crate's page](crate) has an example.
@@ -103,6 +122,7 @@ impl Row {
 pub struct Model {
     pub(crate) variables: Vec<Variable>,
     pub(crate) rows: Vec<Row>,
+    pub(crate) conditions: Vec<Condition>,
     pub(crate) objective: Expr,
     pub(crate) sense: Sense,
     pub(crate) start: Option<Vec<f64>>,
@@ -157,8 +177,8 @@ impl Model {
     /// that index.
     ///
     /// # Errors
-    /// If a side is NaN or infinite on the wrong side, or the expression is not a finite polynomial
-    /// of degree at most two in this model's variables.
+    /// If a side is NaN or infinite on the wrong side, or the expression has a number that is not finite
+    /// or a variable of another model, or is too large.
     pub fn add_row(
         &mut self,
         name: impl AsRef<str>,
@@ -172,18 +192,41 @@ impl Model {
             name => name.into(),
         };
         let place = || format!("row `{name}`");
-        let mut expr = self.accept(expr.into(), place)?;
-        let constant = std::mem::take(&mut expr.constant);
-        let (lower, upper) = interval(lower, upper, place)?;
-        let (lower, upper) = interval(lower - constant, upper - constant, place)?;
+        let (expr, lower, upper) = self.accept_row(expr.into(), lower, upper, place)?;
         self.rows.push(Row { name, expr, lower, upper });
+        Ok(index)
+    }
+
+    /// Adds a condition and returns its index. An empty name becomes `c` and that index.
+    ///
+    /// ```
+    /// # use bihull_model::{Kind, Logic, Model};
+    /// # let mut model = Model::new();
+    /// let open = model.add_variable("open", Kind::Binary, 0.0, 1.0)?;
+    /// let flow = model.add_variable("flow", Kind::Continuous, 0.0, f64::INFINITY)?;
+    /// let shut = Logic::Indicator { switch: open, when: false, expr: flow.into(), lower: 0.0, upper: 0.0 };
+    /// model.add_condition("shut", shut)?;
+    /// assert!(model.check(&[1.0, 5.0])?.is_feasible() && !model.check(&[0.0, 5.0])?.is_feasible());
+    /// # Ok::<(), bihull_model::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`add_row`](Self::add_row), and if the condition is not as [`Logic`] describes it.
+    pub fn add_condition(&mut self, name: impl AsRef<str>, logic: Logic) -> Result<usize, Error> {
+        let index = self.conditions.len();
+        let name: Box<str> = match name.as_ref() {
+            "" => format!("c{index}").into(),
+            name => name.into(),
+        };
+        let logic = self.accept_logic(logic, || format!("condition `{name}`"))?;
+        self.conditions.push(Condition { name, logic });
         Ok(index)
     }
 
     /// Replaces the objective.
     ///
     /// # Errors
-    /// If the expression is not a finite polynomial of degree at most two in this model's variables.
+    /// If the expression has a number that is not finite or a variable of another model, or is too large.
     pub fn set_objective(&mut self, sense: Sense, expr: impl Into<Expr>) -> Result<(), Error> {
         self.objective = self.accept(expr.into(), || "the objective".into())?;
         self.sense = sense;
@@ -208,6 +251,20 @@ impl Model {
     /// The rows, in the order in which they were added.
     pub fn rows(&self) -> &[Row] {
         &self.rows
+    }
+
+    /// The conditions, in the order in which they were added.
+    pub fn conditions(&self) -> &[Condition] {
+        &self.conditions
+    }
+
+    /// Whether bounds, integrality and the linear and quadratic terms say everything: there is no
+    /// [`nonlinear`](Expr::nonlinear) term, condition or semi-continuous variable.
+    pub fn is_quadratic(&self) -> bool {
+        self.conditions.is_empty()
+            && self.objective.nonlinear.is_empty()
+            && self.rows.iter().all(|row| row.expr.nonlinear.is_empty())
+            && !self.variables.iter().any(Variable::is_semi)
     }
 
     /// The objective, with its constant.
@@ -245,24 +302,90 @@ impl Model {
     }
 
     fn accept(&self, mut expr: Expr, place: impl Fn() -> String) -> Result<Expr, Error> {
+        expr.expand_squares();
         expr.normalize();
-        let variables = expr.linear.iter().map(|term| term.0).chain(expr.quadratic.iter().map(|term| term.1));
-        if expr.degree_above_two {
-            Err(Error::DegreeAboveTwo { place: place() })
+        let summary = expr.summary();
+        if expr.degree() > 2 && summary.exceeds_limits() {
+            Err(Error::TooLarge { place: place() })
         } else if !expr.is_finite() {
             Err(Error::NotFinite { place: place() })
-        } else if variables.max().is_some_and(|last| last.index() >= self.variables.len()) {
+        } else if summary.last_variable.is_some_and(|last| last.index() >= self.variables.len()) {
             Err(Error::UnknownVariable { place: place() })
         } else {
             Ok(expr)
         }
     }
+
+    /// The terms and the sides, with the constant moved into those.
+    fn accept_row(
+        &self,
+        expr: Expr,
+        lower: f64,
+        upper: f64,
+        place: impl Fn() -> String,
+    ) -> Result<(Expr, f64, f64), Error> {
+        let mut expr = self.accept(expr, &place)?;
+        let constant = std::mem::take(&mut expr.constant);
+        let (lower, upper) = interval(lower, upper, &place)?;
+        let (lower, upper) = interval(lower - constant, upper - constant, &place)?;
+        Ok((expr, lower, upper))
+    }
+
+    fn accept_logic(&self, logic: Logic, place: impl Fn() -> String) -> Result<Logic, Error> {
+        let invalid = |cause| Err(Error::InvalidCondition { place: place(), cause });
+        let find = |variable: Var| {
+            self.variables.get(variable.index()).ok_or_else(|| Error::UnknownVariable { place: place() })
+        };
+        match logic {
+            Logic::Sos1(members) => self.accept_members(members, place).map(Logic::Sos1),
+            Logic::Sos2(members) => self.accept_members(members, place).map(Logic::Sos2),
+            Logic::Indicator { switch, when, expr, lower, upper } => {
+                let (expr, lower, upper) = self.accept_row(expr, lower, upper, &place)?;
+                if find(switch)?.kind != Kind::Binary {
+                    return invalid("is switched by a variable that is not binary");
+                }
+                if expr.summary().is_partial {
+                    return invalid(
+                        "is an indicator with a ratio or a root; give that a variable and a row of its own",
+                    );
+                }
+                Ok(Logic::Indicator { switch, when, expr, lower, upper })
+            }
+            Logic::Complementarity { expr, variable } => {
+                if find(variable)?.is_semi() {
+                    return invalid("complements a semi-continuous variable");
+                }
+                Ok(Logic::Complementarity { expr: self.accept(expr, place)?, variable })
+            }
+        }
+    }
+
+    fn accept_members(
+        &self,
+        mut members: Vec<(Var, f64)>,
+        place: impl Fn() -> String,
+    ) -> Result<Vec<(Var, f64)>, Error> {
+        let mut variables: Vec<Var> = members.iter().map(|member| member.0).collect();
+        variables.sort_unstable();
+        if variables.last().is_some_and(|last| last.index() >= self.variables.len()) {
+            return Err(Error::UnknownVariable { place: place() });
+        }
+        if variables.windows(2).any(|pair| pair[0] == pair[1]) {
+            return Err(Error::InvalidCondition { place: place(), cause: "lists a variable twice" });
+        }
+        if members.iter().any(|member| !member.1.is_finite()) {
+            return Err(Error::NotFinite { place: place() });
+        }
+        // Adding zero makes -0 equal to 0, so that equal weights keep the order given.
+        members.sort_by(|a, b| (a.1 + 0.0).total_cmp(&(b.1 + 0.0)));
+        Ok(members)
+    }
 }
 
 impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
-        (self.sense, &self.objective, &self.variables, &self.rows)
-            == (other.sense, &other.objective, &other.variables, &other.rows)
+        (self.sense, &self.objective, &self.variables, &self.rows, &self.conditions)
+            == (other.sense, &other.objective, &other.variables, &other.rows, &other.conditions)
     }
 }
 
@@ -273,6 +396,7 @@ impl std::fmt::Debug for Model {
             .field("objective", &self.objective)
             .field("variables", &self.variables)
             .field("rows", &self.rows)
+            .field("conditions", &self.conditions)
             .finish()
     }
 }

@@ -24,5 +24,6 @@ pub mod problem;
 mod propagate;
 pub mod ray;
 pub mod reformulate;
+pub mod rewrite;
 mod semidefinite;
 pub mod tolerance;

@@ -62,6 +62,10 @@ pub(crate) fn obstacle(node: &Node<'_>) -> String {
         return "part of the domain is beyond the precision of the arithmetic; try scaling the model"
             .to_owned();
     };
+    if let Some(place) = node.place_of_helper(column) {
+        let advice = "bound its variables, and keep its denominators away from zero";
+        return format!("no finite bound on a term of {place} could be derived; {advice}");
+    }
     let name = node.name(column);
     let side = if node.upper()[column].is_infinite() { "upper" } else { "lower" };
     format!("no finite {side} bound on variable `{name}` could be derived; give it one")

@@ -9,6 +9,7 @@ mod process;
 mod rounds;
 mod techniques;
 mod worker;
+mod written;
 
 use std::time::Instant;
 
@@ -19,6 +20,7 @@ use rayon::prelude::*;
 pub use self::techniques::techniques;
 pub(crate) use self::techniques::{Plugins, essential_separators};
 use self::worker::Worker;
+pub(crate) use self::written::solve_as_written;
 use crate::options::Options;
 use crate::outcome::{Error, Outcome, Statistic, Status};
 use crate::shared::{Callback, Run, Scope};
@@ -30,13 +32,13 @@ const NODES_BEFORE_THREADS: u64 = 8;
 ///
 /// Rounded data, such as thirds written with ten digits, can leave a model with no exact solution and yet with ones
 /// that pass every check. So infeasibility must survive a second search with lenient rows.
-pub(crate) fn solve(
+fn solve(
     model: &Model,
     options: &Options,
     plugins: &Plugins<'_>,
     callback: Option<Callback<'_>>,
+    scope: Scope,
 ) -> Result<Outcome, Error> {
-    let scope = Scope::default();
     if let Some(outcome) =
         plugins.is_empty().then(|| convex::solve_program(model, options, callback, &scope)).flatten()
     {

@@ -11,6 +11,9 @@ use super::run::Run;
 use crate::outcome::{Event, Status};
 use crate::tree::lock;
 
+/// The share of the allowed gap that stepping back from a zero denominator may cost.
+const GAP_FOR_POLES: f64 = 0.3;
+
 struct Best {
     /// The minimised objective.
     value: f64,
@@ -61,6 +64,7 @@ impl Run<'_> {
 
     /// As [`offer`](Self::offer), for the model's own variables.
     pub fn offer_values(&self, values: Vec<f64>) -> bool {
+        let values = self.as_written(values);
         let sign = self.reformulation.sign;
         let (sum, size) = evaluate(self.model.objective(), &values);
         let claimed = sign * sum.value();
@@ -77,13 +81,34 @@ impl Run<'_> {
         self.verify_and_take(values)
     }
 
+    /// `values` with the helpers of a rewriting at their true values, which is often better and nearer to the rows.
+    ///
+    /// A point with a zero denominator is no solution, but is often the limit of some: a blend of no flows at all. So
+    /// it is moved towards the best solution, by as little as costs a part of the gap.
+    fn as_written(&self, mut values: Vec<f64>) -> Vec<f64> {
+        let Some(rewriting) = self.scope.rewriting else { return values };
+        if let Some(best) = rewriting.is_at_pole(&values).then(|| self.best_values()).flatten() {
+            let [limit, reached] = [&values, &best].map(|point| self.model.objective().value(point));
+            let share = GAP_FOR_POLES * self.ledger.allowed_gap(limit) / (reached - limit).abs();
+            for ((value, best), variable) in values.iter_mut().zip(best).zip(self.model.variables()) {
+                *value += if variable.is_integer() { 0.0 } else { share.min(1.0) * (best - *value) };
+            }
+        }
+        rewriting.solution_near(&values).map_or(values, |(exact, _)| exact)
+    }
+
     fn verify_and_take(&self, values: Vec<f64>) -> bool {
         let sign = self.reformulation.sign;
-        let Some(solution) = self.landing.solution_near(values) else { return false };
+        let Some(mut solution) = self.landing.solution_near(values) else { return false };
         let Some(check) = self.model.check(&solution.values).ok().filter(|check| check.is_feasible()) else {
             return false;
         };
-        let value = sign * check.objective();
+        let mut objective = check.objective();
+        if let Some(rewriting) = self.scope.rewriting {
+            let Some(written) = rewriting.solution_near(&solution.values) else { return false };
+            (solution.values, objective) = written;
+        }
+        let value = sign * objective;
         // Only a point that lives on its misses can be better than what is proved of all true solutions.
         let beats_bound = !solution.has_landed && value + self.ledger.allowed_gap(value) < self.bound(None);
         value.is_finite() && !beats_bound && self.take(value, solution)

@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use bihull_problem::reformulate::Request;
+use bihull_problem::rewrite::Rewriting;
 
 pub(crate) use self::run::Run;
 use crate::options::Options;
@@ -26,7 +27,9 @@ impl Product {
 }
 
 /// The part of a model that a search covers. By default, all of it.
-pub(crate) struct Scope {
+pub(crate) struct Scope<'a> {
+    /// Set if the model stands for another, on which a solution must hold too.
+    pub rewriting: Option<&'a Rewriting<'a>>,
     /// Narrower bounds for some of the model's variables.
     pub bounds: Vec<(usize, [f64; 2])>,
     /// Only solutions below this value of the minimised objective count.
@@ -39,9 +42,10 @@ pub(crate) struct Scope {
     pub started: Instant,
 }
 
-impl Default for Scope {
+impl Default for Scope<'_> {
     fn default() -> Self {
         Self {
+            rewriting: None,
             bounds: Vec::new(),
             cutoff: f64::INFINITY,
             work_limit: None,
@@ -51,7 +55,7 @@ impl Default for Scope {
     }
 }
 
-impl Scope {
+impl Scope<'_> {
     /// How a model is to be reformulated for this search.
     pub fn request<'a>(&'a self, options: &'a Options, keeps_variables: bool) -> Request<'a> {
         let (disabled, alarm) = (&options.disabled[..], options.alarm(self.started));

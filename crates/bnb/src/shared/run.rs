@@ -35,7 +35,7 @@ pub(crate) struct Run<'a> {
     /// Why a region was first given up, and after how many nodes.
     given_up: OnceLock<(String, u64)>,
     stop: OnceLock<Result<Status, Error>>,
-    pub scope: &'a Scope,
+    pub scope: &'a Scope<'a>,
     callback: Option<Callback<'a>>,
     /// When the callback is next to hear of progress, in whole intervals since the start.
     next_progress: AtomicU64,
@@ -49,7 +49,7 @@ impl<'a> Run<'a> {
         options: &'a Options,
         reformulation: &'a Reformulation,
         callback: Option<Callback<'a>>,
-        scope: &'a Scope,
+        scope: &'a Scope<'a>,
     ) -> Self {
         let gaps = Gaps { relative: options.gap, absolute: options.absolute_gap };
         let run = Self {

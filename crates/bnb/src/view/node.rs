@@ -133,6 +133,11 @@ impl<'a> Node<'a> {
         self.of.run.model.variables()[self.of.run.reformulation.kept[column]].name()
     }
 
+    /// Where one of the first columns comes from, if it is a helper of the rewriting, whose name must not be shown.
+    pub(crate) fn place_of_helper(&self, column: usize) -> Option<String> {
+        self.of.run.scope.rewriting?.place_of_helper(self.of.run.reformulation.kept[column])
+    }
+
     /// All effort of this worker so far.
     pub(crate) fn work(&self) -> u64 {
         self.of.work() + self.spent

@@ -6,5 +6,6 @@ mod cuts;
 mod limits;
 mod plugins;
 mod random;
+mod rewritten;
 mod soundness;
 mod support;

@@ -36,6 +36,16 @@ pub(super) fn summarize(name: &str, model: &Model) {
         counted(pairs.len() - squares, "product"),
         counted(squares, "square"),
     );
+    let further = [
+        (exprs().chain([model.objective()]).map(|expr| expr.nonlinear().len()).sum(), "other nonlinear term"),
+        (model.conditions().len(), "logical condition"),
+        (model.variables().iter().filter(|variable| variable.is_semi()).count(), "semi-continuous variable"),
+    ];
+    let further: Vec<String> =
+        further.iter().filter(|kind| kind.0 > 0).map(|&(count, what)| counted(count, what)).collect();
+    if !further.is_empty() {
+        log::info!("rewritten as products and binaries: {}", further.join(", "));
+    }
 }
 
 pub(super) fn percent(gap: Option<f64>) -> String {

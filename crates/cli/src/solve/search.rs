@@ -94,6 +94,7 @@ fn read_and_solve(
     };
     Solver::new(&model, options).callback(relay).solve().map_err(|error| match error {
         bihull_bnb::Error::InvalidOption(message) => Failure::Input(message),
+        bihull_bnb::Error::InvalidModel(cause) => Failure::Input(format!("{}: {cause}", file.name())),
         other => Failure::Unsuccessful(other.to_string()),
     })
 }

@@ -76,3 +76,24 @@ fn a_full_disk_gives_a_message_and_the_solution_is_still_printed() {
         .fails(1, "cannot write /dev/full");
     assert!(run.stdout.contains("\nw_hall "), "{run:?}");
 }
+
+#[test]
+fn logic_is_converted_solved_and_checked_and_a_root_is_refused_by_the_writers() {
+    let folder = Folder::empty();
+    folder.write(
+        "set.lp",
+        "max\n 2 x + 3 y\nbounds\n x <= 5\n 2 <= y <= 3\nsemi\n y\nsos\n one: S1:: x:1 y:2\nend",
+    );
+    folder.run("convert set.lp set.mps").succeeds();
+    let result = folder.run("solve set.mps --json --solution best.sol").json();
+    assert_eq!(result["solution"], serde_json::json!({ "x": 5.0, "y": 0.0 }));
+    folder.run("check set.lp best.sol").succeeds();
+    folder.write("both.sol", "x 5\ny 3\n");
+    assert!(folder.run("check set.lp both.sol").fails(1, "not feasible").stdout.contains("one is off by 3"));
+
+    let header = "g3 1 1 0\n1 0 1 0 0\n0 1\n0 0\n0 1 0\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0";
+    folder.write("root.nl", &format!("{header}\nO0 1\no39\nv0\nb\n0 -1 4\n"));
+    folder.run("convert root.nl root.lp").fails(2, "root.nl: the objective: the LP format cannot hold");
+    assert!(!folder.path("root.lp").exists());
+    assert_near(&folder.run("solve root.nl --json").json()["objective"], 2.0);
+}

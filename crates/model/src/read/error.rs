@@ -93,7 +93,7 @@ pub(super) fn quote(text: &str) -> String {
 }
 
 /// A parser's error: a cause and the byte at which it was found.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Fault {
     pub(super) offset: Option<usize>,
     pub(super) cause: String,

@@ -1,5 +1,6 @@
 //! Reading models and solutions from files.
 
+mod conditions;
 mod decode;
 mod error;
 pub(crate) mod lp;

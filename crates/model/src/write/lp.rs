@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 
 use super::names::Namer;
-use super::{Number, doubled};
+use super::{Number, as_set, check_writable, constraint_names, doubled, relations};
 use crate::format::CONSTANT_NAME;
-use crate::{Expr, Kind, Model, Sense};
+use crate::{Expr, Format, Kind, Logic, Model, Sense, Variable};
 
 /// A line is broken once it is this long. Some readers stop at 560 bytes.
 const LINE_WIDTH: usize = 80;
@@ -32,13 +32,15 @@ struct Writer<'a, W: Write> {
 /// ```
 ///
 /// # Errors
-/// If writing fails.
+/// If writing fails. The kind is `InvalidInput`, and nothing is written, if the format cannot hold the model.
 pub fn write_lp(model: &Model, output: impl Write) -> io::Result<()> {
+    check_writable(model, Format::Lp)?;
     let names =
         Namer::new(is_legal).all("variables", model.variables().iter().map(|variable| variable.name()));
     let constant_name = (model.objective().constant() != 0.0).then_some(CONSTANT_NAME);
     let mut namer = Namer::new(is_legal);
-    let row_names = namer.all("rows", model.rows().iter().map(|row| row.name()));
+    let mut row_names = namer.all("rows", constraint_names(model));
+    let condition_names = row_names.split_off(model.rows().len());
 
     let mut writer = Writer { output: BufWriter::new(output), names, line: Vec::new() };
     writer.objective(model, &namer.fresh("obj"), constant_name)?;
@@ -57,9 +59,14 @@ pub fn write_lp(model: &Model, output: impl Write) -> io::Result<()> {
             }
         }
     }
+    writer.indicators(model, &condition_names, &mut namer)?;
     writer.bounds(model, constant_name)?;
-    writer.list(model, Kind::Integer, "Generals")?;
-    writer.list(model, Kind::Binary, "Binaries")?;
+    writer.list(model, "Generals", |variable| {
+        variable.is_integer() && variable.portable_kind() != Kind::Binary
+    })?;
+    writer.list(model, "Binaries", |variable| variable.portable_kind() == Kind::Binary)?;
+    writer.list(model, "Semi-Continuous", Variable::is_semi)?;
+    writer.sets(model, &condition_names)?;
     writeln!(writer.output, "End")?;
     writer.output.flush()
 }
@@ -103,6 +110,34 @@ impl<W: Write> Writer<'_, W> {
         self.end_line()
     }
 
+    fn indicators(&mut self, model: &Model, names: &[Cow<str>], namer: &mut Namer) -> io::Result<()> {
+        for (condition, name) in model.conditions().iter().zip(names) {
+            let Logic::Indicator { switch, when, expr, lower, upper } = condition.logic() else { continue };
+            for (position, (relation, side)) in relations(*lower, *upper).into_iter().enumerate() {
+                let name = if position == 0 { name.to_string() } else { namer.fresh(name) };
+                write!(self.line, " {name}: {} = {} ->", self.names[switch.index()], u8::from(*when))?;
+                self.row(expr, relation, side)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn sets(&mut self, model: &Model, names: &[Cow<str>]) -> io::Result<()> {
+        let sets = model.conditions().iter().zip(names).filter_map(|(set, name)| Some((as_set(set)?, name)));
+        for (position, ((kind, members), name)) in sets.enumerate() {
+            if position == 0 {
+                writeln!(self.output, "SOS")?;
+            }
+            write!(self.line, " {name}: {kind}::")?;
+            for &(member, weight) in members {
+                self.break_long_line()?;
+                write!(self.line, " {}:{}", self.names[member.index()], Number(weight))?;
+            }
+            self.end_line()?;
+        }
+        Ok(())
+    }
+
     fn bracket(&mut self, expr: &Expr, is_halved: bool) -> io::Result<()> {
         if expr.quadratic().is_empty() {
             return Ok(());
@@ -136,12 +171,8 @@ impl<W: Write> Writer<'_, W> {
         constant_name.map_or(Ok(()), |name| writeln!(self.output, " {name} = 1"))
     }
 
-    fn list(&mut self, model: &Model, kind: Kind, heading: &str) -> io::Result<()> {
-        let listed = model
-            .variables()
-            .iter()
-            .zip(&self.names)
-            .filter(|(variable, _)| variable.portable_kind() == kind);
+    fn list(&mut self, model: &Model, heading: &str, is_listed: fn(&Variable) -> bool) -> io::Result<()> {
+        let listed = model.variables().iter().zip(&self.names).filter(|(variable, _)| is_listed(variable));
         for (position, (_, name)) in listed.enumerate() {
             if position == 0 {
                 writeln!(self.output, "{heading}")?;
@@ -153,11 +184,16 @@ impl<W: Write> Writer<'_, W> {
 
     /// Begins a term.
     fn coefficient(&mut self, value: f64) -> io::Result<()> {
+        self.break_long_line()?;
+        write!(self.line, " {} {}", if value < 0.0 { '-' } else { '+' }, Number(value.abs()))
+    }
+
+    fn break_long_line(&mut self) -> io::Result<()> {
         if self.line.len() >= LINE_WIDTH {
             self.end_line()?;
             write!(self.line, "  ")?;
         }
-        write!(self.line, " {} {}", if value < 0.0 { '-' } else { '+' }, Number(value.abs()))
+        Ok(())
     }
 
     fn end_line(&mut self) -> io::Result<()> {

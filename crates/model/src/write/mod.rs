@@ -10,7 +10,7 @@ use std::io::{self, BufWriter, Write};
 pub use lp::write_lp;
 pub use mps::write_mps;
 
-use crate::{Kind, Model, Variable};
+use crate::{Condition, Format, Kind, Logic, Model, Var, Variable};
 
 /// Writes the objective's value as a comment, then a line of `name value` for each variable.
 ///
@@ -24,6 +24,62 @@ pub fn write_solution(model: &Model, point: &[f64], output: impl Write) -> io::R
         writeln!(output, "{} {}", variable.name(), Number(value))?;
     }
     output.flush()
+}
+
+/// Checks what [`write_lp`] and [`write_mps`] check first, for a caller that would not open a file in vain.
+///
+/// # Errors
+/// With the first part of `model` that `format` cannot hold, or if there is no writer for the format.
+pub fn check_writable(model: &Model, format: Format) -> io::Result<()> {
+    const TERMS: &str = "ratios, powers, roots, abs, min, max and products of more than two variables";
+    let refuse = |place: String, what: &str| {
+        Err(io::Error::new(
+            io::ErrorKind::InvalidInput,
+            format!("{place}: the {format} format cannot hold {what}"),
+        ))
+    };
+    if !matches!(format, Format::Lp | Format::Mps) {
+        return Err(io::Error::new(io::ErrorKind::Unsupported, format!("the {format} format is only read")));
+    }
+    if model.objective().degree() > 2 {
+        return refuse("the objective".into(), TERMS);
+    }
+    if let Some(row) = model.rows().iter().find(|row| row.expr().degree() > 2) {
+        return refuse(format!("row `{}`", row.name()), TERMS);
+    }
+    for condition in model.conditions() {
+        let what = match condition.logic() {
+            Logic::Complementarity { .. } => "complementarity",
+            Logic::Indicator { expr, .. } if expr.degree() > 1 => "an indicator on a row that is not linear",
+            _ => continue,
+        };
+        return refuse(format!("condition `{}`", condition.name()), what);
+    }
+    Ok(())
+}
+
+/// The type, `S1` or `S2`, and the members, if the condition is a special ordered set.
+fn as_set(condition: &Condition) -> Option<(&'static str, &[(Var, f64)])> {
+    match condition.logic() {
+        Logic::Sos1(members) => Some(("S1", members)),
+        Logic::Sos2(members) => Some(("S2", members)),
+        _ => None,
+    }
+}
+
+/// The names of the rows, and then of the conditions.
+fn constraint_names(model: &Model) -> impl Iterator<Item = &str> {
+    model.rows().iter().map(|row| row.name()).chain(model.conditions().iter().map(Condition::name))
+}
+
+/// An indicator's sides as single relations, since no reader takes a range there.
+fn relations(lower: f64, upper: f64) -> Vec<(&'static str, f64)> {
+    match (lower.is_finite(), upper.is_finite()) {
+        _ if lower == upper => vec![("=", lower)],
+        (true, true) => vec![(">=", lower), ("<=", upper)],
+        (true, false) => vec![(">=", lower)],
+        (false, _) => vec![("<=", upper)],
+    }
 }
 
 /// A term's coefficient in x'Qx / 2.

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 
 use super::names::Namer;
-use super::{Number, doubled};
+use super::{Number, as_set, check_writable, constraint_names, doubled, relations};
 use crate::model::INFINITE_BOUND;
-use crate::{Expr, Kind, Model, Sense};
+use crate::{Expr, Format, Kind, Logic, Model, Sense, Var};
 
 /// Words that readers take for something else when they stand where a name should.
 const RESERVED: [&str; 8] =
@@ -18,6 +18,8 @@ struct Row<'a> {
     letter: char,
     side: f64,
     range: Option<f64>,
+    /// The binary that switches the row on, and at which value.
+    switch: Option<(Var, bool)>,
 }
 
 /// Writes `model` in free MPS. Names that the format cannot hold are changed, with a warning.
@@ -25,11 +27,16 @@ struct Row<'a> {
 /// The format gives a row's second side as a difference, so it may read back one rounding away.
 ///
 /// # Errors
-/// If writing fails.
+/// If writing fails. The kind is `InvalidInput`, and nothing is written, if the format cannot hold the model.
 pub fn write_mps(model: &Model, output: impl Write) -> io::Result<()> {
+    check_writable(model, Format::Mps)?;
     let names =
         Namer::new(is_legal).all("variables", model.variables().iter().map(|variable| variable.name()));
-    let rows = rows(model);
+    let mut namer = Namer::new(is_legal);
+    let mut row_names = namer.all("rows", constraint_names(model));
+    let condition_names = row_names.split_off(model.rows().len());
+    let mut rows = rows(model, row_names, &mut namer);
+    rows.extend(switched_rows(model, &condition_names, &mut namer));
     let output = &mut BufWriter::new(output);
     writeln!(output, "NAME model")?;
     if model.sense() == Sense::Maximize {
@@ -49,9 +56,11 @@ pub fn write_mps(model: &Model, output: impl Write) -> io::Result<()> {
         row.range.map_or(Ok(()), |range| entry(output, "", "RNG", &row.name, range))?;
     }
     bounds(output, model, &names)?;
+    sets(output, model, &names, &condition_names)?;
     for row in rows.iter().filter(|row| !row.expr.quadratic().is_empty()) {
         matrix(output, row, &names)?;
     }
+    indicators(output, &rows, &names)?;
     writeln!(output, "ENDATA")?;
     output.flush()
 }
@@ -63,11 +72,9 @@ fn is_legal(name: &str) -> bool {
 }
 
 /// The objective, then the model's rows.
-fn rows(model: &Model) -> Vec<Row<'_>> {
-    let mut namer = Namer::new(is_legal);
-    let names = namer.all("rows", model.rows().iter().map(|row| row.name()));
+fn rows<'a>(model: &'a Model, names: Vec<Cow<'a, str>>, namer: &mut Namer) -> Vec<Row<'a>> {
     let (name, expr) = (namer.fresh("obj").into(), model.objective());
-    let mut rows = vec![Row { name, expr, letter: 'N', side: -expr.constant(), range: None }];
+    let mut rows = vec![Row { name, expr, letter: 'N', side: -expr.constant(), range: None, switch: None }];
     for (row, name) in model.rows().iter().zip(names) {
         let (expr, lower, upper) = (row.expr(), row.lower(), row.upper());
         let (letter, side, range) = match upper - lower {
@@ -84,13 +91,62 @@ fn rows(model: &Model) -> Vec<Row<'_>> {
                     letter: 'L',
                     side: upper,
                     range: None,
+                    switch: None,
                 });
                 ('G', lower, None)
             }
         };
-        rows.push(Row { name, expr, letter, side, range });
+        rows.push(Row { name, expr, letter, side, range, switch: None });
     }
     rows
+}
+
+fn switched_rows<'a>(model: &'a Model, names: &[Cow<'a, str>], namer: &mut Namer) -> Vec<Row<'a>> {
+    let mut rows = Vec::new();
+    for (condition, name) in model.conditions().iter().zip(names) {
+        let Logic::Indicator { switch, when, expr, lower, upper } = condition.logic() else { continue };
+        for (position, (relation, side)) in relations(*lower, *upper).into_iter().enumerate() {
+            let name = if position == 0 { name.clone() } else { namer.fresh(name).into() };
+            let letter = match relation {
+                "<=" => 'L',
+                ">=" => 'G',
+                _ => 'E',
+            };
+            rows.push(Row { name, expr, letter, side, range: None, switch: Some((*switch, *when)) });
+        }
+    }
+    rows
+}
+
+fn indicators(output: &mut impl Write, rows: &[Row], names: &[Cow<str>]) -> io::Result<()> {
+    for (position, (row, (switch, when))) in
+        rows.iter().filter_map(|row| Some((row, row.switch?))).enumerate()
+    {
+        if position == 0 {
+            writeln!(output, "INDICATORS")?;
+        }
+        entry(output, "IF", &row.name, &names[switch.index()], f64::from(when))?;
+    }
+    Ok(())
+}
+
+fn sets(
+    output: &mut impl Write,
+    model: &Model,
+    names: &[Cow<str>],
+    set_names: &[Cow<str>],
+) -> io::Result<()> {
+    let sets = model.conditions().iter().zip(set_names).filter_map(|(set, name)| Some((as_set(set)?, name)));
+    for (position, ((kind, members), name)) in sets.enumerate() {
+        if position == 0 {
+            writeln!(output, "SOS")?;
+        }
+        writeln!(output, " {kind} {name}")?;
+        for &(member, weight) in members {
+            writeln!(output, "    {:8}  {}", names[member.index()], Number(weight))?;
+        }
+    }
+    Ok(())
 }
 
 fn columns(output: &mut impl Write, model: &Model, names: &[Cow<str>], rows: &[Row]) -> io::Result<()> {
@@ -132,6 +188,10 @@ fn bounds(output: &mut impl Write, model: &Model, names: &[Cow<str>]) -> io::Res
         match (variable.portable_kind(), variable.lower(), variable.upper()) {
             (Kind::Continuous, 0.0, f64::INFINITY) => {}
             (Kind::Binary, ..) => flag(output, "BV")?,
+            (Kind::SemiContinuous | Kind::SemiInteger, lower, upper) => {
+                entry(output, "LO", "BND", name, lower)?;
+                entry(output, "SC", "BND", name, upper)?;
+            }
             (_, f64::NEG_INFINITY, f64::INFINITY) => flag(output, "FR")?,
             (_, lower, upper) if lower == upper => entry(output, "FX", "BND", name, lower)?,
             // Both are given, since each default depends on the other bound.

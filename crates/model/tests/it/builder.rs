@@ -32,7 +32,6 @@ fn what_a_model_cannot_hold_is_refused_and_changes_nothing() {
         ));
         assert!(matches!(model.add_row("", x, lower, upper), Err(Error::InvalidBounds { .. })));
     }
-    assert!(matches!(model.add_row("", x * y * x + y, 0.0, 1.0), Err(Error::DegreeAboveTwo { .. })));
     assert!(matches!(model.add_row("", 1e308 * x + 1e308 * x, 0.0, 1.0), Err(Error::NotFinite { .. })));
     assert!(matches!(model.add_row("", (x + f64::NAN) * y, 0.0, 1.0), Err(Error::NotFinite { .. })));
     assert!(matches!(model.set_objective(Sense::Maximize, foreign * x), Err(Error::UnknownVariable { .. })));

@@ -98,10 +98,13 @@ fn what_could_be_misread_is_refused_with_its_line() {
         ("x - y =", "x y =", 7, "expected `+`"),
         ("y = 3", "y = n", 7, "variables belong on the left"),
         ("y = 3", "y = 3 n\n - x <= 1", 7, "one number"),
-        ("tie: x", "tie: b = 1 -> x", 7, "indicator"),
+        ("tie: x", "tie: b = 2 -> x", 7, "an indicator begins"),
+        ("tie: x", "tie: b = 1 <-> x", 7, "`<->`"),
+        ("tie: x", "tie: n = 1 -> x", 7, "not binary"),
         ("Binaries\n b", "Binaries\n b, x", 13, "commas"),
-        ("End", "Semi-Continuous\n x\nEnd", 16, "semi-continuous"),
-        ("End", "SOS\n s: S1:: x:1 y:2\nEnd", 16, "SOS"),
+        ("End", "SOS\n s: S3:: x:1 y:2\nEnd", 17, "expected a set"),
+        ("End", "SOS\n s: S1:: x y\nEnd", 17, "weight"),
+        ("End", "SOS\n s: S1:: x:1 x:2\nEnd", 17, "twice"),
         ("End", "General Constraints\n g: x = MAX ( y , n )\nEnd", 16, "general constraints"),
     ] {
         assert_eq!(assert_refused(Lp, edited(Lp, old, new), cause).line(), Some(line), "{new}");

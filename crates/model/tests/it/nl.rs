@@ -4,7 +4,7 @@ use bihull_model::Kind;
 use crate::support::*;
 
 /// A file whose objective is `expression`, after the segments `defined`.
-fn with_objective(variables: usize, defined: &str, expression: &str) -> String {
+pub fn with_objective(variables: usize, defined: &str, expression: &str) -> String {
     let bounds = "3\n".repeat(variables);
     let header = "0 1\n0 0\n0 0 0\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0";
     format!("g3 1 1 0\n{variables} 0 1 0 0\n{header}\n{defined}O0 0\n{expression}\nb\n{bounds}")
@@ -71,18 +71,14 @@ fn integrality_is_positional() {
 }
 
 #[test]
-fn what_is_not_quadratic_is_refused_by_name() {
+fn what_products_cannot_express_is_refused_by_name() {
     for (old, new, cause) in [
-        ("C0\no2\nv4", "C0\no2\no77\nv4", "row 0: degree above two"),
-        ("v0\nn2", "v0\nn3", "degree above two"),
-        ("v0\nn2", "v0\nn0.5", "power 0.5"),
+        ("C0\no2\nv4", "C0\no2\no43\nv4", "row 0: log (o43)"),
         ("v0\nn2", "n2\nv0", "exponent"),
-        ("n0.5", "v1", "division by a variable"),
         ("n0.5", "n0", "divides by zero"),
         ("o16", "o44", "exp (o44)"),
-        ("o16", "o15", "abs (o15)"),
-        ("4 3\nb", "5 1 2\nb", "complementarity"),
-        ("x1\n", "S0 1 sosno\n", "SOS"),
+        ("4 3\nb", "5 1 9\nb", "does not exist"),
+        ("x1\n", "S0 1 sos\n", "piecewise-linear"),
         ("x1\n", "F0 1 -1 gamma\n", "imported functions"),
         ("v4", "v5", "not been defined"),
         ("C2", "C1", "repeats"),

@@ -15,6 +15,9 @@ pub(super) enum Section {
     Generals,
     Integers,
     Binaries,
+    SemiContinuous,
+    SemiIntegers,
+    Sets,
     End,
     /// What the section holds, in the plural.
     Unsupported(&'static str),
@@ -22,12 +25,15 @@ pub(super) enum Section {
 
 impl Section {
     pub(super) fn lists_variables(self) -> bool {
-        matches!(self, Self::Generals | Self::Integers | Self::Binaries)
+        matches!(
+            self,
+            Self::Generals | Self::Integers | Self::Binaries | Self::SemiContinuous | Self::SemiIntegers
+        )
     }
 }
 
 /// Where one heading begins another, the longer comes first.
-const HEADINGS: [(Section, &[&str]); 15] = [
+const HEADINGS: [(Section, &[&str]); 17] = [
     (Section::Objective(Sense::Minimize), &["minimize", "minimise", "minimum", "min"]),
     (Section::Objective(Sense::Maximize), &["maximize", "maximise", "maximum", "max"]),
     (Section::Rows, &["subject to", "such that", "st", "s.t.", "st.", "s.t"]),
@@ -39,11 +45,13 @@ const HEADINGS: [(Section, &[&str]); 15] = [
     (Section::Integers, &["integers", "integer", "ints", "int"]),
     (Section::Binaries, &["binaries", "binary", "bins", "bin"]),
     (Section::End, &["end"]),
+    (Section::SemiIntegers, &["semi - integer", "semi integer", "semi integers"]),
     (
-        Section::Unsupported("semi-continuous variables"),
-        &["semi - continuous", "semi continuous", "semi integer", "semi integers", "semis", "semi", "s.c."],
+        Section::SemiContinuous,
+        &["semi - continuous", "semi-continuous", "semi continuous", "semis", "semi", "s.c."],
     ),
-    (Section::Unsupported("SOS constraints"), &["sos", "sos1", "sos2"]),
+    (Section::Sets, &["sos"]),
+    (Section::Unsupported("SOS sections in the manner of lp_solve"), &["sos1", "sos2"]),
     (Section::Unsupported("piecewise-linear terms"), &["pwlobj", "pwl"]),
     (Section::Unsupported("partial integers"), &["partial integers", "p.i."]),
 ];

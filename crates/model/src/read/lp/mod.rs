@@ -2,10 +2,12 @@
 
 mod dialect;
 mod keyword;
+mod logic;
 mod names;
 mod scan;
 mod terms;
 
+use super::conditions::Pending;
 use super::error::{Fault, Parsed, quote};
 use super::source::Source;
 use crate::format::CONSTANT_NAME;
@@ -31,6 +33,7 @@ struct Parser<'a> {
     is_in_flush_list: bool,
     /// By variable: whether the bounds section gave it a lower bound, and where it first stands there.
     bounded: Vec<Option<(bool, usize)>>,
+    conditions: Vec<Pending>,
 }
 
 pub(super) fn parse(source: &Source) -> Parsed<Model> {
@@ -56,11 +59,13 @@ fn parse_as(source: &Source, dialect: Dialect) -> Parsed<Model> {
         has_capital_headings: scanner.peek().is_ascii_uppercase(),
         is_in_flush_list: false,
         bounded: Vec::new(),
+        conditions: Vec::new(),
     };
     parser.sections()?;
     parser.review_spaced_names()?;
     parser.warn_of_negative_upper_bounds();
-    fold_constant(&mut parser.model);
+    fold_constant(&mut parser.model, &parser.conditions);
+    parser.conditions.into_iter().try_for_each(|condition| condition.add_to(&mut parser.model))?;
     Ok(parser.model)
 }
 
@@ -72,13 +77,14 @@ pub(crate) fn is_safe_name(name: &str) -> bool {
 }
 
 /// Turns the fixed variable that our writer uses for the objective's constant back into one.
-fn fold_constant(model: &mut Model) {
+fn fold_constant(model: &mut Model, conditions: &[Pending]) {
     let Some(&(last, constant)) = model.objective.linear.last() else { return };
     let is_in = |expr: &Expr| expr.quadratic.iter().any(|term| term.1 == last);
     if let [variable] = &model.variables[last.index()..]
         && (variable.name(), variable.lower, variable.upper) == (CONSTANT_NAME, 1.0, 1.0)
         && model.objective.constant == 0.0
         && !is_in(&model.objective)
+        && !conditions.iter().any(|condition| logic::mentions(&condition.logic, last))
         && !model
             .rows
             .iter()
@@ -123,9 +129,12 @@ impl Parser<'_> {
                     self.each(Self::row)?;
                 }
                 Section::Bounds => self.each(Self::bound)?,
-                Section::Generals | Section::Integers | Section::Binaries => {
-                    self.each(|parser| parser.integer(section))?;
-                }
+                Section::Generals
+                | Section::Integers
+                | Section::Binaries
+                | Section::SemiContinuous
+                | Section::SemiIntegers => self.each(|parser| parser.declaration(section))?,
+                Section::Sets => self.sets()?,
                 Section::Unsupported(what) => self.each(|_| Err(Fault::unsupported(start, what)))?,
                 Section::End => {
                     if !self.scanner.at_end() {
@@ -165,10 +174,24 @@ impl Parser<'_> {
         self.model.set_objective(sense, sum).map_err(|error| Fault::at(start, error))
     }
 
-    /// `[label:] [side relation] sum [relation side]`
+    /// `[label:] [binary = value ->] comparison`
     fn row(&mut self) -> Parsed<()> {
         let start = self.scanner.at;
         let label = self.scanner.label();
+        let (sum, lower, upper) = self.comparison()?;
+        if self.scanner.starts_with("->") || self.scanner.starts_with("<-") {
+            return self.indicator(label.unwrap_or_default(), start, (sum, lower, upper));
+        }
+        self.end_of_row()?;
+        let index = self.model.add_row(label.unwrap_or_default(), sum, lower, upper);
+        if index.map_err(|error| Fault::at(start, error))? > 0 && label.is_none() {
+            self.join_range();
+        }
+        Ok(())
+    }
+
+    /// `[side relation] sum [relation side]`, as the sum and its two sides.
+    fn comparison(&mut self) -> Parsed<(Expr, f64, f64)> {
         let (mut lower, mut upper) = (f64::NEG_INFINITY, f64::INFINITY);
         let leading = self.leading_side()?;
         if let Some((relation, side)) = leading {
@@ -180,15 +203,12 @@ impl Parser<'_> {
             None if leading.is_some() => {}
             None => return Err(self.scanner.expected("`+`, `-`, `<=`, `>=` or `=`")),
         }
-        if self.scanner.starts_with("->") || self.scanner.starts_with("<-") {
-            return Err(Fault::unsupported(self.scanner.at, "indicator constraints"));
-        }
+        Ok((sum, lower, upper))
+    }
+
+    fn end_of_row(&self) -> Parsed<()> {
         if !self.scanner.on_new_line() && { self.scanner }.label().is_none() && !self.section_has_ended() {
             return Err(self.scanner.expected("the end of the row (its right side must be one number)"));
-        }
-        let index = self.model.add_row(label.unwrap_or_default(), sum, lower, upper);
-        if index.map_err(|error| Fault::at(start, error))? > 0 && label.is_none() {
-            self.join_range();
         }
         Ok(())
     }
@@ -257,16 +277,18 @@ impl Parser<'_> {
         self.model.set_bounds(variable, lower, upper).map_err(|error| Fault::at(start, error))
     }
 
-    fn integer(&mut self, section: Section) -> Parsed<()> {
+    fn declaration(&mut self, section: Section) -> Parsed<()> {
         let start = self.scanner.at;
         self.is_in_flush_list &= self.scanner.indent() == self.heading_indent;
         let index = self.listed_variable()?.index();
         let variable = &mut self.model.variables[index];
+        let is_semi = matches!(section, Section::SemiContinuous | Section::SemiIntegers);
+        variable.widen_kind(section != Section::SemiContinuous, is_semi);
         if section == Section::Binaries {
-            variable.kind = Kind::Binary;
             (variable.lower, variable.upper) = (variable.lower.max(0.0), variable.upper.min(1.0));
-        } else if variable.kind == Kind::Continuous {
-            variable.kind = Kind::Integer;
+            if !variable.is_semi() {
+                variable.kind = Kind::Binary;
+            }
         }
         if section == Section::Integers && variable.upper.is_infinite() {
             let name = quote(variable.name());

@@ -108,6 +108,14 @@ impl<'a> Scanner<'a> {
         found
     }
 
+    pub(super) fn eat_symbol(&mut self, symbol: &str) -> bool {
+        let found = self.starts_with(symbol);
+        if found {
+            self.take(self.at + symbol.len());
+        }
+        found
+    }
+
     /// Takes the name `word`, in any letter case.
     pub(super) fn eat_word(&mut self, word: &str) -> bool {
         let mut ahead = *self;
@@ -207,6 +215,15 @@ impl<'a> Scanner<'a> {
             return Some(self.take(self.at + self.word().len()));
         }
         self.name()
+    }
+
+    /// The `x` of `x:1`, or the `S1` of `S1::`, in any dialect.
+    pub(super) fn name_before_colon(&mut self) -> Option<&'a str> {
+        let name = self.word().rsplit_once(':').map(|(name, _)| name.trim_end_matches(':'));
+        match name.filter(|name| !name.is_empty() && self.dialect != Dialect::Usual) {
+            Some(name) => Some(self.take(self.at + name.len())),
+            None => self.variable_name(),
+        }
     }
 
     /// The number that begins a term. Gurobi writes no constants, so its number without a variable is a name.

@@ -72,7 +72,7 @@ impl Parser<'_> {
 
     /// The `y` of `x * y`, or the `x` of `x ^ 2`.
     fn second_factor(&mut self, first: Var) -> Parsed<Option<Var>> {
-        const TOO_HIGH: &str = "terms of degree above two";
+        const TOO_HIGH: &str = "in the LP format, terms of degree above two";
         let is_power = self.scanner.eat(b'^') || (self.scanner.starts_with("**") && self.scanner.eat(b'*'));
         let is_product = self.scanner.eat(b'*');
         let start = self.scanner.at;

@@ -23,9 +23,10 @@ impl<'a> Parser<'a> {
             self.is_integer = is(kind, "INTORG");
             return match kind {
                 _ if self.is_integer || is(kind, "INTEND") => Ok(()),
-                _ if is(kind, "SOSORG") => {
-                    Err(Fault::unsupported(self.source.offset(kind), "SOS constraints"))
-                }
+                _ if is(kind, "SOSORG") => Err(Fault::unsupported(
+                    self.source.offset(kind),
+                    "sets between markers, as opposed to an SOS section,",
+                )),
                 _ => Err(self.source.fault(kind, "expected 'INTORG' or 'INTEND'")),
             };
         }
@@ -63,8 +64,7 @@ impl<'a> Parser<'a> {
         let code = fields[0].to_ascii_uppercase();
         let needs_value = match code.as_str() {
             "LO" | "UP" | "FX" | "LI" | "UI" => true,
-            "FR" | "MI" | "PL" | "BV" => false,
-            "SC" | "SI" => return Err(Fault::unsupported(start, "semi-continuous variables")),
+            "FR" | "MI" | "PL" | "BV" | "SC" | "SI" => false,
             _ => return Err(Fault::at(start, format!("{} is not a type of bound", quote(fields[0])))),
         };
         let is_column = |name| self.model.find_variable(name).is_some();
@@ -78,7 +78,7 @@ impl<'a> Parser<'a> {
             }
         };
         self.same_set(set)?;
-        let value = value.map_or(Ok(0.0), |word| source.number(word))?;
+        let value = value.map_or(Ok(f64::INFINITY), |word| source.number(word))?;
         let index = self.model.find_variable(name).map_or_else(
             || {
                 source.warn(start, format_args!("{} is not in COLUMNS", quote(name)));
@@ -90,7 +90,7 @@ impl<'a> Parser<'a> {
         let (variable, given) = (&mut self.model.variables[index], &mut self.given[index]);
         let (lower, upper) = match code.as_str() {
             "LO" | "LI" => (Some(value), None),
-            "UP" | "UI" => (None, Some(value)),
+            "UP" | "UI" | "SC" | "SI" => (None, Some(value)),
             "FX" => (Some(value), Some(value)),
             "FR" => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
             "MI" => (Some(f64::NEG_INFINITY), None),
@@ -99,7 +99,9 @@ impl<'a> Parser<'a> {
         };
         match code.as_str() {
             "BV" => variable.kind = Kind::Binary,
-            "LI" | "UI" => variable.kind = Kind::Integer,
+            "LI" | "UI" if variable.kind == Kind::Binary => variable.kind = Kind::Integer,
+            "LI" | "UI" => variable.widen_kind(true, false),
+            "SC" | "SI" => variable.widen_kind(code == "SI", true),
             _ => {}
         }
         *given = Given { lower: given.lower || lower.is_some(), offset: Some(start) };

@@ -2,14 +2,16 @@
 
 mod columns;
 mod line;
+mod logic;
 mod quadratic;
 
 use hashbrown::HashMap;
 
+use super::conditions::Pending;
 use super::error::{Fault, Parsed, quote};
 use super::source::Source;
 use crate::model::widen;
-use crate::{Expr, Model, Sense};
+use crate::{Expr, Logic, Model, Sense, Var};
 use line::{Layout, Section};
 
 struct Row<'a> {
@@ -19,6 +21,8 @@ struct Row<'a> {
     expr: Expr,
     side: Option<f64>,
     range: Option<f64>,
+    /// The binary that switches the row on, at which value, and where that is said.
+    switch: Option<(Var, bool, usize)>,
 }
 
 struct Parser<'a> {
@@ -34,6 +38,7 @@ struct Parser<'a> {
     set: Option<&'a str>,
     matrix_row: Option<usize>,
     entries: Vec<quadratic::Entry>,
+    sets: Vec<Pending>,
 }
 
 /// Nothing marks a file as fixed, but a name with a space cannot be read as free MPS.
@@ -62,6 +67,7 @@ impl<'a> Parser<'a> {
             set: None,
             matrix_row: None,
             entries: Vec::new(),
+            sets: Vec::new(),
         }
     }
 
@@ -110,7 +116,7 @@ impl<'a> Parser<'a> {
         match (section, fields) {
             (Section::Columns, [name, pairs @ ..]) => *name != "*" && are_row_values(pairs),
             (Section::Sides | Section::Ranges, pairs) => are_row_values(pairs),
-            (Section::Quadratic(_), [name, ..]) => self.model.find_variable(name).is_some(),
+            (Section::Quadratic(_) | Section::Sets, [name, ..]) => self.model.find_variable(name).is_some(),
             _ => false,
         }
     }
@@ -156,6 +162,7 @@ impl<'a> Parser<'a> {
                 Ok(())
             }
             (Section::ObjectiveName, [name, ..]) => Err(source.fault(name, "OBJNAME must come before ROWS")),
+            (Section::Sets, _) => self.set_line(fields),
             (Section::Name, [word, ..]) | (_, [word]) => {
                 Err(source
                     .fault(word, format!("{} is neither a section of MPS nor a whole entry", quote(word))))
@@ -163,6 +170,7 @@ impl<'a> Parser<'a> {
             (Section::Rows | Section::UserCuts, _) => self.new_row(fields),
             (Section::Columns, _) => self.column(fields),
             (Section::Sides | Section::Ranges, _) => self.sides(section, fields),
+            (Section::Indicators, _) => self.indicator(fields),
             (Section::Bounds, _) => self.bound(fields),
             (Section::Quadratic(_), _) => self.matrix_entries(fields),
         }
@@ -198,7 +206,7 @@ impl<'a> Parser<'a> {
                 format_args!("the free row {} is not the objective, and is ignored", quote(name)),
             );
         }
-        self.rows.push(Row { name, letter, expr: Expr::new(), side: None, range: None });
+        self.rows.push(Row { name, letter, expr: Expr::new(), side: None, range: None, switch: None });
         Ok(())
     }
 
@@ -244,7 +252,8 @@ impl<'a> Parser<'a> {
             return Err(self.source.fault(name, format!("there is no row {} of type N", quote(name))));
         }
         self.settle_bounds()?;
-        for (index, Row { name, letter, mut expr, side, range }) in self.rows.into_iter().enumerate() {
+        for (index, Row { name, letter, mut expr, side, range, switch }) in self.rows.into_iter().enumerate()
+        {
             let added = if Some(index) == self.objective {
                 expr.constant -= side.unwrap_or(0.0);
                 self.model.set_objective(self.model.sense, expr)
@@ -252,10 +261,16 @@ impl<'a> Parser<'a> {
                 continue;
             } else {
                 let (lower, upper) = interval(letter, side.unwrap_or(0.0), range.map(widen));
+                if let Some((switch, when, offset)) = switch {
+                    let logic = Logic::Indicator { switch, when, expr, lower, upper };
+                    Pending { name: name.to_owned(), logic, offset }.add_to(&mut self.model)?;
+                    continue;
+                }
                 self.model.add_row(name, expr, lower, upper).map(drop)
             };
             added.map_err(|error| self.source.fault(name, error))?;
         }
+        self.sets.into_iter().try_for_each(|set| set.add_to(&mut self.model))?;
         Ok(self.model)
     }
 }

@@ -1,6 +1,7 @@
-//! Expands an `.nl` expression, written in prefix form, into a polynomial.
+//! Reads an `.nl` expression, which is written in prefix form.
 
 use super::Parser;
+use super::operator::{self, Operator};
 use crate::read::error::{Fault, Parsed};
 use crate::{Expr, Var};
 
@@ -15,15 +16,21 @@ pub(super) const MAX_EXPANDED_TERMS: usize = 50_000_000;
 const LARGE_STEP: usize = 1000;
 const OUT_OF_MEMORY: &str = "out of memory for the expanded terms";
 
-#[derive(Clone, Copy)]
-enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Power,
-    Negate,
-    Square,
+/// How products of sums are read.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    /// Multiplied out, as long as the expression is quadratic.
+    Expanded,
+    AsWritten,
+}
+
+/// A defined variable in both readings.
+pub(super) struct Defined {
+    pub(super) expanded: Expr,
+    /// `None` if it is the same.
+    pub(super) as_written: Option<Expr>,
+    /// The first operator in it that is not supported. It is reported with the row that uses it.
+    pub(super) refusal: Option<Fault>,
 }
 
 /// An operator that still lacks operands.
@@ -36,7 +43,28 @@ struct Pending {
 }
 
 impl Parser<'_> {
-    /// Keeps its own stack, so that deep nesting cannot overflow the thread's.
+    /// What `read` finds: multiplied out if that is quadratic, and otherwise as it was written.
+    pub(super) fn in_best_reading(&mut self, read: impl Fn(&mut Self) -> Parsed<Expr>) -> Parsed<Expr> {
+        let start = self.stream.at;
+        self.reading = Reading::Expanded;
+        let expanded = read(self)?;
+        if expanded.degree() <= 2 {
+            return Ok(expanded);
+        }
+        self.read_again_as_written(start, read)
+    }
+
+    pub(super) fn read_again_as_written(
+        &mut self,
+        start: usize,
+        read: impl Fn(&mut Self) -> Parsed<Expr>,
+    ) -> Parsed<Expr> {
+        (self.stream.at, self.reading) = (start, Reading::AsWritten);
+        read(self)
+    }
+
+    /// Keeps its own stack, so that deep nesting cannot overflow the thread's. The expanded reading stops at the first
+    /// part that is not quadratic, and returns that.
     pub(super) fn expression(&mut self) -> Parsed<Expr> {
         let mut stack: Vec<Pending> = Vec::new();
         loop {
@@ -51,7 +79,8 @@ impl Parser<'_> {
                     ));
                 }
                 b'o' => match self.operator(offset)? {
-                    (_, 0) => Expr::new(),
+                    (Operator::Add, 0) => Expr::new(),
+                    (_, 0) => return Err(Fault::at(offset, "this operator needs an operand")),
                     (operator, missing) => {
                         stack.push(Pending { operator, offset, missing, left: None });
                         continue;
@@ -61,7 +90,8 @@ impl Parser<'_> {
                 _ => return Err(Fault::at(offset, "expected a number, a variable or an operator")),
             };
             loop {
-                let Some(pending) = stack.last_mut() else { return Ok(value) };
+                let is_given_up = self.reading == Reading::Expanded && value.degree() > 2;
+                let Some(pending) = stack.last_mut().filter(|_| !is_given_up) else { return Ok(value) };
                 pending.missing -= 1;
                 let applied = self.apply(pending.operator, pending.left.take(), value);
                 value = applied.map_err(|cause| Fault::at(pending.offset, cause))?;
@@ -76,23 +106,13 @@ impl Parser<'_> {
 
     /// The operator and the number of its operands.
     fn operator(&mut self, offset: usize) -> Parsed<(Operator, usize)> {
-        Ok(match self.stream.natural()? {
-            0 => (Operator::Add, 2),
-            1 => (Operator::Subtract, 2),
-            2 => (Operator::Multiply, 2),
-            3 => (Operator::Divide, 2),
-            5 | 76 | 78 => (Operator::Power, 2),
-            16 => (Operator::Negate, 1),
-            54 => (Operator::Add, self.stream.natural()?),
-            77 => (Operator::Square, 1),
-            code => {
-                let name = operator_name(code);
-                return Err(Fault::at(
-                    offset,
-                    format!("{name} (o{code}) is not supported, only polynomials"),
-                ));
-            }
-        })
+        let code = self.stream.natural()?;
+        let refusal = || Fault::at(offset, operator::refusal(code));
+        let (operator, count) = operator::decode(code).ok_or_else(refusal)?;
+        if operator == Operator::Refused {
+            self.refusal.get_or_insert_with(refusal);
+        }
+        Ok((operator, count.map_or_else(|| self.stream.natural(), Ok)?))
     }
 
     fn variable(&mut self, offset: usize) -> Parsed<Expr> {
@@ -107,23 +127,38 @@ impl Parser<'_> {
         }
         let defined =
             self.defined.get(&index).ok_or_else(|| format!("variable {index} has not been defined"))?;
-        spend(&mut self.allowance, defined.term_count())?;
+        if self.refusal.is_none() {
+            self.refusal.clone_from(&defined.refusal);
+        }
+        let as_written = defined.as_written.as_ref().filter(|_| self.reading == Reading::AsWritten);
+        let value = as_written.unwrap_or(&defined.expanded);
+        spend(&mut self.allowance, value.term_count())?;
         let mut copy = Expr::new();
-        append(&mut copy, defined).map(|()| copy)
+        append(&mut copy, value).map(|()| copy)
     }
 
     fn apply(&mut self, operator: Operator, left: Option<Expr>, mut right: Expr) -> Result<Expr, String> {
+        if !matches!(operator, Operator::Add | Operator::Subtract | Operator::Multiply | Operator::Negate) {
+            spend(&mut self.allowance, right.term_count())?;
+        }
         match (operator, left) {
+            // Any stand-in will do, since the row is refused once it has been read.
+            (Operator::Refused, _) => Ok(1.0.into()),
             (Operator::Negate, _) => self.product(right, Expr::from(-1.0)),
             (Operator::Square, _) => self.power(right, 2.0),
+            (Operator::SquareRoot, _) => self.power(right, 0.5),
+            (Operator::Abs, _) => Ok(right.abs()),
             (_, None) => Ok(right),
             (Operator::Add, Some(left)) => sum(left, right),
-            (Operator::Subtract, Some(left)) => sum(left, self.product(right, Expr::from(-1.0))?),
+            (Operator::Subtract, Some(left)) => self.difference(left, right),
+            (Operator::Excess, Some(left)) => Ok(Expr::max_of([self.difference(left, right)?, Expr::new()])),
+            (Operator::Min, Some(left)) => self.spend_on_chains([left, right]).map(Expr::min_of),
+            (Operator::Max, Some(left)) => self.spend_on_chains([left, right]).map(Expr::max_of),
             (Operator::Multiply, Some(left)) => self.product(left, right),
             (Operator::Divide, Some(left)) => match constant(&mut right) {
-                Some(0.0) => Err("this divides by zero".into()),
+                Some(0.0) if self.refusal.is_none() => Err("this divides by zero".into()),
                 Some(divisor) => self.product(left, Expr::from(1.0 / divisor)),
-                None => Err("division by a variable is not supported".into()),
+                None => Ok(left / right),
             },
             (Operator::Power, Some(base)) => match constant(&mut right) {
                 Some(exponent) => self.power(base, exponent),
@@ -132,31 +167,44 @@ impl Parser<'_> {
         }
     }
 
+    pub(super) fn difference(&mut self, left: Expr, right: Expr) -> Result<Expr, String> {
+        sum(left, self.product(right, Expr::from(-1.0))?)
+    }
+
     fn power(&mut self, mut base: Expr, exponent: f64) -> Result<Expr, String> {
-        match (constant(&mut base), exponent) {
-            (Some(base), _) => Ok(base.powf(exponent).into()),
-            (None, 0.0) => Ok(1.0.into()),
-            (None, 1.0) => Ok(base),
-            (None, 2.0) => self.product(base.clone(), base),
-            (None, 2.0..) => Err(format!("degree above two is not supported (a power of {exponent})")),
-            (None, _) => Err(format!("a variable to the power {exponent} is not supported")),
+        base.normalize();
+        if exponent == 2.0 && base.degree() == 1 && self.reading == Reading::Expanded {
+            return self.product(base.clone(), base);
         }
+        Ok(base.pow(exponent))
+    }
+
+    /// Extending a product, a minimum or a maximum that a defined variable shares copies it.
+    fn spend_on_chains(&mut self, operands: [Expr; 2]) -> Result<[Expr; 2], String> {
+        spend(&mut self.allowance, operands.iter().map(Expr::shared_size).sum())?;
+        Ok(operands)
+    }
+
+    /// Accounts for the work of evaluating a row or an objective, in which shared terms count each time.
+    pub(super) fn spend_on_evaluation(&mut self, expr: &Expr) -> Result<(), String> {
+        spend(&mut self.allowance, if expr.degree() > 2 { expr.summary().size } else { 0 })
     }
 
     pub(super) fn product(&mut self, mut left: Expr, mut right: Expr) -> Result<Expr, String> {
         spend(&mut self.allowance, left.term_count() + right.term_count())?;
-        if left.term_count() == 0 {
+        if left.degree() == 0 {
             std::mem::swap(&mut left, &mut right);
         }
-        if right.term_count() == 0 {
+        if right.degree() == 0 {
             left.scale(right.constant);
             return Ok(left);
         }
         left.normalize();
         right.normalize();
         let terms = left.linear.len().saturating_mul(right.linear.len());
-        if left.degree() + right.degree() > 2 {
-            return Err("degree above two is not supported".into());
+        if left.degree() + right.degree() > 2 || self.reading == Reading::AsWritten {
+            let [left, right] = self.spend_on_chains([left, right])?;
+            return Ok(left.times_as_written(right));
         } else if terms > MAX_PRODUCT_TERMS {
             return Err(format!("this product has {terms} terms, over the limit of {MAX_PRODUCT_TERMS}"));
         }
@@ -195,28 +243,4 @@ fn append(target: &mut Expr, terms: &Expr) -> Result<(), String> {
     room.map_err(|_| OUT_OF_MEMORY)?;
     target.add_scaled(terms, 1.0);
     Ok(())
-}
-
-fn operator_name(code: usize) -> &'static str {
-    const FROM_37: [&str; 17] = [
-        "tanh", "tan", "sqrt", "sinh", "sin", "log10", "log", "exp", "cosh", "cos", "atanh", "atan2", "atan",
-        "asinh", "asin", "acosh", "acos",
-    ];
-    match code {
-        4 => "mod",
-        6 => "less",
-        11 => "min",
-        12 => "max",
-        13 => "floor",
-        14 => "ceil",
-        15 => "abs",
-        20..=34 | 66..=75 => "a comparison or logical operator",
-        35 | 65 => "if-then-else",
-        37..=53 => FROM_37[code - 37],
-        55 => "div",
-        56..=58 => "rounding",
-        59..=63 => "counting",
-        64 => "a piecewise-linear term",
-        _ => "this operator",
-    }
 }

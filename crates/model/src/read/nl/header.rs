@@ -13,6 +13,7 @@ pub(super) struct Header {
     pub(super) variables: usize,
     pub(super) rows: usize,
     pub(super) objectives: usize,
+    pub(super) logical_rows: usize,
     pub(super) nonlinear_rows: usize,
     pub(super) row_terms: usize,
     pub(super) objective_terms: usize,
@@ -49,8 +50,8 @@ impl Header {
                 *count = source.natural(word)?;
             }
         }
-        let [variables, rows, objectives, ..] = counts[0];
-        if variables.max(rows).max(objectives) > file_size {
+        let [variables, rows, objectives, _, _, logical_rows] = counts[0];
+        if variables.max(rows).max(objectives).max(logical_rows) > file_size {
             return Err(Fault::at(starts[0], "these counts are more than a file of this size can hold"));
         }
         let discrete = discrete_blocks(variables, counts[3], counts[5]).ok_or_else(|| {
@@ -60,6 +61,7 @@ impl Header {
             variables,
             rows,
             objectives,
+            logical_rows,
             nonlinear_rows: counts[1][0],
             row_terms: counts[6][0],
             objective_terms: counts[6][1],

@@ -1,25 +1,35 @@
-//! AMPL's `.nl` format, text and binary. Variables and rows keep the file's order and number, on which
-//! the AMPL solver protocol relies.
+//! AMPL's `.nl` format, text and binary. Variables keep the file's order and number, on which the AMPL solver
+//! protocol relies.
 
 mod expand;
 mod header;
+mod logic;
+mod operator;
 mod stream;
 
 use std::path::Path;
 
 use hashbrown::{HashMap, HashSet};
 
+use super::conditions::Pending;
 use super::error::{Fault, Parsed, quote};
 use super::source::Source;
-use crate::{Expr, Model, Sense};
+use crate::{Expr, Logic, Model, Sense, Var};
+use expand::{Defined, Reading};
 use header::Header;
+use logic::SetSuffixes;
 use stream::{Encoding, Stream};
 
-/// The suffixes through which AMPL and Pyomo declare SOS sets.
-const SOS_SUFFIXES: [&str; 4] = ["sosno", "ref", "sos", "sosref"];
+/// The suffixes with which AMPL marks the piecewise-linear terms that it has rewritten.
+const PIECEWISE_SUFFIXES: [&str; 2] = ["sos", "sosref"];
 
-/// A lower and an upper side, and where they stand.
-type Sides = (f64, f64, usize);
+struct Sides {
+    lower: f64,
+    upper: f64,
+    /// For a row that has no sides but complements a variable.
+    complement: Option<Var>,
+    offset: usize,
+}
 
 /// Which of a file's objectives the model gets.
 #[derive(Clone, Copy)]
@@ -32,7 +42,12 @@ pub(super) enum Objective {
 struct Parser<'a> {
     stream: Stream<'a>,
     header: Header,
-    defined: HashMap<usize, Expr>,
+    defined: HashMap<usize, Defined>,
+    reading: Reading,
+    /// The first operator of the present segment that is not supported.
+    refusal: Option<Fault>,
+    conditions: Vec<Pending>,
+    set_suffixes: SetSuffixes,
     /// How many more terms expanding may handle.
     allowance: usize,
     /// Grown as segments come, since the header's count is only a claim.
@@ -89,6 +104,10 @@ pub(super) fn parse(
         stream: Stream { source, bytes, encoding, at: header.end },
         header,
         defined: HashMap::new(),
+        reading: Reading::Expanded,
+        refusal: None,
+        conditions: Vec::new(),
+        set_suffixes: SetSuffixes::default(),
         allowance: expand::MAX_EXPANDED_TERMS + bytes.len(),
         rows: HashMap::new(),
         objective: Expr::new(),
@@ -102,7 +121,12 @@ pub(super) fn parse(
         objective_terms: 0,
     };
     let variable_names = names(source, path, "col", parser.header.variables);
-    let row_names = names(source, path, "row", parser.header.rows + parser.header.objectives);
+    let row_names = names(
+        source,
+        path,
+        "row",
+        parser.header.rows + parser.header.logical_rows + parser.header.objectives,
+    );
     while !parser.stream.at_end() {
         parser.segment(&row_names)?;
     }
@@ -135,24 +159,35 @@ fn names(source: &Source, path: Option<&Path>, extension: &str, count: usize) ->
 impl Parser<'_> {
     fn segment(&mut self, row_names: &[String]) -> Parsed<()> {
         let start = self.stream.position();
-        let Header { variables, rows, objectives, .. } = self.header;
+        let Header { variables, rows, objectives, logical_rows, .. } = self.header;
         let letter = self.stream.letter()?;
         let index = match letter {
             b'C' | b'J' => self.stream.index(rows, "rows")?,
             b'O' | b'G' => self.stream.index(objectives, "objectives")?,
+            b'L' => self.stream.index(logical_rows, "logical constraints")?,
             b'V' => self.stream.natural()?,
             _ => 0,
         };
         if letter != b'S' && !self.seen.insert((letter, index)) {
             return Err(Fault::at(start, "this segment repeats an earlier one"));
         }
-        match letter {
-            b'C' | b'J' => self.row_part(letter, index).map_err(|mut fault| {
-                let name = row_names.get(index).map_or_else(|| index.to_string(), |name| quote(name));
-                fault.cause = format!("row {name}: {}", fault.cause);
+        // The names are those of the rows, then of the logical constraints, then of the objectives.
+        let named = |what: &'static str, position: usize| {
+            move |mut fault: Fault| {
+                let name = row_names.get(position).map_or_else(|| index.to_string(), |name| quote(name));
+                fault.cause = format!("{what} {name}: {}", fault.cause);
                 fault
-            })?,
-            b'O' | b'G' => self.objective_part(letter, index)?,
+            }
+        };
+        match letter {
+            b'C' | b'J' => self.row_part(letter, index).map_err(named("row", index))?,
+            b'L' => {
+                let name = row_names.get(rows + index).map_or("", String::as_str);
+                self.indicator(name, start).map_err(named("logical constraint", rows + index))?;
+            }
+            b'O' | b'G' => {
+                self.objective_part(letter, index).map_err(named("objective", rows + logical_rows + index))?
+            }
             b'V' if index < variables => return Err(Fault::at(start, "this redefines a real variable")),
             b'V' => self.define(index)?,
             b'r' => self.row_sides = (0..rows).map(|_| self.sides()).collect::<Parsed<_>>()?,
@@ -169,19 +204,35 @@ impl Parser<'_> {
             }
             b'S' => self.suffix(start)?,
             b'F' => return Err(Fault::unsupported(start, "imported functions")),
-            b'L' => return Err(Fault::unsupported(start, "logical constraints")),
             _ => return Err(Fault::at(start, "expected the letter of a segment")),
         }
         Ok(())
     }
 
+    /// An expression that goes into the model.
+    fn whole_expression(&mut self) -> Parsed<Expr> {
+        let start = self.stream.position();
+        let expr = self.in_best_reading(Self::expression);
+        self.refusal.take().map_or(Ok(()), Err)?;
+        let expr = expr?;
+        self.spend_on_evaluation(&expr).map_err(|cause| Fault::at(start, cause))?;
+        Ok(expr)
+    }
+
+    /// The terms of a J or G segment.
+    fn gradient(&mut self, count: usize) -> Parsed<Expr> {
+        self.reading = Reading::Expanded;
+        let terms = self.linear(count)?;
+        self.refusal.take().map_or(Ok(terms), Err)
+    }
+
     fn row_part(&mut self, letter: u8, index: usize) -> Parsed<()> {
         let part = if letter == b'C' {
-            self.expression()?
+            self.whole_expression()?
         } else {
             let count = self.stream.natural()?;
             self.row_terms = self.row_terms.saturating_add(count);
-            self.linear(count)?
+            self.gradient(count)?
         };
         let row = self.rows.entry(index).or_default();
         *row = expand::sum(std::mem::take(row), part).map_err(Fault::whole_file)?;
@@ -193,11 +244,11 @@ impl Parser<'_> {
             if self.stream.index(2, "senses")? == 1 && Some(index) == self.chosen_objective {
                 self.sense = Sense::Maximize;
             }
-            self.expression()?
+            self.whole_expression()?
         } else {
             let count = self.stream.natural()?;
             self.objective_terms = self.objective_terms.saturating_add(count);
-            self.linear(count)?
+            self.gradient(count)?
         };
         if Some(index) == self.chosen_objective {
             self.objective =
@@ -209,9 +260,17 @@ impl Parser<'_> {
     fn define(&mut self, index: usize) -> Parsed<()> {
         let count = self.stream.natural()?;
         let _used_by = self.stream.natural()?;
-        let mut value = expand::sum(self.linear(count)?, self.expression()?).map_err(Fault::whole_file)?;
-        value.normalize();
-        self.defined.insert(index, value);
+        let read = |parser: &mut Self| {
+            let mut value =
+                expand::sum(parser.linear(count)?, parser.expression()?).map_err(Fault::whole_file)?;
+            value.normalize();
+            Ok(value)
+        };
+        let start = self.stream.at;
+        let expanded = self.in_best_reading(read)?;
+        let as_written =
+            (expanded.degree() == 2).then(|| self.read_again_as_written(start, read)).transpose()?;
+        self.defined.insert(index, Defined { expanded, as_written, refusal: self.refusal.take() });
         Ok(())
     }
 
@@ -226,26 +285,51 @@ impl Parser<'_> {
 
     fn sides(&mut self) -> Parsed<Sides> {
         let start = self.stream.position();
+        let mut complement = None;
         let (lower, upper) = match self.stream.letter()? {
             b'0' => (self.stream.real()?, self.stream.real()?),
             b'1' => (f64::NEG_INFINITY, self.stream.real()?),
             b'2' => (self.stream.real()?, f64::INFINITY),
             b'3' => (f64::NEG_INFINITY, f64::INFINITY),
             b'4' => self.stream.real().map(|value| (value, value))?,
-            b'5' => return Err(Fault::unsupported(start, "complementarity constraints")),
-            _ => return Err(Fault::at(start, "expected a kind of bound from 0 to 4")),
+            b'5' => {
+                let _finite_bounds = self.stream.natural()?;
+                let index =
+                    self.stream.natural()?.checked_sub(1).filter(|&index| index < self.header.variables);
+                let index = index
+                    .ok_or_else(|| Fault::at(start, "this complements a variable that does not exist"))?;
+                complement = Some(Var(index as u32));
+                (f64::NEG_INFINITY, f64::INFINITY)
+            }
+            _ => return Err(Fault::at(start, "expected a kind of bound from 0 to 5")),
         };
-        Ok((lower, upper, start))
+        Ok(Sides { lower, upper, complement, offset: start })
     }
 
     fn suffix(&mut self, start: usize) -> Parsed<()> {
+        const OF_VARIABLES: usize = 0;
         const HOLDS_REALS: usize = 4;
         let (kind, count, name) = (self.stream.natural()?, self.stream.natural()?, self.stream.name()?);
-        if SOS_SUFFIXES.contains(&name.as_str()) {
-            return Err(Fault::unsupported(start, format_args!("SOS constraints (the suffix `{name}`)")));
+        let letter = if kind & HOLDS_REALS == 0 { b'l' } else { b'n' };
+        let values = match (name.as_str(), kind % HOLDS_REALS == OF_VARIABLES) {
+            ("sosno", true) => &mut self.set_suffixes.numbers,
+            ("ref", true) => &mut self.set_suffixes.weights,
+            (name, _) if PIECEWISE_SUFFIXES.contains(&name) => {
+                return Err(Fault::unsupported(
+                    start,
+                    format_args!("piecewise-linear terms (the suffix `{name}`)"),
+                ));
+            }
+            _ => {
+                self.stream.source.warn(None, format_args!("the suffix {} is ignored", quote(&name)));
+                return self.skip_values(count, letter);
+            }
+        };
+        for _ in 0..count {
+            values
+                .insert(self.stream.index(self.header.variables, "variables")?, self.stream.number(letter)?);
         }
-        self.stream.source.warn(None, format_args!("the suffix {} is ignored", quote(&name)));
-        self.skip_values(count, if kind & HOLDS_REALS == 0 { b'l' } else { b'n' })
+        Ok(())
     }
 
     fn skip_values(&mut self, count: usize, letter: u8) -> Parsed<()> {
@@ -260,6 +344,7 @@ impl Parser<'_> {
         let lists_all_terms = self.seen.contains(&(b'k', 0)) || header.nonlinear_rows == 0;
         let missing = [
             (!has_all(b'C', header.rows), "a row's C segment"),
+            (!has_all(b'L', header.logical_rows), "a logical constraint's L segment"),
             (!has_all(b'O', header.objectives), "an objective's O segment"),
             (self.row_sides.len() < header.rows, "the r segment"),
             (self.bounds.len() < header.variables, "the b segment"),
@@ -274,17 +359,29 @@ impl Parser<'_> {
 
     fn finish(mut self, variable_names: &[String], row_names: &[String]) -> Parsed<Model> {
         let mut model = Model::new();
-        for (index, (lower, upper, start)) in self.bounds.into_iter().enumerate() {
+        for (index, Sides { lower, upper, complement, offset: start }) in self.bounds.into_iter().enumerate()
+        {
+            if complement.is_some() {
+                return Err(Fault::at(start, "only a row can complement a variable"));
+            }
             let name = variable_names.get(index).map_or("", String::as_str);
             model
                 .add_variable(name, self.header.kind(index), lower, upper)
                 .map_err(|error| Fault::at(start, error))?;
         }
-        for (index, (lower, upper, start)) in self.row_sides.into_iter().enumerate() {
+        for (index, Sides { lower, upper, complement, offset }) in self.row_sides.into_iter().enumerate() {
             let (name, expr) = (row_names.get(index).map_or("", String::as_str), self.rows.remove(&index));
-            model
-                .add_row(name, expr.unwrap_or_default(), lower, upper)
-                .map_err(|error| Fault::at(start, error))?;
+            // A row without a name is called by its place in the file, whatever rows before it have become.
+            let name = if name.is_empty() { format!("r{index}") } else { name.to_owned() };
+            let expr = expr.unwrap_or_default();
+            match complement {
+                Some(variable) => model.add_condition(name, Logic::Complementarity { expr, variable }),
+                None => model.add_row(name, expr, lower, upper),
+            }
+            .map_err(|error| Fault::at(offset, error))?;
+        }
+        for condition in self.conditions.into_iter().chain(self.set_suffixes.sets()) {
+            condition.add_to(&mut model)?;
         }
         model.set_objective(self.sense, self.objective).map_err(Fault::whole_file)?;
         for (index, value) in self.start {

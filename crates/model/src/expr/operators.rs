@@ -1,9 +1,9 @@
 //! Arithmetic on numbers, variables and expressions.
 
 use std::iter::Sum;
-use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
-use crate::{Expr, Var};
+use super::{Expr, Var};
 
 impl<T: Into<Expr>> AddAssign<T> for Expr {
     fn add_assign(&mut self, other: T) {
@@ -62,6 +62,13 @@ macro_rules! arithmetic {
             type Output = Expr;
             fn mul(self, other: $right) -> Expr {
                 Expr::from(self).times(other.into())
+            }
+        }
+
+        impl$(<$generic: Into<Expr>>)? Div<$right> for $left {
+            type Output = Expr;
+            fn div(self, other: $right) -> Expr {
+                Expr::from(self).over(other.into())
             }
         }
     };

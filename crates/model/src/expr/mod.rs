@@ -1,4 +1,10 @@
-//! Variables, and polynomials of degree at most two in them.
+//! Variables, and expressions in them.
+
+mod operators;
+mod term;
+
+pub(crate) use term::{MAX_DEPTH, MAX_SIZE};
+pub use term::{Operation, Term};
 
 /// A variable of the [`Model`](crate::Model) that returned it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -12,12 +18,13 @@ impl Var {
     }
 }
 
-/// A constant plus linear terms plus products of two variables.
+/// A constant plus linear terms, products of two variables and further [`Term`]s.
 ///
-/// Build one with `+`, `-` and `*` on variables, numbers and expressions, with [`Iterator::sum`], or
-/// with the `add_*` methods. A product of degree above two gives an expression that a model refuses.
+/// Build one with `+`, `-`, `*` and `/` on variables, numbers and expressions, with [`Iterator::sum`],
+/// with methods such as [`sqrt`](Self::sqrt), or with the `add_*` methods. A product of degree two is
+/// multiplied out. Whatever goes beyond that is kept as it was written, in [`nonlinear`](Self::nonlinear).
 ///
-/// Inside a model the terms are sorted, finite and not zero, each appears once, and a product has
+/// Inside a model the linear and quadratic terms are sorted, finite and not zero, each appears once, and a product has
 /// its lower-numbered variable first.
 ///
 /// ```
@@ -27,6 +34,7 @@ impl Var {
 /// # let y = model.add_variable("y", Kind::Continuous, 0.0, 1.0)?;
 /// let expr = (x + 1.0) * (y - 2.0) + 0.5 * x * x;
 /// assert_eq!(expr.value(&[2.0, 5.0]), 11.0);
+/// assert_eq!((x * x * y / (x + 3.0)).sqrt().value(&[2.0, 5.0]), 2.0);
 /// # Ok::<(), bihull_model::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -34,8 +42,9 @@ pub struct Expr {
     pub(crate) linear: Vec<(Var, f64)>,
     pub(crate) quadratic: Vec<(Var, Var, f64)>,
     pub(crate) constant: f64,
+    pub(crate) nonlinear: Vec<(Term, f64)>,
     /// Operators cannot return an error, so the expression carries it to the model.
-    pub(crate) degree_above_two: bool,
+    pub(crate) is_too_large: bool,
 }
 
 impl Expr {
@@ -54,6 +63,12 @@ impl Expr {
     #[inline]
     pub fn quadratic(&self) -> &[(Var, Var, f64)] {
         &self.quadratic
+    }
+
+    /// The terms `coefficient · term` that are neither linear nor a product of two variables.
+    #[inline]
+    pub fn nonlinear(&self) -> &[(Term, f64)] {
+        &self.nonlinear
     }
 
     /// The constant term.
@@ -85,11 +100,13 @@ impl Expr {
         self.linear.extend(other.linear.iter().map(|&(x, a)| (x, a * factor)));
         self.quadratic.extend(other.quadratic.iter().map(|&(x, y, a)| (x, y, a * factor)));
         self.constant += other.constant * factor;
-        self.degree_above_two |= other.degree_above_two;
+        self.nonlinear.extend(other.nonlinear.iter().map(|(term, a)| (term.clone(), a * factor)));
+        self.is_too_large |= other.is_too_large;
         self
     }
 
-    /// The value at `point`, which is indexed by [`Var::index`]. NaN if the point is too short.
+    /// The value at `point`, which is indexed by [`Var::index`]. NaN if the point is too short, a
+    /// denominator is zero or a radicand is negative.
     pub fn value(&self, point: &[f64]) -> f64 {
         self.value_and_largest_term(point).0
     }
@@ -97,7 +114,7 @@ impl Expr {
     pub(crate) fn value_and_largest_term(&self, point: &[f64]) -> (f64, f64) {
         const CANCELLATION: f64 = 1e4;
         let at = |x: Var| point.get(x.index()).copied().unwrap_or(f64::NAN);
-        let mut sum = if self.degree_above_two { f64::NAN } else { self.constant };
+        let mut sum = if self.is_too_large { f64::NAN } else { self.constant };
         let (mut lost, mut largest) = (0.0, 0.0_f64);
         // Knuth's two-sum keeps what each addition rounds away, so that long rows stay accurate.
         let mut add = |term: f64| {
@@ -109,6 +126,7 @@ impl Expr {
         };
         self.linear.iter().for_each(|&(x, a)| add(a * at(x)));
         self.quadratic.iter().for_each(|&(x, y, a)| add(a * (at(x) * at(y))));
+        self.nonlinear.iter().for_each(|(term, a)| add(a * term.value(point)));
         // Where the terms cancel, as in an expanded square, what their products rounded away matters too.
         if largest > CANCELLATION * sum.abs() && largest.is_finite() {
             let rounded_away = |a: f64, b: f64| a.mul_add(b, -(a * b));
@@ -123,6 +141,7 @@ impl Expr {
     pub(crate) fn scale(&mut self, factor: f64) {
         self.linear.iter_mut().for_each(|term| term.1 *= factor);
         self.quadratic.iter_mut().for_each(|term| term.2 *= factor);
+        self.nonlinear.iter_mut().for_each(|term| term.1 *= factor);
         self.constant *= factor;
     }
 
@@ -133,11 +152,16 @@ impl Expr {
     }
 
     pub(crate) fn term_count(&self) -> usize {
-        self.linear.len() + self.quadratic.len()
+        self.linear.len() + self.quadratic.len() + self.nonlinear.len()
     }
 
+    /// 3 stands for anything that is not quadratic.
     pub(crate) fn degree(&self) -> usize {
-        match (self.degree_above_two, self.quadratic.is_empty(), self.linear.is_empty()) {
+        match (
+            self.is_too_large || !self.nonlinear.is_empty(),
+            self.quadratic.is_empty(),
+            self.linear.is_empty(),
+        ) {
             (true, _, _) => 3,
             (_, false, _) => 2,
             (_, _, false) => 1,
@@ -145,13 +169,13 @@ impl Expr {
         }
     }
 
-    /// The expanded product.
+    /// The product, multiplied out if it is quadratic.
     pub(crate) fn times(mut self, mut other: Expr) -> Expr {
         // Merging first keeps the product small, and lets terms that cancel lower the degree.
         self.normalize();
         other.normalize();
         if self.degree() + other.degree() > 2 {
-            return Expr { degree_above_two: true, ..Expr::new() };
+            return self.times_as_written(other);
         }
         let mut product = Expr::from(self.constant * other.constant);
         product.quadratic.reserve(self.linear.len() * other.linear.len());
@@ -169,8 +193,8 @@ impl Expr {
         product
     }
 
-    /// Sorts the terms, sums repeats and drops zeros.
-    pub(crate) fn normalize(&mut self) {
+    /// Sorts the linear and quadratic terms, sums repeats and drops zeros, as a model does.
+    pub fn normalize(&mut self) {
         // Stable sorts, so that repeats are summed in the order given.
         self.linear.sort_by_key(|term| term.0);
         self.linear.dedup_by(|next, kept| {
@@ -190,12 +214,15 @@ impl Expr {
             repeat
         });
         self.quadratic.retain(|term| term.2 != 0.0);
+        // Even 0 / x excludes x = 0.
+        self.nonlinear.retain(|(term, a)| *a != 0.0 || term.is_partial());
     }
 
     pub(crate) fn is_finite(&self) -> bool {
         self.constant.is_finite()
             && self.linear.iter().all(|term| term.1.is_finite())
             && self.quadratic.iter().all(|term| term.2.is_finite())
+            && self.nonlinear.iter().all(|(term, a)| a.is_finite() && term.is_finite())
     }
 }
 

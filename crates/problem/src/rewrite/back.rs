@@ -1,0 +1,131 @@
+//! Points, from the quadratic model to the model as written and back.
+
+use bihull_model::{Expr, Var};
+
+use super::Rewriting;
+use super::columns::{Choice, Definition};
+use super::form::Form;
+
+/// A radicand that is within this share of its terms from zero may come out negative in another order of summation.
+const RADICAND_MARGIN: f64 = 8.0 * f64::EPSILON;
+/// A denominator that is within this share of its terms from zero leaves its ratio with fewer than seven right digits.
+const DENOMINATOR_MARGIN: f64 = 1e-8;
+/// The steps, relative to `max(1, |value|)`, by which a variable may be moved to put a radicand right.
+const NUDGES: [f64; 8] = [1e-16, 1e-15, 1e-14, 1e-13, 1e-12, 1e-11, 1e-10, 1e-9];
+/// The most variables of one radicand that are tried.
+const MOST_NUDGED: usize = 16;
+
+impl Rewriting<'_> {
+    /// The solution that a point of the quadratic model stands for, with every helper at its true value, and its
+    /// objective. `None` if it fails the check on the model as written.
+    pub fn solution_near(&self, point: &[f64]) -> Option<(Vec<f64>, f64)> {
+        let mut values = point[..self.written.variables().len()].to_vec();
+        self.fragile.radicands.iter().for_each(|radicand| self.clear_of_zero(radicand, &mut values));
+        if self.is_at_pole(&values) {
+            return None;
+        }
+        for carrier in &self.objective_variables {
+            let (row, index) = (&self.written.rows()[carrier.row], carrier.variable.index());
+            values[index] = 0.0;
+            values[index] = (row.lower() - row.expr().value(&values)) / carrier.coefficient + 0.0;
+        }
+        let check = self.written.check(&values).ok().filter(|check| check.is_feasible())?;
+        Some((self.extend(&values)?, check.objective()))
+    }
+
+    /// Whether a denominator is zero at `point`, or so near to it that its value is mostly rounding.
+    pub fn is_at_pole(&self, point: &[f64]) -> bool {
+        self.fragile.denominators.iter().any(|denominator| {
+            let is_whole = terms(denominator, point).all(|term| term.fract() == 0.0);
+            let size: f64 = terms(denominator, point).map(f64::abs).sum();
+            denominator.value(point).abs() <= if is_whole { 0.0 } else { DENOMINATOR_MARGIN * size }
+        })
+    }
+
+    /// `values` of the model as written, followed by the true value of each helper. `None` if one has none.
+    pub fn extend(&self, values: &[f64]) -> Option<Vec<f64>> {
+        let mut values = values.to_vec();
+        let mut chosen = vec![None; self.columns.choices.len()];
+        for column in values.len()..self.columns.len() {
+            let value = match &self.columns[column].definition {
+                Definition::Variable => f64::NAN,
+                Definition::Sum(form) => form.value(&values),
+                Definition::Product(x, y) => values[*x] * values[*y],
+                Definition::Ratio(numerator, denominator) => numerator.value(&values) / values[*denominator],
+                Definition::SquareRoot(radicand) => radicand.value(&values).max(0.0).sqrt(),
+                Definition::Power { base, exponent, .. } => values[*base].max(0.0).powf(*exponent),
+                Definition::Max(forms) => {
+                    forms.iter().map(|form| form.value(&values)).fold(f64::MIN, f64::max)
+                }
+                Definition::Step { choice, option } => {
+                    let best = || best_option(&self.columns.choices[*choice], &values);
+                    f64::from(*chosen[*choice].get_or_insert_with(best) >= *option)
+                }
+            };
+            values.push(value);
+        }
+        let written = self.written.variables().len();
+        let kept = self.kept.iter().zip(self.quadratic.variables()).map(|(&column, variable)| {
+            let value = Some(values[column]).filter(|value| value.is_finite())?;
+            Some(if column < written { value } else { value.clamp(variable.lower(), variable.upper()) })
+        });
+        kept.collect()
+    }
+
+    /// An optimum often lies where a radicand is zero, and rounding leaves it on either side. This moves one variable
+    /// by as little as makes the radicand surely defined.
+    fn clear_of_zero(&self, radicand: &Expr, values: &mut [f64]) {
+        let margin = margin(radicand, values);
+        let value = radicand.value(values);
+        if value >= margin || value.is_nan() {
+            return;
+        }
+        let mut movable: Vec<Var> = Vec::new();
+        radicand.visit_variables(&mut |variable| {
+            let is_continuous = !self.written.variables()[variable.index()].is_integer();
+            if is_continuous && movable.len() < MOST_NUDGED && !movable.contains(&variable) {
+                movable.push(variable);
+            }
+        });
+        for step in NUDGES.into_iter().flat_map(|step| [step, -step]) {
+            for index in movable.iter().map(|variable| variable.index()) {
+                let (old, bounds) = (values[index], &self.quadratic.variables()[index]);
+                values[index] = (old + step * old.abs().max(1.0)).min(bounds.upper()).max(bounds.lower());
+                if radicand.value(values) >= margin {
+                    return;
+                }
+                values[index] = old;
+            }
+        }
+    }
+}
+
+/// The values of the terms of `expr`, except for zeros.
+fn terms(expr: &Expr, values: &[f64]) -> impl Iterator<Item = f64> {
+    let at = |variable: Var| values[variable.index()];
+    let linear = expr.linear().iter().map(move |&(x, a)| a * at(x));
+    let quadratic = expr.quadratic().iter().map(move |&(x, y, a)| a * at(x) * at(y));
+    let nonlinear = expr.nonlinear().iter().map(|(term, a)| a * term.value(values));
+    linear.chain(quadratic).chain(nonlinear).chain([expr.constant()]).filter(|&term| term != 0.0)
+}
+
+/// How far above zero a radicand must be to be so however its terms are added. Two linear terms, or whole ones, add up
+/// alike.
+fn margin(radicand: &Expr, values: &[f64]) -> f64 {
+    let is_linear = radicand.quadratic().is_empty() && radicand.nonlinear().is_empty();
+    let is_exact = is_linear && terms(radicand, values).count() <= 2
+        || terms(radicand, values).all(|term| term.fract() == 0.0);
+    if is_exact { 0.0 } else { RADICAND_MARGIN * terms(radicand, values).map(f64::abs).sum::<f64>() }
+}
+
+/// The option that `values` come nearest to meeting.
+fn best_option(choice: &Choice, values: &[f64]) -> usize {
+    let misses: Vec<f64> = match choice {
+        Choice::AnyOf(forms) => forms.iter().map(|form: &Form| form.value(values)).collect(),
+        Choice::Window { members, width } => members
+            .windows(*width)
+            .map(|window| -window.iter().map(|&member| values[member].abs()).sum::<f64>())
+            .collect(),
+    };
+    (0..misses.len()).min_by(|&a, &b| misses[a].total_cmp(&misses[b])).unwrap_or(0)
+}

@@ -1,0 +1,188 @@
+//! Logic as binaries and rows.
+//!
+//! A choice among n options has n - 1 binaries d₁ >= d₂ >= …, where d_k says that the option is k or later. Branching on
+//! one then halves the options, as the usual branching on special ordered sets does.
+
+use bihull_model::{Logic, Model};
+
+use super::columns::{Choice, Columns, Definition, Origin};
+use super::form::Form;
+use super::interval::Interval;
+use super::translate::Translator;
+
+/// A larger coefficient would let a binary that is integral within the tolerance switch a row off. A product is used then.
+const LARGEST_BIG_M: f64 = 1e6;
+
+pub(super) enum Rule {
+    /// The second form is at most zero wherever the first, which is 0 or 1, is 1.
+    Implies(Form, Form),
+    Choice(Choice),
+}
+
+impl Rule {
+    /// The forms that the rule may hold to at most zero.
+    pub fn bounded_forms(&self) -> &[Form] {
+        match self {
+            Self::Implies(_, form) => std::slice::from_ref(form),
+            Self::Choice(Choice::AnyOf(forms)) => forms,
+            Self::Choice(Choice::Window { .. }) => &[],
+        }
+    }
+}
+
+/// The rules of the semi-continuous variables and of the conditions.
+pub(super) fn rules<'a>(model: &'a Model, translator: &mut Translator<'a>) -> Vec<(Rule, Origin)> {
+    let mut rules = Vec::new();
+    for (index, variable) in model.variables().iter().enumerate().filter(|(_, variable)| variable.is_semi()) {
+        // The variable's bounds are widened to hold zero, and these rules cut out the gap on each side of it.
+        let x = Form::column(index);
+        if variable.lower() > 0.0 {
+            rules.push((
+                any_of([x.clone(), Form::constant(variable.lower()).minus(&x)]),
+                Origin::Variable(index),
+            ));
+        }
+        if variable.upper() < 0.0 {
+            rules.push((
+                any_of([x.scaled(-1.0), x.minus(&Form::constant(variable.upper()))]),
+                Origin::Variable(index),
+            ));
+        }
+    }
+    for (index, condition) in model.conditions().iter().enumerate() {
+        let origin = Origin::Condition(index);
+        translator.columns.origin = origin;
+        rules.extend(
+            condition_rules(model, condition.logic(), translator).into_iter().map(|rule| (rule, origin)),
+        );
+    }
+    rules
+}
+
+fn any_of(forms: impl IntoIterator<Item = Form>) -> Rule {
+    Rule::Choice(Choice::AnyOf(forms.into_iter().collect()))
+}
+
+fn condition_rules<'a>(model: &Model, logic: &'a Logic, translator: &mut Translator<'a>) -> Vec<Rule> {
+    // How far `form` lies above `side`, if there is such a side.
+    let excess = |form: &Form, side: f64| side.is_finite().then(|| form.minus(&Form::constant(side)));
+    let shortfall = |form: &Form, side: f64| excess(form, side).map(|form| form.scaled(-1.0));
+    match logic {
+        Logic::Sos1(members) | Logic::Sos2(members) => {
+            let width = if matches!(logic, Logic::Sos1(_)) { 1 } else { 2 };
+            let members = members.iter().map(|member| member.0.index()).collect();
+            vec![Rule::Choice(Choice::Window { members, width })]
+        }
+        Logic::Indicator { switch, when, expr, lower, upper } => {
+            let (form, switch) = (translator.form(expr), Form::column(switch.index()));
+            let is_on = if *when { switch } else { Form::constant(1.0).minus(&switch) };
+            let misses = [shortfall(&form, *lower), excess(&form, *upper)];
+            misses.into_iter().flatten().map(|miss| Rule::Implies(is_on.clone(), miss)).collect()
+        }
+        Logic::Complementarity { expr, variable } => {
+            let (form, x) = (translator.form(expr), Form::column(variable.index()));
+            let declared = &model.variables()[variable.index()];
+            let at_upper = shortfall(&x, declared.upper()).into_iter().chain([form.scaled(-1.0)]);
+            let at_lower = excess(&x, declared.lower()).into_iter().chain([form.clone()]);
+            vec![any_of(at_lower), any_of(at_upper)]
+        }
+        _ => {
+            translator.refuse("is of a kind that the solver does not know");
+            Vec::new()
+        }
+    }
+}
+
+/// The rows, each a form with its sides, that enforce `rule`.
+pub(super) fn rows(rule: Rule, columns: &mut Columns) -> Vec<(Form, Interval)> {
+    let mut writer = Writer { columns, rows: Vec::new() };
+    match rule {
+        Rule::Implies(is_on, form) => writer.implies(&is_on, &form),
+        Rule::Choice(Choice::AnyOf(forms)) => writer.any_of(forms),
+        Rule::Choice(Choice::Window { members, width }) => writer.window(members, width),
+    }
+    writer.rows
+}
+
+struct Writer<'a> {
+    columns: &'a mut Columns,
+    rows: Vec<(Form, Interval)>,
+}
+
+impl Writer<'_> {
+    fn any_of(&mut self, forms: Vec<Form>) {
+        if forms.iter().any(|form| self.columns.range(form).upper <= 0.0) {
+            return;
+        }
+        let steps = self.steps(Choice::AnyOf(forms.clone()), forms.len());
+        for (option, form) in forms.iter().enumerate() {
+            self.implies(&steps[option].minus(&steps[option + 1]), form);
+        }
+    }
+
+    fn window(&mut self, members: Vec<usize>, width: usize) {
+        if members.len() <= width {
+            return;
+        }
+        let options = members.len() - width + 1;
+        let steps = self.steps(Choice::Window { members: members.clone(), width }, options);
+        for (position, member) in members.into_iter().enumerate() {
+            let (first, last) = ((position + 1).saturating_sub(width), position.min(options - 1));
+            let is_outside = Form::constant(1.0).minus(&steps[first].minus(&steps[last + 1]));
+            self.implies(&is_outside, &Form::column(member));
+            self.implies(&is_outside, &Form::column(member).scaled(-1.0));
+        }
+    }
+
+    /// The forms 1, d₁, …, 0 of a choice.
+    fn steps(&mut self, choice: Choice, options: usize) -> Vec<Form> {
+        self.columns.choices.push(choice);
+        let choice = self.columns.choices.len() - 1;
+        let mut steps = vec![Form::constant(1.0)];
+        for option in 1..options {
+            let step = Form::column(self.columns.add(
+                Definition::Step { choice, option },
+                Interval::new(0.0, 1.0),
+                true,
+            ));
+            if option > 1 {
+                self.at_most_zero(step.minus(&steps[option - 1]));
+            }
+            steps.push(step);
+        }
+        steps.push(Form::default());
+        steps
+    }
+
+    /// With M at least the form's greatest value, form <= M (1 - on) removes no point where `on` is 0.
+    /// Without a modest M, on · form <= 0 says the same.
+    fn implies(&mut self, is_on: &Form, form: &Form) {
+        let range = self.columns.range(form);
+        if range.upper <= 0.0 || is_on.terms().is_empty() {
+            return;
+        }
+        if is_on.variable_terms().is_empty() {
+            self.at_most_zero(form.clone());
+        } else if range.upper <= LARGEST_BIG_M {
+            let is_off = Form::constant(1.0).minus(is_on);
+            self.rows.push(with_constant_outside(form, &is_off.scaled(-range.upper)));
+        } else if form.is_affine() && form.variable_terms().len() == 1 {
+            self.at_most_zero(is_on.times(form));
+        } else {
+            let value = Form::column(self.columns.add(Definition::Sum(form.clone()), range, false));
+            self.rows.push((form.minus(&value), Interval::point(0.0)));
+            self.at_most_zero(is_on.times(&value));
+        }
+    }
+
+    fn at_most_zero(&mut self, form: Form) {
+        self.rows.push((form, -Interval::NONNEGATIVE));
+    }
+}
+
+/// The row `first + second <= 0`. Their constants may differ in size by far, so their sum is rounded to the safe side.
+fn with_constant_outside(first: &Form, second: &Form) -> (Form, Interval) {
+    let constant = Interval::point(first.constant_term()) + Interval::point(second.constant_term());
+    let terms = first.variable_terms().iter().chain(second.variable_terms());
+    (terms.copied().collect(), Interval::new(f64::NEG_INFINITY, -constant.lower))
+}
