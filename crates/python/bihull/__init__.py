@@ -7,8 +7,10 @@ The modules `bihull.scip` and `bihull.gurobi` put the hull into those solvers.
 import importlib
 from typing import TYPE_CHECKING
 
+from ._array import ConstraintArray, ExprArray
 from ._core import __version__
 from ._expr import Constraint, Expr, Variable, quicksum
+from ._functions import maximum, minimum, sqrt
 from ._joint import JointHull, JointSeparation
 from ._model import Model, read
 from ._oracle import Hull, Piece, Result, Separation, Separations, Split, separate, separate_batch
@@ -16,7 +18,9 @@ from ._solve import Outcome, Progress, solve
 
 __all__ = [
     "Constraint",
+    "ConstraintArray",
     "Expr",
+    "ExprArray",
     "Hull",
     "JointHull",
     "JointSeparation",
@@ -30,11 +34,14 @@ __all__ = [
     "Split",
     "Variable",
     "__version__",
+    "maximum",
+    "minimum",
     "quicksum",
     "read",
     "separate",
     "separate_batch",
     "solve",
+    "sqrt",
 ]
 
 if not TYPE_CHECKING:

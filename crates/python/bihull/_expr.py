@@ -1,27 +1,30 @@
-"""Variables, polynomials of degree at most two in them, and comparisons of those."""
+"""Variables, expressions in them, and comparisons of those."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+import operator
+from collections.abc import Callable, Iterable
 from numbers import Real
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
+
+import numpy as np
 
 from . import _core
 
 if TYPE_CHECKING:
-    from ._core import _Terms
+    from ._core import _Sum
 
-Kind: TypeAlias = Literal["continuous", "integer", "binary"]
+Kind: TypeAlias = Literal["continuous", "integer", "binary", "semi-continuous", "semi-integer"]
 
 
 class Expr:
-    """An immutable polynomial of degree at most two, made from variables with `+`, `-`, `*`, `/` and `**`.
+    """An immutable expression, made from variables with `+`, `-`, `*`, `/`, `**` and `abs`.
 
     `<=`, `>=` and `==` make a `Constraint` of it.
     """
 
-    __slots__ = ("_owner", "_terms")
+    __slots__ = ("_owner", "_parts", "_terms")
     # Makes a NumPy scalar on the left leave the operation to this class.
     __array_ufunc__ = None
 
@@ -29,14 +32,20 @@ class Expr:
         self._owner: _core.Model | None = None
         # The key is the sorted indices of a term's variables.
         self._terms: dict[tuple[int, ...], float] = {(): float(constant)} if constant else {}
+        # What is not quadratic, or came from an array, stays native. Each part has a coefficient.
+        self._parts: list[tuple[_core.Exprs, float]] = []
 
     def __add__(self, other: Expr | float) -> Expr:
-        return quicksum((self, other)) if isinstance(other, Expr | Real) else NotImplemented
+        if not isinstance(other, Expr | Real):
+            return cast(Expr, self._with_array(operator.add, other))
+        return quicksum((self, other))
 
     __radd__ = __add__
 
     def __sub__(self, other: Expr | float) -> Expr:
-        return self + -as_expr(other) if isinstance(other, Expr | Real) else NotImplemented
+        if not isinstance(other, Expr | Real):
+            return cast(Expr, self._with_array(operator.sub, other))
+        return self + -as_expr(other)
 
     def __rsub__(self, other: float) -> Expr:
         return -self + other
@@ -47,29 +56,48 @@ class Expr:
     def __pos__(self) -> Expr:
         return self
 
+    def __abs__(self) -> Expr:
+        return from_native(self._owner, self._native().abs())
+
     def __mul__(self, other: Expr | float) -> Expr:
         if not isinstance(other, Expr | Real):
-            return NotImplemented
+            return cast(Expr, self._with_array(operator.mul, other))
         factor, product = as_expr(other), Expr()
-        product._owner = _common_owner(self._owner, factor._owner)
+        degrees = self._degree(), factor._degree()
+        if sum(degrees) > 2 and min(degrees) > 0:
+            return self._paired("*", factor)
+        product._owner = common_owner(self._owner, factor._owner)
         for first, a in self._terms.items():
             for second, b in factor._terms.items():
-                if len(first) + len(second) > 2:
-                    raise ValueError("the product has degree above two")
                 product._add_term(tuple(sorted(first + second)), a * b)
+        for scaled, number in (self, factor), (factor, self):
+            product._parts += [(part, a * number._terms.get((), 0.0)) for part, a in scaled._parts]
         return product
 
     __rmul__ = __mul__
 
-    def __truediv__(self, divisor: float) -> Expr:
+    def __truediv__(self, divisor: Expr | float) -> Expr:
+        if isinstance(divisor, Expr):
+            return self._paired("/", divisor)
         if not isinstance(divisor, Real):
-            return NotImplemented
+            return cast(Expr, self._with_array(operator.truediv, divisor))
         return self.__mul__(1 / float(divisor))
 
-    def __pow__(self, exponent: int) -> Expr:
-        if exponent not in (0, 1, 2):
-            raise ValueError("the exponent must be 0, 1 or 2")
-        return self * self if exponent == 2 else self if exponent == 1 else Expr(1.0)
+    def __rtruediv__(self, numerator: float) -> Expr:
+        if not isinstance(numerator, Real):
+            return cast(Expr, self._with_array(lambda own, array: array / own, numerator))
+        return as_expr(numerator) / self
+
+    def __pow__(self, exponent: float) -> Expr:
+        if not isinstance(exponent, Real):
+            raise ValueError("the exponent must be a number")
+        # The square of a sum is multiplied out only once its whole constraint has turned out to be quadratic.
+        is_one_term = len(self._terms) <= 1 and self._degree() <= 1
+        if exponent == 1 or exponent == 2 and is_one_term:
+            return self * self if exponent == 2 else self
+        if exponent == 0 and not self._parts:
+            return Expr(1.0)
+        return from_native(self._owner, self._native().power(float(exponent)))
 
     def __le__(self, other: Expr | float) -> Constraint:
         return self._compare(other, has_lower=False, has_upper=True)
@@ -81,6 +109,9 @@ class Expr:
         return self._compare(other, has_lower=True, has_upper=True)
 
     def __repr__(self) -> str:
+        if self._parts:
+            return (self._owner or _core.Model()).describe(self._native())[0]
+
         def text(indices: tuple[int, ...], coefficient: float) -> str:
             names = [self._owner.variable(index)[0] for index in indices] if self._owner else []
             number = [] if names and abs(coefficient) == 1 else [f"{abs(coefficient):.15g}"]
@@ -90,9 +121,31 @@ class Expr:
 
     def _compare(self, other: Expr | float, has_lower: bool, has_upper: bool) -> Constraint:
         if not isinstance(other, Expr | Real):
-            return NotImplemented  # type: ignore[no-any-return]
+            relation = operator.eq if has_lower and has_upper else operator.ge if has_lower else operator.le
+            return cast(Constraint, self._with_array(relation, other))
         expr, side = (self - other, 0.0) if isinstance(other, Expr) else (self, float(other))
         return Constraint(expr, side if has_lower else -math.inf, side if has_upper else math.inf)
+
+    def _with_array(self, operation: Callable[[Any, Any], object], other: object) -> object:
+        """`operation` on this and each element of a NumPy array. The result is an array too."""
+        if not isinstance(other, np.ndarray):
+            return NotImplemented
+        # Arrays are built on this module, so they cannot be imported with it.
+        from ._array import ExprArray
+
+        return operation(ExprArray(self), other)
+
+    def _degree(self) -> int:
+        """3 stands for anything with a native part."""
+        return 3 if self._parts else max(map(len, self._terms), default=0)
+
+    def _native(self) -> _core.Exprs:
+        owner = self._owner or _core.Model()
+        return owner.expression(self._sum_in(owner))
+
+    def _paired(self, symbol: str, other: Expr) -> Expr:
+        owner = common_owner(self._owner, other._owner)
+        return from_native(owner, self._native().paired(symbol, other._native()))
 
     def _add_term(self, indices: tuple[int, ...], coefficient: float) -> None:
         if total := self._terms.get(indices, 0.0) + coefficient:
@@ -100,12 +153,12 @@ class Expr:
         else:
             self._terms.pop(indices, None)
 
-    def _terms_in(self, model: _core.Model) -> _Terms:
-        _common_owner(self._owner, model)
+    def _sum_in(self, model: _core.Model) -> _Sum:
+        common_owner(self._owner, model)
         terms = self._terms.items()
         linear = [(indices[0], a) for indices, a in terms if len(indices) == 1]
         quadratic = [(indices[0], indices[1], a) for indices, a in terms if len(indices) == 2]
-        return self._terms.get((), 0.0), linear, quadratic
+        return (self._terms.get((), 0.0), linear, quadratic), self._parts
 
 
 class Variable(Expr):
@@ -115,7 +168,7 @@ class Variable(Expr):
     _owner: _core.Model
 
     def __init__(self, owner: _core.Model, index: int) -> None:
-        self._owner, self._index, self._terms = owner, index, {(index,): 1.0}
+        self._owner, self._index, self._terms, self._parts = owner, index, {(index,): 1.0}, []
 
     def __hash__(self) -> int:
         return hash((id(self._owner), self._index))
@@ -127,7 +180,7 @@ class Variable(Expr):
 
     @property
     def kind(self) -> Kind:
-        """Continuous, integer or binary."""
+        """Continuous, integer, binary, semi-continuous or semi-integer."""
         return self._owner.variable(self._index)[1]
 
     @property
@@ -169,7 +222,8 @@ def quicksum(terms: Iterable[Expr | float]) -> Expr:
     """The sum of `terms` in linear time. The built-in `sum` copies each partial sum."""
     total = Expr()
     for term in map(as_expr, terms):
-        total._owner = _common_owner(total._owner, term._owner)
+        total._owner = common_owner(total._owner, term._owner)
+        total._parts += term._parts
         for indices, coefficient in term._terms.items():
             total._add_term(indices, coefficient)
     return total
@@ -183,7 +237,13 @@ def as_expr(value: Expr | float) -> Expr:
     raise TypeError(f"expected an expression or a number, not {type(value).__name__}")
 
 
-def _common_owner(first: _core.Model | None, second: _core.Model | None) -> _core.Model | None:
+def from_native(owner: _core.Model | None, native: _core.Exprs) -> Expr:
+    expr = Expr()
+    expr._owner, expr._parts = owner, [(native, 1.0)]
+    return expr
+
+
+def common_owner(first: _core.Model | None, second: _core.Model | None) -> _core.Model | None:
     if first and second and first is not second:
         raise ValueError("the variables belong to different models")
     return first or second

@@ -3,9 +3,12 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, overload
+
+import numpy as np
 
 from . import _core
+from ._array import Doubles, ExprArray
 from ._expr import Expr, as_expr
 from ._model import Model
 
@@ -36,11 +39,22 @@ class Outcome:
     solution: dict[str, float] | None
     message: str | None
 
-    def value(self, expr: Expr) -> float:
-        """The value of a variable or an expression at the solution. Without a solution, ValueError."""
+    @overload
+    def value(self, expr: Expr) -> float: ...
+
+    @overload
+    def value(self, expr: ExprArray) -> Doubles: ...
+
+    def value(self, expr: Expr | ExprArray) -> float | Doubles:
+        """The value of a variable, an expression or an array of them at the solution. Without one, ValueError."""
         if self.solution is None:
             raise ValueError(f"there is no solution: the status is {self.status}")
+        if isinstance(expr, ExprArray):
+            values = (expr._owner or _core.Model()).values(expr._elements(), self.solution)
+            return np.array(values, dtype=np.float64).reshape(expr.shape)
         expr = as_expr(expr)
+        if expr._parts:
+            return (expr._owner or _core.Model()).values(expr._native(), self.solution)[0]
         total = 0.0
         for indices, coefficient in expr._terms.items():
             names = [expr._owner.variable(index)[0] for index in indices] if expr._owner else []

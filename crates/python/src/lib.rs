@@ -1,5 +1,6 @@
 //! `bihull._core`, the native part of the Python package. `bihull/_core.pyi` gives its types.
 
+mod exprs;
 mod logger;
 mod model;
 mod oracle;
@@ -15,6 +16,7 @@ use pyo3::prelude::*;
 #[pymodule(name = "_core")]
 fn core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<exprs::Exprs>()?;
     module.add_class::<model::Model>()?;
     module.add_class::<oracle::Hull>()?;
     module.add_class::<oracle::JointHull>()?;

@@ -4,17 +4,27 @@ use std::fs::File;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bihull_model::{Expr, Format, Kind, Sense};
+use bihull_model::{Expr, Format, Kind, Logic, Sense};
+use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
+use crate::exprs::Exprs;
 use crate::{logger, value_error};
 
 /// A constant, linear terms and quadratic terms, on the variables' indices.
 type Terms = (f64, Vec<(usize, f64)>, Vec<(usize, usize, f64)>);
 
-const KINDS: [(&str, Kind); 3] =
-    [("continuous", Kind::Continuous), ("integer", Kind::Integer), ("binary", Kind::Binary)];
+/// Such terms, and further parts with their coefficients.
+type Sum<'py> = (Terms, Vec<(PyRef<'py, Exprs>, f64)>);
+
+const KINDS: [(&str, Kind); 5] = [
+    ("continuous", Kind::Continuous),
+    ("integer", Kind::Integer),
+    ("binary", Kind::Binary),
+    ("semi-continuous", Kind::SemiContinuous),
+    ("semi-integer", Kind::SemiInteger),
+];
 
 /// A running solve shares the model, so a change made meanwhile goes to a copy.
 #[pyclass(module = "bihull._core")]
@@ -36,11 +46,12 @@ impl Model {
     fn write(&self, path: PathBuf) -> PyResult<()> {
         logger::install();
         let is_gzip = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
-        match Format::from_path(&path).filter(|_| !is_gzip) {
-            Some(Format::Lp) => Ok(bihull_model::write_lp(&self.0, File::create(path)?)?),
-            Some(Format::Mps) => Ok(bihull_model::write_mps(&self.0, File::create(path)?)?),
-            _ => Err(value_error(format!("{}: the name must end in .lp or .mps", path.display()))),
-        }
+        let Some(format @ (Format::Lp | Format::Mps)) = Format::from_path(&path).filter(|_| !is_gzip) else {
+            return Err(value_error(format!("{}: the name must end in .lp or .mps", path.display())));
+        };
+        bihull_model::check_writable(&self.0, format).map_err(value_error)?;
+        let write = if format == Format::Lp { bihull_model::write_lp } else { bihull_model::write_mps };
+        Ok(write(&self.0, File::create(path)?)?)
     }
 
     fn add_variable(&mut self, name: &str, kind: &str, lower: f64, upper: f64) -> PyResult<usize> {
@@ -49,24 +60,106 @@ impl Model {
         Ok(variable.map_err(value_error)?.index())
     }
 
+    /// Returns the new variables as expressions.
+    fn add_variables(
+        &mut self,
+        py: Python<'_>,
+        names: Vec<String>,
+        kind: &str,
+        lower: PyBuffer<f64>,
+        upper: PyBuffer<f64>,
+    ) -> PyResult<Exprs> {
+        let kind = choose("kind", kind, &KINDS)?;
+        if let Some(name) = names.iter().find(|name| self.0.find_variable(name).is_some()) {
+            return Err(value_error(format!("there is already a variable named `{name}`")));
+        }
+        let model = Arc::make_mut(&mut self.0);
+        let bounds = lower.to_vec(py)?.into_iter().zip(upper.to_vec(py)?);
+        let add = |(name, (lower, upper))| model.add_variable(name, kind, lower, upper).map(Expr::from);
+        names.iter().zip(bounds).map(add).collect::<Result<_, _>>().map(Exprs).map_err(value_error)
+    }
+
     fn set_bounds(&mut self, index: usize, lower: f64, upper: f64) -> PyResult<()> {
         let variable = self.var(index)?;
         Arc::make_mut(&mut self.0).set_bounds(variable, lower, upper).map_err(value_error)
     }
 
-    fn add_row(&mut self, name: &str, terms: Terms, lower: f64, upper: f64) -> PyResult<usize> {
-        let expr = self.expr(terms)?;
+    fn add_row(&mut self, name: &str, sum: Sum<'_>, lower: f64, upper: f64) -> PyResult<usize> {
+        let expr = self.expr(sum)?;
         Arc::make_mut(&mut self.0).add_row(name, expr, lower, upper).map_err(value_error)
     }
 
-    fn set_objective(&mut self, maximize: bool, terms: Terms) -> PyResult<()> {
-        let (sense, expr) = (if maximize { Sense::Maximize } else { Sense::Minimize }, self.expr(terms)?);
+    fn add_rows(
+        &mut self,
+        py: Python<'_>,
+        names: Vec<String>,
+        exprs: &Exprs,
+        lower: PyBuffer<f64>,
+        upper: PyBuffer<f64>,
+    ) -> PyResult<()> {
+        let model = Arc::make_mut(&mut self.0);
+        let sides = lower.to_vec(py)?.into_iter().zip(upper.to_vec(py)?);
+        for ((name, expr), (lower, upper)) in names.iter().zip(&exprs.0).zip(sides) {
+            model.add_row(name, expr, lower, upper).map_err(value_error)?;
+        }
+        Ok(())
+    }
+
+    fn add_sos(&mut self, name: &str, is_type_two: bool, members: Vec<(usize, f64)>) -> PyResult<()> {
+        let members = members.into_iter().map(|(index, weight)| Ok((self.var(index)?, weight)));
+        let members = members.collect::<PyResult<_>>()?;
+        self.add_condition(name, if is_type_two { Logic::Sos2(members) } else { Logic::Sos1(members) })
+    }
+
+    fn add_indicator(
+        &mut self,
+        name: &str,
+        switch: usize,
+        when: bool,
+        sum: Sum<'_>,
+        sides: (f64, f64),
+    ) -> PyResult<()> {
+        let (switch, expr, (lower, upper)) = (self.var(switch)?, self.expr(sum)?, sides);
+        self.add_condition(name, Logic::Indicator { switch, when, expr, lower, upper })
+    }
+
+    fn add_complementarity(&mut self, name: &str, sum: Sum<'_>, variable: usize) -> PyResult<()> {
+        self.add_condition(
+            name,
+            Logic::Complementarity { expr: self.expr(sum)?, variable: self.var(variable)? },
+        )
+    }
+
+    /// The list that holds only `sum`.
+    fn expression(&self, sum: Sum<'_>) -> PyResult<Exprs> {
+        Ok(Exprs(vec![self.expr(sum)?]))
+    }
+
+    /// The values of `exprs` at a solution that is given by name.
+    fn values(&self, exprs: &Exprs, solution: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
+        let mut used = Vec::new();
+        exprs.0.iter().for_each(|expr| expr.visit_variables(&mut |variable| used.push(variable.index())));
+        used.sort_unstable();
+        used.dedup();
+        let mut point = vec![0.0; self.0.variables().len()];
+        for index in used {
+            point[index] = solution.get_item(self.variable(index)?.0)?.extract()?;
+        }
+        Ok(exprs.0.iter().map(|expr| expr.value(&point)).collect())
+    }
+
+    fn describe(&self, exprs: &Exprs) -> Vec<String> {
+        exprs.0.iter().map(|expr| self.0.display(expr).to_string()).collect()
+    }
+
+    fn set_objective(&mut self, maximize: bool, sum: Sum<'_>) -> PyResult<()> {
+        let (sense, expr) = (if maximize { Sense::Maximize } else { Sense::Minimize }, self.expr(sum)?);
         Arc::make_mut(&mut self.0).set_objective(sense, expr).map_err(value_error)
     }
 
-    /// The numbers of variables and of rows.
+    /// The numbers of variables, and of rows and conditions.
     fn size(&self) -> (usize, usize) {
-        (self.0.variables().len(), self.0.rows().len())
+        (self.0.variables().len(), self.0.rows().len() + self.0.conditions().len())
     }
 
     fn find_variable(&self, name: &str) -> Option<usize> {
@@ -80,9 +173,20 @@ impl Model {
         Ok((variable.name(), kind, variable.lower(), variable.upper()))
     }
 
-    /// Each row's name, terms and sides.
-    fn rows(&self) -> Vec<(&str, Terms, f64, f64)> {
-        self.0.rows().iter().map(|row| (row.name(), terms(row.expr()), row.lower(), row.upper())).collect()
+    /// Each row's name, terms and sides. A model that these would not describe is refused.
+    fn rows(&self) -> PyResult<Vec<(&str, Terms, f64, f64)>> {
+        if !self.0.is_quadratic() {
+            return Err(value_error(
+                "the model is not quadratic: it has ratios, powers, roots, logic or semi-continuous variables, \
+                 which only bihull.solve takes",
+            ));
+        }
+        Ok(self
+            .0
+            .rows()
+            .iter()
+            .map(|row| (row.name(), terms(row.expr()), row.lower(), row.upper()))
+            .collect())
     }
 
     /// Whether the objective is maximised, and its terms.
@@ -96,13 +200,20 @@ impl Model {
         self.0.var(index).ok_or_else(|| PyIndexError::new_err("the model has no such variable"))
     }
 
-    fn expr(&self, (constant, linear, quadratic): Terms) -> PyResult<Expr> {
+    fn add_condition(&mut self, name: &str, logic: Logic) -> PyResult<()> {
+        Arc::make_mut(&mut self.0).add_condition(name, logic).map(drop).map_err(value_error)
+    }
+
+    fn expr(&self, ((constant, linear, quadratic), parts): Sum<'_>) -> PyResult<Expr> {
         let mut expr = Expr::from(constant);
         for (x, coefficient) in linear {
             expr.add_linear(self.var(x)?, coefficient);
         }
         for (x, y, coefficient) in quadratic {
             expr.add_quadratic(self.var(x)?, self.var(y)?, coefficient);
+        }
+        for (part, coefficient) in parts {
+            part.0.iter().for_each(|term| _ = expr.add_scaled(term, coefficient));
         }
         Ok(expr)
     }

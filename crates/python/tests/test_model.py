@@ -33,9 +33,8 @@ def test_mistakes_are_refused(model):
     x, y = model.variables
     stranger = bihull.Model().add_variable()
     for error, message, mistake in [
-        (ValueError, "degree above two", lambda: x * y * x),
-        (ValueError, "exponent", lambda: x**0.5),
-        (TypeError, "unsupported", lambda: x / y),
+        (ValueError, "exponent", lambda: x**y),
+        (TypeError, "unsupported", lambda: 2**x),
         (TypeError, "two sides", lambda: 1 <= x <= 2),
         (TypeError, "truth value", lambda: x != y),
         (TypeError, "expected a constraint", lambda: model.add_constraint(True)),

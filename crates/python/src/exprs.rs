@@ -1,0 +1,69 @@
+//! Lists of expressions, for what is too large or too nonlinear for Python's dictionary of terms.
+
+use bihull_model::Expr;
+use pyo3::buffer::PyBuffer;
+use pyo3::exceptions::PyIndexError;
+use pyo3::prelude::*;
+
+use crate::value_error;
+
+/// The elements of an array in C order, or one part of a single expression. Python keeps the shape.
+#[pyclass(frozen, module = "bihull._core")]
+pub struct Exprs(pub Vec<Expr>);
+
+#[pymethods]
+impl Exprs {
+    #[staticmethod]
+    fn constants(py: Python<'_>, values: PyBuffer<f64>) -> PyResult<Self> {
+        Ok(Self(values.to_vec(py)?.into_iter().map(Expr::from).collect()))
+    }
+
+    #[staticmethod]
+    fn joined(lists: Vec<PyRef<'_, Self>>) -> Self {
+        Self(lists.iter().flat_map(|list| list.0.iter().cloned()).collect())
+    }
+
+    /// The product of a sparse matrix in compressed rows with this list.
+    fn combined(
+        &self,
+        py: Python<'_>,
+        starts: PyBuffer<i64>,
+        sources: PyBuffer<i64>,
+        weights: PyBuffer<f64>,
+    ) -> PyResult<Self> {
+        let (starts, sources, weights) = (starts.to_vec(py)?, sources.to_vec(py)?, weights.to_vec(py)?);
+        let row = |ends: &[i64]| {
+            let entries = ends[0] as usize..ends[1] as usize;
+            let mut sum = Expr::new();
+            for (&source, &weight) in sources.get(entries.clone())?.iter().zip(weights.get(entries)?) {
+                sum.add_scaled(self.0.get(source as usize)?, weight);
+            }
+            sum.normalize();
+            Some(sum)
+        };
+        let rows: Option<Vec<Expr>> = py.detach(|| starts.windows(2).map(row).collect());
+        rows.map(Self).ok_or_else(|| PyIndexError::new_err("the matrix does not fit the expressions"))
+    }
+
+    /// Applies `operator` to each element and its counterpart in `other`.
+    fn paired(&self, operator: &str, other: &Self) -> PyResult<Self> {
+        let apply: fn(Expr, &Expr) -> Expr = match operator {
+            "+" => |left, right| left + right,
+            "-" => |left, right| left - right,
+            "*" => |left, right| left * right,
+            "/" => |left, right| left / right,
+            "min" => |left, right| Expr::min_of([left, right.clone()]),
+            "max" => |left, right| Expr::max_of([left, right.clone()]),
+            _ => return Err(value_error(format!("there is no operator `{operator}`"))),
+        };
+        Ok(Self(self.0.iter().zip(&other.0).map(|(left, right)| apply(left.clone(), right)).collect()))
+    }
+
+    fn power(&self, exponent: f64) -> Self {
+        Self(self.0.iter().map(|expr| expr.clone().pow(exponent)).collect())
+    }
+
+    fn abs(&self) -> Self {
+        Self(self.0.iter().map(|expr| expr.clone().abs()).collect())
+    }
+}
