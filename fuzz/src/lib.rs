@@ -1,6 +1,6 @@
 //! What the fuzz targets assert. `docs/formats.md` says how to run them.
 
-use bihull_model::{Format, Logic, Model, read_from, write_lp, write_mps};
+use bihull_model::{Format, Logic, Model, Variable, read_from, write_lp, write_mps};
 
 /// Larger models come only from a count in a QPLIB header, and rewriting them would slow the search.
 const REWRITTEN_SIZE: usize = 1000;
@@ -28,12 +28,16 @@ pub fn read_and_rewrite(data: &[u8], format: Format) {
     }
 }
 
+fn has_gap(variable: &Variable) -> bool {
+    variable.is_semi() && (variable.lower() > 0.0 || variable.upper() < 0.0)
+}
+
 fn assert_same_columns(model: &Model, copy: &Model) {
     let columns = |model: &Model| -> Vec<_> {
         model
             .variables()
             .iter()
-            .map(|variable| (variable.is_integer(), variable.is_semi(), variable.lower(), variable.upper()))
+            .map(|variable| (variable.is_integer(), has_gap(variable), variable.lower(), variable.upper()))
             .collect()
     };
     assert_eq!(columns(model), columns(copy));

@@ -65,7 +65,9 @@ pub fn write_lp(model: &Model, output: impl Write) -> io::Result<()> {
         variable.is_integer() && variable.portable_kind() != Kind::Binary
     })?;
     writer.list(model, "Binaries", |variable| variable.portable_kind() == Kind::Binary)?;
-    writer.list(model, "Semi-Continuous", Variable::is_semi)?;
+    writer.list(model, "Semi-Continuous", |variable| {
+        matches!(variable.portable_kind(), Kind::SemiContinuous | Kind::SemiInteger)
+    })?;
     writer.sets(model, &condition_names)?;
     writeln!(writer.output, "End")?;
     writer.output.flush()

@@ -105,11 +105,14 @@ impl fmt::Display for Number {
 
 impl Variable {
     /// Some readers reset a binary's bounds to [0, 1], so one with tighter bounds goes as an integer.
+    /// SCIP misreads a semi-continuous variable whose bounds hold zero, which is an ordinary one.
     fn portable_kind(&self) -> Kind {
-        if self.kind == Kind::Binary && (self.lower, self.upper) != (0.0, 1.0) {
-            Kind::Integer
-        } else {
-            self.kind
+        let holds_zero = self.lower <= 0.0 && self.upper >= 0.0;
+        match self.kind {
+            Kind::Binary if (self.lower, self.upper) != (0.0, 1.0) => Kind::Integer,
+            Kind::SemiContinuous if holds_zero => Kind::Continuous,
+            Kind::SemiInteger if holds_zero => Kind::Integer,
+            kind => kind,
         }
     }
 }
