@@ -5,11 +5,12 @@ use bihull_model::{Expr, Var};
 use super::Rewriting;
 use super::columns::{Choice, Definition};
 use super::form::Form;
+use super::noise::Noisy;
 
-/// A radicand that is within this share of its terms from zero may come out negative in another order of summation.
-const RADICAND_MARGIN: f64 = 8.0 * f64::EPSILON;
-/// A denominator that is within this share of its terms from zero leaves its ratio with fewer than seven right digits.
-const DENOMINATOR_MARGIN: f64 = 1e-8;
+/// A radicand that is within this many times its noise of zero may come out negative in another evaluation.
+const RADICAND_MARGIN: f64 = 4.0;
+/// The share of a denominator that may be noise. Its ratio is then still right to the tolerance of a solution.
+const DENOMINATOR_NOISE: f64 = 3e-7;
 /// The steps, relative to `max(1, |value|)`, by which a variable may be moved to put a radicand right.
 const NUDGES: [f64; 8] = [1e-16, 1e-15, 1e-14, 1e-13, 1e-12, 1e-11, 1e-10, 1e-9];
 /// The most variables of one radicand that are tried.
@@ -36,9 +37,8 @@ impl Rewriting<'_> {
     /// Whether a denominator is zero at `point`, or so near to it that its value is mostly rounding.
     pub fn is_at_pole(&self, point: &[f64]) -> bool {
         self.fragile.denominators.iter().any(|denominator| {
-            let is_whole = terms(denominator, point).all(|term| term.fract() == 0.0);
-            let size: f64 = terms(denominator, point).map(f64::abs).sum();
-            denominator.value(point).abs() <= if is_whole { 0.0 } else { DENOMINATOR_MARGIN * size }
+            let Noisy { value, noise } = Noisy::of(denominator, point);
+            noise >= DENOMINATOR_NOISE * value.abs()
         })
     }
 
@@ -100,22 +100,11 @@ impl Rewriting<'_> {
     }
 }
 
-/// The values of the terms of `expr`, except for zeros.
-fn terms(expr: &Expr, values: &[f64]) -> impl Iterator<Item = f64> {
-    let at = |variable: Var| values[variable.index()];
-    let linear = expr.linear().iter().map(move |&(x, a)| a * at(x));
-    let quadratic = expr.quadratic().iter().map(move |&(x, y, a)| a * at(x) * at(y));
-    let nonlinear = expr.nonlinear().iter().map(|(term, a)| a * term.value(values));
-    linear.chain(quadratic).chain(nonlinear).chain([expr.constant()]).filter(|&term| term != 0.0)
-}
-
-/// How far above zero a radicand must be to be so however its terms are added. Two linear terms, or whole ones, add up
-/// alike.
+/// How far above zero a radicand must be to be so in any evaluation. Two linear terms can be added in only one way.
 fn margin(radicand: &Expr, values: &[f64]) -> f64 {
     let is_linear = radicand.quadratic().is_empty() && radicand.nonlinear().is_empty();
-    let is_exact = is_linear && terms(radicand, values).count() <= 2
-        || terms(radicand, values).all(|term| term.fract() == 0.0);
-    if is_exact { 0.0 } else { RADICAND_MARGIN * terms(radicand, values).map(f64::abs).sum::<f64>() }
+    let terms = radicand.linear().len() + usize::from(radicand.constant() != 0.0);
+    if is_linear && terms <= 2 { 0.0 } else { RADICAND_MARGIN * Noisy::of(radicand, values).noise }
 }
 
 /// The option that `values` come nearest to meeting.

@@ -20,6 +20,7 @@ mod form;
 mod implied;
 mod interval;
 mod logic;
+mod noise;
 mod powers;
 mod rows;
 mod signomial;
