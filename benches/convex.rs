@@ -47,7 +47,8 @@ fn clarabel_alone(model: &Model) -> Result<(f64, f64), Failure> {
     let mut costs = vec![0.0; size];
     model.objective().linear().iter().for_each(|&(x, cost)| costs[x.index()] = cost);
     let in_rows = model.rows().iter().enumerate();
-    let in_rows = in_rows.flat_map(|(i, row)| row.expr().linear().iter().map(move |&(x, a)| (i, x.index(), a)));
+    let in_rows =
+        in_rows.flat_map(|(i, row)| row.expr().linear().iter().map(move |&(x, a)| (i, x.index(), a)));
     let constraints = matrix(rows + size, size, in_rows.chain((0..size).map(|j| (rows + j, j, -1.0))));
     let bounds = model.variables().iter().map(|variable| -variable.lower());
     let sides: Vec<f64> = model.rows().iter().map(|row| row.upper()).chain(bounds).collect();

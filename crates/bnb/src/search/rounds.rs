@@ -21,6 +21,11 @@ const MOST_ROUNDS: u32 = 8;
 const LEAST_ROOT_GAIN: f64 = 0.01;
 const MOST_STALLS: u32 = 2;
 const MOST_ROOT_ROUNDS: u32 = 100;
+/// A separator leaves the root after so many rounds in a row in which it found nothing, or the round closed less than
+/// this share of the gap, or its share of the gain was below this much of its share of the new entries.
+const MOST_STRIKES: u32 = 3;
+const LEAST_STRIKE_GAIN: f64 = 1e-3;
+const LEAST_YIELD: f64 = 0.4;
 const MOST_REFINEMENTS: u32 = 200;
 
 struct Source<'a> {
@@ -30,6 +35,8 @@ struct Source<'a> {
     /// Whether it runs at this node, and whether its cuts have paid there.
     is_running: bool,
     has_paid: bool,
+    /// The root's rounds in a row in which its cuts did not earn their entries.
+    strikes: u32,
 }
 
 pub(super) struct Rounds<'a> {
@@ -51,7 +58,13 @@ pub(super) struct Rounds<'a> {
 
 impl<'a> Rounds<'a> {
     pub fn new(node: &Subproblem<'_>, plugins: &Plugins<'a>) -> Self {
-        let source = |technique, backoff| Source { technique, backoff, is_running: false, has_paid: false };
+        let source = |technique, backoff| Source {
+            technique,
+            backoff,
+            is_running: false,
+            has_paid: false,
+            strikes: 0,
+        };
         let essential = techniques::essential_separators(node.problem, node.run.options.cuts);
         let always = essential.into_iter().chain(plugins.make_separators()).map(|t| source(t, None));
         let optional = techniques::optional_separators(node.run).into_iter();
@@ -103,7 +116,8 @@ impl<'a> Rounds<'a> {
                 source.is_running = node.depth == 0 || source.backoff.as_mut().is_none_or(Backoff::is_due);
             }
             let has_turn = self.round == 0 || node.depth == 0 || source.has_paid || source.backoff.is_none();
-            if !(source.is_running && has_turn) || node.run.is_stopped() {
+            let is_out = node.depth == 0 && source.backoff.is_some() && source.strikes >= MOST_STRIKES;
+            if !(source.is_running && has_turn) || is_out || node.run.is_stopped() {
                 continue;
             }
             source.technique.call(|separator| {
@@ -112,6 +126,7 @@ impl<'a> Rounds<'a> {
                     .retain(|Cut(cut)| cut.is_well_formed(node.point.len()) && cut.cuts_off(&node.point));
                 Some(!self.found.is_empty())
             });
+            source.strikes += u32::from(node.depth == 0 && self.found.is_empty());
             for Cut(cut) in self.found.drain(..) {
                 if node.holds_known {
                     node.run.blame(source.technique.statistic.name, |known| known.missed_by_cut(&cut));
@@ -165,11 +180,19 @@ impl<'a> Rounds<'a> {
             return true;
         }
         let mut credit = vec![0.0; self.sources.len()];
+        let mut entries = vec![0.0; self.sources.len()];
         for (source, row, violation) in self.added.drain(..) {
+            entries[source] += node.lp.engine.row(row).0.len() as f64;
             credit[source] += node.lp.engine.dual(row).abs() * violation;
         }
         let total: f64 = credit.iter().sum();
-        for (source, credit) in self.sources.iter_mut().zip(credit) {
+        let all_entries: f64 = entries.iter().sum();
+        for ((source, credit), entries) in self.sources.iter_mut().zip(credit).zip(entries) {
+            if node.depth == 0 && entries > 0.0 {
+                let has_gained = gain > LEAST_STRIKE_GAIN * node.gap();
+                let has_earned = has_gained && credit / total >= LEAST_YIELD * entries / all_entries;
+                source.strikes = if has_earned { 0 } else { source.strikes + 1 };
+            }
             source.has_paid |= gain * credit / total > PAYING_GAIN * (node.gap() + gain);
         }
         if node.depth > 0 {

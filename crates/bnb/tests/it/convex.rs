@@ -95,6 +95,14 @@ fn a_rotated_cone_of_many_squares_is_split_and_solved() {
 }
 
 #[test]
+fn a_switched_queue_is_a_cone() {
+    // With b = 1 the row says q >= r / (1 - r), and 9 r - q is then greatest at r = 2/3.
+    let rows = "c: [ b * r + q * r - b * q ] <= 0\n d: r - b <= 0";
+    let model = lp(&format!("max\n 9 r - q - b\nst\n {rows}\nbinaries\n b\nend"));
+    assert_solved_at_the_root(&model, 3.0);
+}
+
+#[test]
 fn both_halves_of_a_double_cone_stay() {
     let model = lp("min\n t\nst\n c: [ x ^ 2 - t ^ 2 ] <= 0\nbounds\n 1 <= x <= 2\n -3 <= t <= 5\nend");
     assert_optimal(&model, &solve(&model, &one_thread()).unwrap(), -3.0);

@@ -1,7 +1,7 @@
 //! Finds second-order cones: rows that are convex sets although their forms are not convex.
 //!
 //! With its squares completed, such a row reads `sum of d_k s_k² + c <= u v` with c >= 0. On the right is one square
-//! t², or one variable times a linear form. It is a cone if the bounds keep u and v from changing sign. A row with two
+//! t², or one variable times a linear form, or what three products among three variables make. It is a cone if the bounds keep u and v from changing sign. A row with two
 //! sides keeps its other side as it was, and gains the cone.
 //!
 //! A cone with many squares is split into small ones, `d_k s_k² <= u w_k` with `sum of w_k <= v`: a few planes of
@@ -12,6 +12,7 @@ use super::form::Form;
 use super::squares::blocks;
 use crate::arithmetic::Rounded;
 use crate::cone::{Affine, Cone, Tail};
+use crate::domain::{Domain, Range};
 use crate::problem::{Definition, Problem, Row};
 use crate::semidefinite::{Scaled, Square, Term};
 use crate::tolerance::NOISE;
@@ -30,6 +31,12 @@ pub(super) struct Candidate {
 
 /// The cone that `sign * (form - side) <= 0` would be. The form is on columns.
 pub(super) fn recognise(form: &Form, side: f64, sign: f64) -> Option<Cone> {
+    if let (&[first, second, third], [], 0.0) = (&form.quadratic[..], &form.linear[..], side) {
+        let cone = triangle([first, second, third].map(|(pair, a)| (pair, sign * a)));
+        if cone.is_some() {
+            return cone;
+        }
+    }
     let negative_squares = form.quadratic.iter().filter(|&&((x, y), a)| x == y && sign * a < 0.0).count();
     let has_square = form.quadratic.iter().any(|&((x, y), a)| x == y && sign * a > 0.0);
     if !has_square || negative_squares > MOST_NEGATIVE_SQUARES || !side.is_finite() {
@@ -58,6 +65,16 @@ pub(super) fn recognise(form: &Form, side: f64, sign: f64) -> Option<Cone> {
     (is_complete && constant >= -NOISE * size).then_some(Cone { tails, u, v })
 }
 
+/// The cone `a xy + b xz + c yz <= 0`, which is how a perspective of a ratio is written. The form is
+/// `(c y + b x)(c z + a x) / c - (ab / c) x²`, which has one negative direction if abc < 0.
+fn triangle([((x, y), a), ((x2, z), b), ((y2, z2), c)]: [Term; 3]) -> Option<Cone> {
+    let is_triangle = (x, y, z) == (x2, y2, z2) && x < y && y < z;
+    let u = Affine { entries: vec![(x, b), (y, c)], constant: 0.0 };
+    let v = Affine { entries: vec![(x, a), (z, c)], constant: 0.0 };
+    let tails = vec![Tail { weight: (a * b).abs(), base: Affine::column(x as usize) }];
+    (is_triangle && a * b * c < 0.0).then(|| Cone { tails, u, v: if c > 0.0 { v.negated() } else { v } })
+}
+
 /// Writes a block, with its share of the linear terms, as `-weight u v`.
 fn heads(block: &[Term], rest: &mut Rest) -> Option<(Affine, Affine, f64)> {
     if block.iter().any(|((x, y), _)| x == y) {
@@ -82,8 +99,11 @@ fn heads(block: &[Term], rest: &mut Rest) -> Option<(Affine, Affine, f64)> {
 
 /// Adds the candidates whose heads keep their sign on the problem's box, and returns the rows that they replace.
 pub(super) fn install(problem: &mut Problem, candidates: Vec<Candidate>) -> Vec<u32> {
-    let oriented = |Candidate { cone, whole_row }| Some((with_positive_heads(cone, problem)?, whole_row));
-    let cones: Vec<_> = candidates.into_iter().filter_map(oriented).collect();
+    let (mut domain, mut cones) = (Domain::new(problem), Vec::new());
+    domain.clear_waiting();
+    for Candidate { cone, whole_row } in candidates {
+        cones.extend(with_positive_heads(cone, &mut domain).map(|cone| (cone, whole_row)));
+    }
     let mut rows = Vec::new();
     for (cone, whole_row) in cones {
         rows.extend(whole_row.map(|row| row as u32));
@@ -92,27 +112,46 @@ pub(super) fn install(problem: &mut Problem, candidates: Vec<Candidate>) -> Vec<
     rows
 }
 
-/// A lower bound on the form over the problem's box.
-fn least_of(form: &Affine, problem: &Problem) -> f64 {
-    let end = |column: usize, a: f64| if a > 0.0 { problem.lower[column] } else { problem.upper[column] };
+/// A lower bound on the form over a box.
+fn least_of(form: &Affine, lower: &[f64], upper: &[f64]) -> f64 {
+    let end = |column: usize, a: f64| if a > 0.0 { lower[column] } else { upper[column] };
     let terms = form.entries.iter().map(|&(j, a)| Rounded::exact(a) * Rounded::exact(end(j as usize, a)));
     terms.fold(Rounded::exact(form.constant), |sum, term| sum + term).least()
 }
 
-fn with_positive_heads(Cone { tails, u, v }: Cone, problem: &Problem) -> Option<Cone> {
-    let least = |head: &Affine| least_of(head, problem);
-    let (u, v) = if least(&u) >= 0.0 || least(&v) >= 0.0 { (u, v) } else { (u.negated(), v.negated()) };
-    // The product is not negative, so one head that is positive settles the other's sign.
-    let is_cone = least(&u).min(least(&v)) >= 0.0 || least(&u).max(least(&v)) > 0.0;
+/// The heads' product is not negative, so one that is positive settles the other's sign.
+fn are_positive(heads: [&Affine; 2], domain: &Domain<'_>) -> bool {
+    let [u, v] = heads.map(|head| least_of(head, &domain.lower, &domain.upper));
+    u.min(v) >= 0.0 || u.max(v) > 0.0
+}
+
+/// Whether the heads are positive at both values of a binary among them, once that is propagated.
+fn are_positive_by_cases(heads: [&Affine; 2], domain: &mut Domain<'_>) -> bool {
+    let mut columns = heads.iter().flat_map(|head| &head.entries).map(|entry| entry.0 as usize);
+    let Some(column) = columns.find(|&column| domain.problem.is_two_valued(column)) else { return false };
+    let mut holds = true;
+    for value in domain.bounds(column) {
+        let fixed = domain.restrict(Range { column, lower: value, upper: value });
+        let is_empty = fixed.and_then(|_| domain.propagate(f64::INFINITY)).is_err();
+        holds &= is_empty || are_positive(heads, domain);
+        domain.undo(0);
+    }
+    holds
+}
+
+fn with_positive_heads(Cone { tails, u, v }: Cone, domain: &mut Domain<'_>) -> Option<Cone> {
+    let orientations = [(u.clone(), v.clone()), (u.negated(), v.negated())];
+    let plain = orientations.iter().position(|(u, v)| are_positive([u, v], domain));
+    let by_cases = || orientations.iter().position(|(u, v)| are_positive_by_cases([u, v], domain));
+    let (u, v) = orientations[plain.or_else(by_cases)?].clone();
     // Planes are best found by dividing by a switch, if there is one.
-    let is_switch = |head: &Affine| head.entries.iter().all(|&(j, _)| problem.integer[j as usize]);
-    let (u, v) = if is_switch(&v) { (v, u) } else { (u, v) };
-    is_cone.then_some(Cone { tails, u, v })
+    let is_switch = v.entries.iter().all(|&(j, _)| domain.problem.integer[j as usize]);
+    Some(if is_switch { Cone { tails, u: v, v: u } } else { Cone { tails, u, v } })
 }
 
 fn add_in_pieces(problem: &mut Problem, mut cone: Cone) {
     for head in [&cone.u, &cone.v] {
-        if least_of(head, problem) < 0.0 {
+        if least_of(head, &problem.lower, &problem.upper) < 0.0 {
             let entries = head.entries.clone();
             problem.rows.push(Row { entries, lower: -head.constant, upper: f64::INFINITY, implied: true });
         }
