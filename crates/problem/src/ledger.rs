@@ -56,7 +56,9 @@ impl ObjectiveGrid {
         };
         let scale =
             [1.0, 2.0, 10.0, 100.0].into_iter().find(fits).filter(|_| !problem.objective.is_empty())?;
-        Some(Self { offset: problem.offset, step: 1.0 / scale })
+        let whole_costs = problem.objective.iter().map(|&(_, cost)| (cost * scale).abs().round() as u64);
+        let common = whole_costs.fold(0, greatest_common_divisor).max(1);
+        Some(Self { offset: problem.offset, step: common as f64 / scale })
     }
 
     /// The least value on the grid that `bound` allows, and never less than `bound`.
@@ -69,6 +71,10 @@ impl ObjectiveGrid {
         let steps = ((limit - self.offset) / self.step - Self::ON_GRID).ceil() - 1.0;
         self.offset + self.step * (steps + 2.0 * Self::SLACK)
     }
+}
+
+fn greatest_common_divisor(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
 }
 
 /// How far a solution may be from the bound and count as optimal.

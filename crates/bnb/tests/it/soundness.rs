@@ -118,6 +118,16 @@ fn separable_squares_that_nearly_cancel_their_constant_end() {
 }
 
 #[test]
+fn an_objective_variable_follows_its_row_only_where_nothing_else_holds_it() {
+    for (bounds, optimum) in [("t free", -6.0), ("-inf <= t <= -5", -6.0), ("t >= -4", -4.0)] {
+        let rest = format!("bounds\n x <= 2\n y <= 3\n {bounds}\nend");
+        assert_solves(&format!("min\n t\nst\n c: t + [ x * y ] >= 0\n{rest}"), optimum);
+    }
+    let rest = "bounds\n x <= 2\n y <= 3\n -inf <= t <= -7\nend";
+    assert_eq!(status(&format!("min\n t\nst\n c: t + [ x * y ] >= 0\n{rest}")), Status::Infeasible);
+}
+
+#[test]
 fn an_optimum_of_zero_has_no_gap() {
     let rows = "a: e + [ x * y ] >= 2\n b: e - [ x * y ] >= -2\n c: x + y <= 5";
     assert_solves(&format!("min\n e\nst\n {rows}\nend"), 0.0);

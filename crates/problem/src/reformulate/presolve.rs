@@ -147,7 +147,7 @@ struct Slack {
     side: Rounded,
 }
 
-/// A continuous variable that occurs in one equality alone is its slack: the row takes over its bounds, and the
+/// A continuous variable that occurs in one tight row alone is its slack: the row takes over its bounds, and the
 /// objective its cost. A quadratic objective that was stated through a row so becomes visible as one.
 fn remove_slack_variables(program: &mut Program, usage: &[Usage]) {
     let slacks: Vec<Slack> =
@@ -176,20 +176,27 @@ fn remove_slack_variables(program: &mut Program, usage: &[Usage]) {
 
 fn find_slack(program: &Program, usage: &[Usage], index: usize) -> Option<Slack> {
     let row = &program.constraints[index];
-    let (side, largest) = (row.equals()?, row.form.largest_coefficient());
-    let is_slack = |&&(variable, a): &&(u32, f64)| {
-        let (variable, usage) = (variable as usize, usage[variable as usize]);
+    let (equals, largest) = (row.equals(), row.form.largest_coefficient());
+    row.form.linear.iter().find_map(|&(variable, a)| {
+        let (column, usage) = (variable as usize, usage[variable as usize]);
         // A bounded slack of a linear row is left to the simplex, for which it costs nothing.
-        let is_free = program.bounds(variable).iter().all(|bound| bound.is_infinite());
+        let is_free = program.bounds(column).iter().all(|bound| bound.is_infinite());
         let pays = is_free || (!row.form.quadratic.is_empty() && a.abs() * WIDEST_RATIO >= largest);
-        usage.rows == 1
-            && !usage.is_factor
-            && !program.integer[variable]
-            && !program.must_stay[variable]
-            && pays
-    };
-    let &(variable, a) = row.form.linear.iter().find(is_slack)?;
-    Some(Slack { row: index, variable, a: Rounded::relative(a, row.form.blur), side })
+        let is_alone = usage.rows == 1 && !usage.is_factor && !program.integer[column];
+        if !is_alone || !pays || program.must_stay[column] {
+            return None;
+        }
+        let side = equals.or_else(|| side_pressed_against(row, program.bounds(column), usage.cost, a))?;
+        Some(Slack { row: index, variable, a: Rounded::relative(a, row.form.blur), side })
+    })
+}
+
+/// The side at which a row must end if a variable in it has this cost, and nothing else holds that variable back.
+/// That is how `minimise t` with `t >= f(x)` is seen to minimise f.
+fn side_pressed_against(row: &Constraint, [lower, upper]: [f64; 2], cost: f64, a: f64) -> Option<Rounded> {
+    let is_unchecked = (cost > 0.0 && lower.is_infinite()) || (cost < 0.0 && upper.is_infinite());
+    let side = if (cost > 0.0) == (a > 0.0) { row.lower } else { row.upper };
+    (is_unchecked && side.is_finite()).then_some(Rounded { value: side, error: row.error })
 }
 
 /// The objective's terms, with `(side - rest) / a` in place of each slack.
