@@ -16,6 +16,7 @@ pub mod envelope;
 pub mod events;
 mod implications;
 pub mod inequalities;
+pub mod joint;
 pub mod known;
 pub mod landing;
 pub mod ledger;

@@ -143,6 +143,12 @@ impl Problem {
         convex > 0 && convex + 1 >= concave && needed().all(|p| p.is_square() || is_exact(p))
     }
 
+    /// Whether the relaxation gains from a product's column lying this far above its true value.
+    pub fn is_pushed(&self, column: usize, excess: f64) -> bool {
+        let product = self.product_at[column].map(|index| &self.products[index as usize]);
+        product.is_some_and(|product| if excess > 0.0 { product.pushed_up } else { product.pushed_down })
+    }
+
     /// The variables that must be integral.
     pub fn integers(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.variables()).filter(|&column| self.integer[column])

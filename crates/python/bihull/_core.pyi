@@ -1,6 +1,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
-from typing import Any, Literal, TypeAlias, final
+from typing import Any, ClassVar, Literal, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,10 +51,15 @@ class JointHull:
 
 @final
 class Products:
-    def __new__(cls, columns: Sequence[Sequence[int]]) -> Products: ...
+    LONGEST_ROW: ClassVar[int]
+    def __new__(
+        cls,
+        columns: Sequence[Sequence[int]],
+        rows: Sequence[tuple[Sequence[tuple[int, float]], float, float]] = ...,
+    ) -> Products: ...
     def cuts(
         self, lower: _Floats, upper: _Floats, values: _Floats, tolerance: float, least_depth: float
-    ) -> list[tuple[int, list[float], float]]: ...
+    ) -> list[tuple[list[tuple[int, float]], float]]: ...
     def splits(
         self, lower: _Floats, upper: _Floats, values: _Floats, tolerance: float
     ) -> list[tuple[int, float]]: ...

@@ -11,7 +11,7 @@ import numpy as np
 from gurobipy import GRB
 
 from ._lift import Lifted, Row
-from ._plugin import LEAST_DEPTH, Backoff, Products
+from ._plugin import LEAST_DEPTH, LONGEST_ROW, Backoff, Products
 
 __all__ = ["callback", "read"]
 
@@ -21,7 +21,7 @@ _KINDS = {"continuous": GRB.CONTINUOUS, "integer": GRB.INTEGER, "binary": GRB.BI
 def callback(
     products: Iterable[Sequence[gurobipy.Var | gurobipy.MVar]],
 ) -> Callable[[gurobipy.Model, int], None]:
-    """A callback for `Model.optimize` that cuts with the hull of each product.
+    """A callback for `Model.optimize` that cuts with the hull of each product, and with the joint hulls.
 
     `products` lists variables `(x, y, z)` of a model that itself enforces z = xy. Gurobi shows a callback no
     node bounds, so the cuts rest on the variables' own `LB` and `UB`: give z its bounds there, not in rows.
@@ -30,10 +30,11 @@ def callback(
     Matrix variables stand for a product in each entry, and are broadcast as in `z == x * y`.
     """
     listed = Products(_entries(products), gurobipy.Var, id)
-    variables, backoff = listed.variables, Backoff()
+    linked, fingerprint, backoff = listed, None, Backoff()
 
     def add_cuts(model: gurobipy.Model, where: int) -> None:
-        if where != GRB.Callback.MIPNODE or not variables or not backoff.is_due():
+        nonlocal linked, fingerprint
+        if where != GRB.Callback.MIPNODE or not listed.variables or not backoff.is_due():
             return
         if model.cbGet(GRB.Callback.MIPNODE_STATUS) != GRB.OPTIMAL:
             return
@@ -42,11 +43,15 @@ def callback(
         if model.NumScenarios:
             warnings.warn("the hull adds no cuts to a model with scenarios", stacklevel=2)
             return
+        # The rows may change between two solves.
+        if fingerprint != model.Fingerprint:
+            linked, fingerprint = listed.with_rows(_rows(model, listed.variables)), model.Fingerprint
+        variables = linked.variables
         lower, upper = _bounds(model, variables)
         values = model.cbGetNodeRel(variables)
-        cuts = listed.native.cuts(lower, upper, values, model.Params.FeasibilityTol, LEAST_DEPTH)
-        for product, coefficients, rhs in cuts:
-            terms = gurobipy.LinExpr(coefficients, [variables[column] for column in listed.columns[product]])
+        cuts = linked.native.cuts(lower, upper, values, model.Params.FeasibilityTol, LEAST_DEPTH)
+        for entries, rhs in cuts:
+            terms = gurobipy.LinExpr([(a, variables[column]) for column, a in entries])
             model.cbCut(terms, GRB.GREATER_EQUAL, rhs)
         backoff.record(bool(cuts))
 
@@ -65,6 +70,22 @@ def _entries(products: Iterable[Any]) -> Iterator[Any]:
             continue
         arrays = [np.array(p.tolist() if isinstance(p, gurobipy.MVar) else p, dtype=object) for p in parts]
         yield from zip(*(array.flat for array in np.broadcast_arrays(*arrays)), strict=True)
+
+
+def _rows(
+    model: gurobipy.Model, variables: list[gurobipy.Var]
+) -> Iterator[tuple[list[gurobipy.Var], list[float], float, float]]:
+    """The short linear constraints that hold one of the variables."""
+    constraints = {}
+    for column in map(model.getCol, variables):
+        constraints.update({row.index: row for row in map(column.getConstr, range(column.size()))})
+    for constraint in constraints.values():
+        terms = model.getRow(constraint)
+        places = range(terms.size())
+        if len(places) <= LONGEST_ROW:
+            lower = -math.inf if constraint.Sense == GRB.LESS_EQUAL else constraint.RHS
+            upper = math.inf if constraint.Sense == GRB.GREATER_EQUAL else constraint.RHS
+            yield list(map(terms.getVar, places)), list(map(terms.getCoeff, places)), lower, upper
 
 
 def _bounds(model: gurobipy.Model, variables: list[gurobipy.Var]) -> tuple[list[float], list[float]]:

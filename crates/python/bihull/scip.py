@@ -1,7 +1,7 @@
 """The hull as a separator and a branching rule for SCIP. Needs PySCIPOpt, the extra `scip`."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
 from typing import Any
 
@@ -9,20 +9,23 @@ import pyscipopt
 from pyscipopt import SCIP_LPSOLSTAT, SCIP_RESULT, SCIP_STAGE, Variable
 
 from ._lift import Lifted, Row
-from ._plugin import LEAST_DEPTH, Backoff, Products
+from ._plugin import LEAST_DEPTH, LONGEST_ROW, Backoff, Probation, Products
 
 __all__ = ["attach", "read"]
 
 _NAME = "bihull"
 # Ahead of SCIP's own separators, and of the constraints that would branch.
 _PRIORITY = 100_000
+# A round of cuts passes its trial if it closes this share of the node's gap.
+_LEAST_GAIN = 0.1
 
 
 def attach(model: pyscipopt.Model, products: Iterable[Sequence[Variable]], *, branch: bool = False) -> None:
-    """Adds a separator that cuts with the hull of each product, at every node and on the node's bounds.
+    """Adds a separator that cuts with the hull of each product and with the joint hulls, on each node's bounds.
 
     `products` lists variables `(x, y, z)` of `model`, which must itself enforce z = xy. Call this once,
     before solving. With `branch`, SCIP splits z at its volume-minimising point where that is promising.
+    The joint hulls use the model's linear constraints. Where cuts do not raise the bound, none are added.
     SCIP knows the separator as `bihull`, in its parameters and statistics.
     """
     if model.getStage() != SCIP_STAGE.PROBLEM:
@@ -94,34 +97,76 @@ def _node(variables: list[Variable]) -> tuple[list[float], list[float], list[flo
     )
 
 
+def _rows(model: pyscipopt.Model) -> Iterator[tuple[list[Variable], list[float], float, float]]:
+    """The short linear constraints of the original problem that every solution meets."""
+    for constraint in model.getConss(transformed=False):
+        is_firm = constraint.isLinear() and constraint.isChecked() and not constraint.isModifiable()
+        if not is_firm or model.getConsNVars(constraint) > LONGEST_ROW:
+            continue
+        variables = model.getConsVars(constraint)
+        # SCIP does not keep the bounds of a multi-aggregated variable.
+        if all(model.getTransformedVar(variable).getStatus() != "MULTAGGR" for variable in variables):
+            yield variables, model.getConsVals(constraint), model.getLhs(constraint), model.getRhs(constraint)
+
+
 class _Separator(pyscipopt.Sepa):  # type: ignore[misc]
     def __init__(self, products: Products[Variable]) -> None:
-        self._products = products
+        self._listed = products
 
     def sepainitsol(self) -> None:
         # SCIP calls this after each presolve, so after a restart too.
-        self._variables = [self.model.getTransformedVar(variable) for variable in self._products.variables]
-        self._backoff = Backoff()
+        self._products: Products[Variable] | None = None
+        self._backoff, self._probation = Backoff(), Probation()
 
     def sepaexeclp(self) -> dict[str, Any]:
-        if not self._backoff.is_due():
+        model = self.model
+        if not (self._probation.is_due() and self._backoff.is_due()):
             return {"result": SCIP_RESULT.DIDNOTRUN}
-        model, result = self.model, SCIP_RESULT.DIDNOTFIND
-        is_local = model.getDepth() > 0
-        cuts = self._products.native.cuts(*_node(self._variables), model.feastol(), LEAST_DEPTH)
-        for product, coefficients, rhs in cuts:
-            row = model.createEmptyRowSepa(self, _NAME, lhs=rhs, rhs=None, local=is_local)
+        rows = self._find_rows()
+        self._backoff.record(bool(rows))
+        result = SCIP_RESULT.DIDNOTFIND
+        if rows and (self._probation.is_trusted() or self._passes_trial(rows)):
+            is_cutoff = any(model.addCut(row) for row in rows)
+            result = SCIP_RESULT.CUTOFF if is_cutoff else SCIP_RESULT.SEPARATED
+        for row in rows:
+            model.releaseRow(row)
+        return {"result": result}
+
+    def _find_rows(self) -> list[Any]:
+        """The cuts that SCIP finds efficacious, as rows that the caller must release."""
+        model, rows = self.model, []
+        if self._products is None:
+            self._products = self._listed.with_rows(_rows(model))
+            self._variables = [model.getTransformedVar(variable) for variable in self._products.variables]
+        for entries, rhs in self._products.native.cuts(*_node(self._variables), model.feastol(), LEAST_DEPTH):
+            row = model.createEmptyRowSepa(self, _NAME, lhs=rhs, rhs=None, local=model.getDepth() > 0)
             model.cacheRowExtensions(row)
-            for column, coefficient in zip(self._products.columns[product], coefficients, strict=True):
+            for column, coefficient in entries:
                 model.addVarToRow(row, self._variables[column], coefficient)
             model.flushRowExtensions(row)
             if model.isCutEfficacious(row):
-                result = SCIP_RESULT.CUTOFF if model.addCut(row) else SCIP_RESULT.SEPARATED
-            model.releaseRow(row)
-            if result == SCIP_RESULT.CUTOFF:
-                break
-        self._backoff.record(result != SCIP_RESULT.DIDNOTFIND)
-        return {"result": result}
+                rows.append(row)
+            else:
+                model.releaseRow(row)
+        return rows
+
+    def _passes_trial(self, rows: list[Any]) -> bool:
+        """Tries the rows in a dive, which leaves SCIP's LP as it was, and says whether they raise its bound enough."""
+        model = self.model
+        if model.getLPSolstat() != SCIP_LPSOLSTAT.OPTIMAL:
+            return True
+        before = model.getLPObjVal()
+        # A poor solution, or none, says little of the gap.
+        gap = min(model.getCutoffbound() - before, max(abs(before), 1.0))
+        model.startDive()
+        for row in rows:
+            model.addRowDive(row)
+        has_failed, is_cutoff = model.solveDiveLP()
+        is_solved = not has_failed and model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL
+        has_paid = bool(is_cutoff or (is_solved and model.getLPObjVal() - before >= _LEAST_GAIN * gap))
+        model.endDive()
+        self._probation.record(has_paid)
+        return has_paid
 
 
 class _Brancher(pyscipopt.Conshdlr):  # type: ignore[misc]

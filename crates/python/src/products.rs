@@ -1,9 +1,12 @@
 //! A host solver's products, asked about all at once by the SCIP and Gurobi plugins.
 //!
-//! A host meets z = xy only within a tolerance, and its bounds are no more exact. So z's bounds are widened by
-//! that tolerance, and a box that seems empty is left to the host.
+//! A host meets z = xy only within a tolerance, and its bounds are no more exact. So z's bounds and the rows
+//! are widened by that tolerance, and a box that seems empty is left to the host.
 
-use bihull_cuts::{Bounds, Hull, Piece, Separation, separate};
+use bihull_cuts::{Bounds, Cut, Hull, Piece, Separation, separate};
+use bihull_problem::cut::Inequality;
+use bihull_problem::joint::{JointSets, Kind, LONGEST_ROW, Site};
+use bihull_problem::problem::{Problem, Row};
 use pyo3::prelude::*;
 
 use crate::value_error;
@@ -20,19 +23,52 @@ const USEFUL_SPLIT: f64 = 0.9;
 /// A split of z must also leave the point at least this deep outside each child's hull.
 const USEFUL_DEPTH: f64 = 0.02;
 
-/// The columns of x, y and z in each product.
+/// A row's columns with their coefficients, and its sides.
+type HostRow = (Vec<(u32, f64)>, f64, f64);
+/// The columns with their coefficients, and the right-hand side.
+type HostCut = (Vec<(u32, f64)>, f64);
+
 #[pyclass(frozen, module = "bihull._core")]
-pub struct Products(Vec<[usize; 3]>);
+pub struct Products {
+    /// The columns of x, y and z in each product.
+    columns: Vec<[usize; 3]>,
+    /// The same products with the host's rows, and the joint sets that they form.
+    problem: Problem,
+    sets: JointSets,
+}
 
 #[pymethods]
 impl Products {
+    #[classattr]
+    const LONGEST_ROW: usize = LONGEST_ROW;
+
+    /// No row may list a column twice.
     #[new]
-    fn new(columns: Vec<[usize; 3]>) -> Self {
-        Self(columns)
+    #[pyo3(signature = (columns, rows = Vec::new()))]
+    fn new(columns: Vec<[usize; 3]>, rows: Vec<HostRow>) -> Self {
+        let mut problem = Problem::default();
+        let in_rows = rows.iter().flat_map(|(entries, ..)| entries).map(|&(column, _)| column as usize);
+        let count = in_rows.chain(columns.as_flattened().iter().copied()).max().map_or(0, |last| last + 1);
+        for _ in 0..count {
+            problem.add_column(f64::NEG_INFINITY, f64::INFINITY, false);
+        }
+        for &[x, y, z] in columns.iter().filter(|[x, y, z]| z != x && z != y) {
+            problem.add_product(x, y, z, false);
+        }
+        for (entries, lower, upper) in rows {
+            problem.rows.push(Row {
+                entries,
+                lower: infinite(lower),
+                upper: infinite(upper),
+                implied: false,
+            });
+        }
+        problem.index();
+        Self { columns, sets: JointSets::new(&problem), problem }
     }
 
-    /// The product's index, the coefficients and the right-hand side of each cut that is at least `least_depth`
-    /// deep. Bounds and McCormick's planes are left out, since the host has them.
+    /// The cuts of each product's own hull that are at least `least_depth` deep, and those of the joint hulls.
+    /// Bounds and McCormick's planes are left out, since the host has them.
     fn cuts(
         &self,
         lower: Vec<f64>,
@@ -40,24 +76,25 @@ impl Products {
         values: Vec<f64>,
         tolerance: f64,
         least_depth: f64,
-    ) -> PyResult<Vec<(usize, [f64; 3], f64)>> {
-        let cut = |(index, bounds, point): (usize, Bounds, [f64; 3])| {
-            let Ok(Separation::Cut(cut)) = separate(&bounds, point) else { return None };
-            let is_planar =
-                matches!(cut.piece(), Piece::FactorBound | Piece::ProductBound | Piece::McCormick);
-            if is_planar || cut.depth() < least_depth {
-                return None;
+    ) -> PyResult<Vec<HostCut>> {
+        let mut cuts = Vec::new();
+        let mut is_beyond_mccormick = vec![false; values.len()];
+        for (index, bounds, point) in self.violated(&lower, &upper, &values, tolerance)? {
+            let Ok(Separation::Cut(cut)) = separate(&bounds, point) else { continue };
+            if matches!(cut.piece(), Piece::FactorBound | Piece::ProductBound | Piece::McCormick) {
+                is_beyond_mccormick[self.columns[index][2]] = true;
+            } else if cut.depth() >= least_depth {
+                cuts.extend(for_host(&cut, &bounds, self.columns[index]));
             }
-            // Rounding here, before the right-hand side is taken, keeps the cut valid.
-            let normal =
-                cut.coefficients().map(|a| if (a - a.round()).abs() <= ROUNDED { a.round() } else { a });
-            let rhs =
-                if normal == cut.coefficients() { cut.rhs() } else { Hull::new(&bounds).support(normal) };
-            let is_usable = rhs.abs() < INFINITE && normal.iter().all(|a| a.abs() <= LARGEST_COEFFICIENT);
-            is_usable.then_some((index, normal, rhs))
-        };
-        let violated = self.violated(&lower, &upper, &values, tolerance)?;
-        Ok(violated.filter(|(_, bounds, _)| bounds.product_bounds_matter()).filter_map(cut).collect())
+        }
+        let [lower, upper] =
+            [lower, upper].map(|bounds| bounds.into_iter().map(infinite).collect::<Vec<_>>());
+        let site = Site { lower: &lower, upper: &upper, point: &values, tolerance };
+        for kind in Kind::ALL {
+            self.sets.separate(&self.problem, kind, &site, |z, _| !is_beyond_mccormick[z], &mut cuts);
+        }
+        let usable = cuts.into_iter().filter(|cut| cut.lower.abs() < INFINITE);
+        Ok(usable.map(|cut| (cut.entries, cut.lower)).collect())
     }
 
     /// Each violated product's index and volume-minimising split, if that is useful, the most violated first.
@@ -97,17 +134,29 @@ impl Products {
         tolerance: f64,
     ) -> PyResult<impl Iterator<Item = (usize, Bounds, [f64; 3])>> {
         let known = lower.len().min(upper.len()).min(values.len());
-        if self.0.as_flattened().iter().any(|&column| column >= known) {
+        if self.problem.columns() > known {
             return Err(value_error("a product's column has no bounds or no value"));
         }
-        Ok(self.0.iter().enumerate().filter_map(move |(index, columns)| {
+        Ok(self.columns.iter().enumerate().filter_map(move |(index, columns)| {
             let point @ [x, y, z] = columns.map(|column| values[column]);
             if (z - x * y).abs() <= tolerance {
                 return None;
             }
-            let infinite = |bound: f64| if bound.abs() < INFINITE { bound } else { bound * f64::INFINITY };
             let [x, y, [lz, uz]] = columns.map(|column| [lower[column], upper[column]].map(infinite));
             Some((index, Bounds::new(x, y, [lz - tolerance, uz + tolerance]).ok()?, point))
         }))
     }
+}
+
+fn infinite(bound: f64) -> f64 {
+    if bound.abs() < INFINITE { bound } else { bound * f64::INFINITY }
+}
+
+/// The cut with the coefficients that a host will use, unless they would harm it.
+fn for_host(cut: &Cut, bounds: &Bounds, columns: [usize; 3]) -> Option<Inequality> {
+    // Rounding here, before the right-hand side is taken, keeps the cut valid.
+    let normal = cut.coefficients().map(|a| if (a - a.round()).abs() <= ROUNDED { a.round() } else { a });
+    let rhs = if normal == cut.coefficients() { cut.rhs() } else { Hull::new(bounds).support(normal) };
+    let is_usable = normal.iter().all(|a| a.abs() <= LARGEST_COEFFICIENT);
+    is_usable.then(|| Inequality::at_least(columns.into_iter().zip(normal), rhs))
 }

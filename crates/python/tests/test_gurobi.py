@@ -81,6 +81,23 @@ def test_matrix_variables_must_form_products(gurobipy):
         bihull.gurobi.callback([(x, y, z[:2])])
 
 
+def test_linear_rows_give_joint_cuts_and_may_change(gurobipy):
+    def build():
+        model = gurobipy.Model()
+        x, y, z = (model.addMVar(8, ub=1) for _ in range(3))
+        model.addConstr(z == x * y)
+        model.addConstr(x.sum() <= 7.9)
+        model.setObjective(z.sum(), gurobipy.GRB.MAXIMIZE)
+        model.Params.PreCrush, model.Params.NodeLimit = 1, 2000
+        return model, model.addConstr(x + y + 3 * z <= 2), bihull.gurobi.callback([(x, y, z)])
+
+    (plain, _, _), (model, rows, callback) = build(), build()
+    assert solve(model, callback).ObjBound == pytest.approx(8 * (7**0.5 - 1) ** 2 / 9, rel=2e-4)
+    assert 2 * model.NodeCount < solve(plain, None).NodeCount
+    rows.RHS = 8 / 3
+    assert solve(model, callback).ObjBound == pytest.approx(32 / 9, rel=2e-4)
+
+
 def test_a_semi_continuous_factor_may_still_be_zero(gurobipy):
     # With y at 3 or more a product would lose money, so half of them are best switched off.
     model, products = capped_model(gurobipy)

@@ -4,7 +4,7 @@ import math
 
 from bihull import _core
 from bihull._lift import Lifted
-from bihull._plugin import Backoff
+from bihull._plugin import Backoff, Probation
 
 PRODUCT = _core.Products([(0, 1, 2)])
 
@@ -23,13 +23,13 @@ def test_products_take_the_bounds_that_their_rows_imply(tmp_path):
 
 def test_a_hosts_infinity_is_infinite():
     point = [0.5, 0.5, 1]
-    ((_, normal, rhs),) = PRODUCT.cuts([0, 0, 1], [1e20] * 3, point, 1e-6, 0)
-    assert PRODUCT.cuts([0, 0, 1], [math.inf] * 3, point, 1e-6, 0) == [(0, normal, rhs)]
+    (cut,) = PRODUCT.cuts([0, 0, 1], [1e20] * 3, point, 1e-6, 0)
+    assert PRODUCT.cuts([0, 0, 1], [math.inf] * 3, point, 1e-6, 0) == [cut]
 
 
 def test_a_box_that_is_empty_within_the_tolerance_gives_no_cut_against_its_corner():
-    for _, (a, b, c), rhs in PRODUCT.cuts([0, 0, 1 + 5e-7], [1, 1, 2], [0.9, 0.9, 1], 1e-6, 0):
-        assert a + b + c >= rhs
+    for entries, rhs in PRODUCT.cuts([0, 0, 1 + 5e-7], [1, 1, 2], [0.9, 0.9, 1], 1e-6, 0):
+        assert sum(a for _, a in entries) >= rhs
 
 
 def test_a_fruitless_search_becomes_rare_and_a_success_restores_it():
@@ -41,3 +41,24 @@ def test_a_fruitless_search_becomes_rare_and_a_success_restores_it():
     assert 100 < tries < 400
     backoff.record(True)
     assert backoff.is_due()
+
+
+def test_a_row_with_a_third_variable_ties_the_factors():
+    # x + y + s = 1 with s >= 0 keeps xy at 1/4 or below.
+    products = _core.Products([(0, 1, 2)], [([(0, 1.0), (1, 1.0), (3, 1.0)], 1, 1)])
+    point = [0.5, 0.5, 0.5, 0]
+    ((entries, rhs),) = products.cuts([0] * 4, [1, 1, 1, 1e20], point, 1e-6, 0)
+    assert sum(a * point[j] for j, a in entries) < rhs <= sum(a * (0.5, 0.5, 0.25)[j] for j, a in entries)
+    assert not products.cuts([0, 0, 0, -1e20], [1, 1, 1, 1e20], point, 1e-6, 0)
+
+
+def test_cuts_that_never_pay_are_seldom_tried_and_a_success_is_trusted():
+    probation, trials = Probation(), 0
+    for _ in range(10_000):
+        if probation.is_due():
+            assert not probation.is_trusted()
+            trials += 1
+            probation.record(False)
+    assert 10 < trials < 30
+    probation.record(True)
+    assert probation.is_due() and probation.is_trusted()

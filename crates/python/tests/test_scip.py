@@ -47,6 +47,35 @@ def test_the_hull_closes_the_root_gap():
     assert solve(model, **{"limits/nodes": 1}).getDualbound() == pytest.approx(20, rel=1e-3)
 
 
+def test_linear_rows_give_joint_cuts():
+    def root_bound(with_hull):
+        model, products = pyscipopt.Model(), []
+        for _ in range(5):
+            x, y, z, slack = (model.addVar(ub=1) for _ in range(4))
+            model.addCons(z == x * y)
+            model.addCons(x + y + slack <= 1)
+            products.append((x, y, z))
+        model.setObjective(pyscipopt.quicksum(z for _, _, z in products), "maximize")
+        # SCIP's own projections would find the same row.
+        model.setParams({"propagating/obbt/freq": -1, "constraints/components/maxprerounds": 0})
+        if with_hull:
+            bihull.scip.attach(model, products)
+        return solve(model, **{"limits/nodes": 1}).getDualbound()
+
+    assert root_bound(True) == pytest.approx(1.25, rel=1e-2) and root_bound(False) > 1.4
+
+
+def test_cuts_that_leave_the_bound_alone_stay_out():
+    model, products = capped_model()
+    # Beside the gap of these products, which the plugin is not told of, the one that it knows is nothing.
+    x, y, z = products[0]
+    rest = pyscipopt.quicksum(3 * z - x - 4 * y for x, y, z in products[1:])
+    model.setObjective(rest + 1e-3 * (3 * z - x - 4 * y), "maximize")
+    bihull.scip.attach(model, products[:1])
+    solve(model, **{"limits/nodes": 1})
+    assert not any(row.name == "bihull" for row in model.getLPRowsData())
+
+
 def test_fixed_and_aggregated_variables():
     model, products = capped_model()
     model.addCons(products[0][0] == 4)

@@ -1,0 +1,113 @@
+//! One product under the rows that tie it to its factors: the oracle's `polytope`, or `squares` if the problem has
+//! both factors' squares.
+
+use bihull_cuts::JointRow;
+
+use super::site::Site;
+use crate::cut::Inequality;
+use crate::problem::{Problem, Product};
+
+/// A product keeps at most so many rows of the problem, the shortest ones.
+const MOST_ROWS: usize = 8;
+
+/// `coefficients · (x, y, z) >= lower`, for one product.
+#[derive(Clone, Copy, Debug)]
+pub struct Tie {
+    pub coefficients: [f64; 3],
+    pub lower: f64,
+}
+
+impl Tie {
+    /// Whether some point of z = xy over the box fails it. If one does, then one at a corner does.
+    pub(super) fn cuts_box(&self, product: &Product, site: &Site<'_>) -> bool {
+        let ([a, b, c], [lx, ux], [ly, uy]) =
+            (self.coefficients, site.bounds(product.x), site.bounds(product.y));
+        let holds = |(x, y): (f64, f64)| a * x + (b + c * x) * y >= self.lower;
+        self.lower.is_finite() && ![(lx, ly), (lx, uy), (ux, ly), (ux, uy)].into_iter().all(holds)
+    }
+}
+
+/// What the problem itself says of one product.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Surroundings {
+    /// The rows that hold two or three of x, y and z, with those coefficients.
+    rows: Vec<(usize, [f64; 3])>,
+    /// The columns of x² and y².
+    squares: Option<[usize; 2]>,
+}
+
+impl Surroundings {
+    pub fn new(problem: &Problem, product: &Product, longest_row: usize) -> Self {
+        if product.is_square() {
+            return Self::default();
+        }
+        let lists = product.columns().map(|column| &problem.rows_of[column]);
+        let coefficients = |row: u32| {
+            lists.map(|list| {
+                list.binary_search_by_key(&row, |entry| entry.0).map_or(0.0, |place| list[place].1)
+            })
+        };
+        // A row with two of the three columns has z, or else the factor that is in fewer rows.
+        let rarer = if lists[0].len() <= lists[1].len() { lists[0] } else { lists[1] };
+        let length = |row: usize| problem.rows[row].entries.len();
+        let candidates = lists[2].iter().chain(rarer).map(|&(row, _)| (row as usize, coefficients(row)));
+        let mut rows: Vec<_> = candidates
+            .filter(|&(row, a)| length(row) <= longest_row && a.iter().filter(|&&a| a != 0.0).count() >= 2)
+            .take(8 * MOST_ROWS)
+            .collect();
+        rows.sort_by_key(|&(row, _)| (length(row), row));
+        rows.dedup_by_key(|&mut (row, _)| row);
+        rows.truncate(MOST_ROWS);
+        let [xx, yy] = [product.x, product.y].map(|j| problem.find_product(j, j).map(|square| square.z));
+        Self { rows, squares: xx.zip(yy).map(Into::into) }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty() && self.squares.is_none()
+    }
+
+    pub fn has_squares(&self) -> bool {
+        self.squares.is_some()
+    }
+
+    /// The inequalities of these rows and of `learnt` that cut the site's box.
+    pub fn ties(&self, problem: &Problem, product: &Product, learnt: &[Tie], site: &Site<'_>) -> Vec<Tie> {
+        let of_rows = self.rows.iter().flat_map(|&(row, coefficients)| {
+            both_sides(coefficients, site.sides_for(&problem.rows[row], &product.columns()))
+        });
+        of_rows.chain(learnt.iter().copied()).filter(|tie| tie.cuts_box(product, site)).collect()
+    }
+
+    /// The cut from the hull with the factors' squares.
+    pub fn squares_cut(&self, product: &Product, ties: &[Tie], site: &Site<'_>) -> Option<Inequality> {
+        let [xx, yy] = self.squares?;
+        let ties = with_bounds(product, ties, site);
+        let widened: Vec<[f64; 5]> =
+            ties.iter().map(|&Tie { coefficients: [a, b, c], .. }| [a, b, c, 0.0, 0.0]).collect();
+        let rows: Vec<_> =
+            widened.iter().zip(&ties).map(|(a, tie)| JointRow::new(a, tie.lower, f64::INFINITY)).collect();
+        // Without rows this is the semidefinite hull, whose cuts eigenvectors give for less.
+        if rows.is_empty() {
+            return None;
+        }
+        site.cut(&[product.x, product.y, product.z, xx, yy], &[[0, 1], [0, 0], [1, 1]], &rows)
+    }
+}
+
+fn both_sides(coefficients: [f64; 3], [lower, upper]: [f64; 2]) -> [Tie; 2] {
+    [Tie { coefficients, lower }, Tie { coefficients: coefficients.map(|a| -a), lower: -upper }]
+}
+
+/// These ties, and the product's bounds where they matter.
+pub(super) fn with_bounds(product: &Product, ties: &[Tie], site: &Site<'_>) -> Vec<Tie> {
+    let bounds = both_sides([0.0, 0.0, 1.0], site.sides_of(product.z));
+    ties.iter().copied().chain(bounds.into_iter().filter(|tie| tie.cuts_box(product, site))).collect()
+}
+
+/// The cut from the hull of the product under these ties and its bounds.
+pub(super) fn polytope_cut(product: &Product, ties: &[Tie], site: &Site<'_>) -> Option<Inequality> {
+    let ties = with_bounds(product, ties, site);
+    let rows: Vec<_> =
+        ties.iter().map(|tie| JointRow::new(&tie.coefficients, tie.lower, f64::INFINITY)).collect();
+    site.cut(&product.columns(), &[[0, 1]], &rows)
+}

@@ -1,0 +1,90 @@
+//! A box and a point, and how a row and a cut of the oracle's pass between them and a few columns.
+
+use bihull_cuts::{JointHull, JointRow, JointSeparation};
+
+use crate::cut::Inequality;
+use crate::domain::Domain;
+use crate::problem::Row;
+use crate::tolerance::{CUT_COEFFICIENT, CUT_VIOLATION, leeway, rounding, scale};
+
+/// A cut must lie this far from the point, in radii of its set's box.
+const LEAST_DEPTH: f64 = 1e-4;
+
+/// A point to cut off, and the box in which the cuts must hold.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub lower: &'a [f64],
+    pub upper: &'a [f64],
+    pub point: &'a [f64],
+    /// How far a solution may miss a row, relative to the larger of its side and 1. The search allows nothing.
+    pub tolerance: f64,
+}
+
+impl<'a> Site<'a> {
+    pub fn new(domain: &'a Domain<'_>, point: &'a [f64]) -> Self {
+        Self { lower: &domain.lower, upper: &domain.upper, point, tolerance: 0.0 }
+    }
+
+    pub fn bounds(&self, column: usize) -> [f64; 2] {
+        [self.lower[column], self.upper[column]]
+    }
+
+    /// Whether a cut could remove this excess of a product's column over its true value.
+    pub(super) fn is_off(&self, column: usize, excess: f64) -> bool {
+        excess.abs() > CUT_VIOLATION.max(self.tolerance) * scale(self.point[column])
+    }
+
+    /// The sides of `row` once the columns that are not in `kept` have gone, each with its whole range.
+    /// They give way by the rounding of that sum.
+    pub(super) fn sides_for(&self, row: &Row, kept: &[usize]) -> [f64; 2] {
+        let (mut sides, mut sizes) = ([row.lower, row.upper], [row.lower.abs(), row.upper.abs()]);
+        for &(column, a) in row.entries.iter().filter(|&&(j, a)| a != 0.0 && !kept.contains(&(j as usize))) {
+            let [low, high] = self.bounds(column as usize).map(|bound| a * bound);
+            let extremes = [low.max(high), low.min(high)];
+            for end in 0..2 {
+                sides[end] -= extremes[end];
+                sizes[end] += extremes[end].abs();
+            }
+        }
+        let room = |side: f64, size: f64| {
+            rounding(row.entries.len(), size) + leeway(side) + self.tolerance * scale(side)
+        };
+        let lower = sides[0] - room(row.lower, sizes[0]);
+        let upper = sides[1] + room(row.upper, sizes[1]);
+        // These also turn the NaN of an infinite side into no side.
+        [lower.max(f64::NEG_INFINITY), upper.min(f64::INFINITY)]
+    }
+
+    /// A product's bounds as sides of a row.
+    pub(super) fn sides_of(&self, column: usize) -> [f64; 2] {
+        let [lower, upper] = self.bounds(column);
+        let room = |side: f64| if side.is_finite() { self.tolerance * scale(side) } else { 0.0 };
+        [lower - room(lower), upper + room(upper)]
+    }
+
+    /// The oracle's cut for a set whose variables and then terms are `columns`.
+    ///
+    /// An empty set gives none: whether a node is empty is left to its relaxation.
+    pub(super) fn cut(
+        &self,
+        columns: &[usize],
+        terms: &[impl AsRef<[usize]>],
+        rows: &[JointRow<'_>],
+    ) -> Option<Inequality> {
+        let variables = &columns[..columns.len() - terms.len()];
+        let bounds: Vec<[f64; 2]> = variables.iter().map(|&column| self.bounds(column)).collect();
+        let point: Vec<f64> = columns.iter().map(|&column| self.point[column]).collect();
+        let hull = JointHull::new(&bounds, terms, rows).ok()?;
+        let JointSeparation::Cut(cut) = hull.separate(&point).ok()? else { return None };
+        if cut.depth() < LEAST_DEPTH {
+            return None;
+        }
+        // Engines drop tiny coefficients, and some round those near an integer. Doing so here, before the
+        // right-hand side is taken, keeps the cut valid.
+        let rounded = |&a: &f64| if (a - a.round()).abs() <= CUT_COEFFICIENT { a.round() } else { a };
+        let normal: Vec<f64> = cut.coefficients().iter().map(rounded).collect();
+        let rhs = if normal == cut.coefficients() { cut.rhs() } else { hull.support(&normal).ok()? };
+        let cut = Inequality::at_least(columns.iter().copied().zip(normal), rhs);
+        (rhs.is_finite() && cut.cuts_off(self.point)).then_some(cut)
+    }
+}
