@@ -89,6 +89,8 @@ pub struct Problem {
     pub rows: Vec<Row>,
     pub products: Vec<Product>,
     pub definitions: Vec<Definition>,
+    /// No coefficient was rounded on the way from the model.
+    pub is_exact: bool,
     pub cones: Vec<Cone>,
     /// The rows that say no more than some of the cones, in order. The relaxation leaves them out.
     pub conic_rows: Vec<u32>,

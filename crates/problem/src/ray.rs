@@ -9,11 +9,12 @@
 //! only up to rounding, the values in that row are uncertain too, since the true point lies beside it.
 //!
 //! One remainder is forgiven: the slope of a row along which no product curves, if it is only the rounding of its terms.
-//! No double follows 0.1 x = 0.3 y exactly.
+//! No double follows 0.1 x = 0.3 y exactly. Such a remainder, or one in the problem's own coefficients, could pay for a
+//! slight fall of the objective. So a slight fall counts only where nothing at all was rounded.
 
 use crate::arithmetic::Rounded;
 use crate::problem::{Definition, Problem};
-use crate::tolerance::{RAY_START, rounding, scale};
+use crate::tolerance::{CLEAR_FALL, RAY_START, rounding, scale};
 
 /// The polynomial `start + slope t + curvature t²`.
 #[derive(Clone, Copy, Default)]
@@ -136,12 +137,22 @@ fn paths(problem: &Problem, start: &[Rounded], direction: &[f64]) -> Option<Vec<
 fn is_ray(problem: &Problem, start: &[Rounded], direction: &[f64]) -> Option<bool> {
     let paths = paths(problem, start, direction)?;
     let keeps_bounds = |(j, path): (usize, &Path)| path.never_leaves(problem.lower[j], problem.upper[j]);
-    let mut rows = problem.rows.iter().filter(|row| !row.implied);
-    // A fall that forgiven rounding could explain does not count.
-    let objective = Path::lenient_sum(&problem.objective, &paths);
-    Some(
-        objective.falls_for_ever()
-            && paths.iter().enumerate().all(keeps_bounds)
-            && rows.all(|row| Path::lenient_sum(&row.entries, &paths).never_leaves(row.lower, row.upper)),
-    )
+    let keeps_rows = |sum: fn(&[(u32, f64)], &[Path]) -> Path| {
+        let mut rows = problem.rows.iter().filter(|row| !row.implied);
+        rows.all(|row| sum(&row.entries, &paths).never_leaves(row.lower, row.upper))
+    };
+    let objective = Path::sum(&problem.objective, &paths);
+    let is_exact_ray = problem.is_exact && objective.falls_for_ever() && keeps_rows(Path::sum);
+    let is_clear_ray =
+        || doubted(objective, &problem.objective, &paths).falls_for_ever() && keeps_rows(Path::lenient_sum);
+    Some(paths.iter().enumerate().all(keeps_bounds) && (is_exact_ray || is_clear_ray()))
+}
+
+/// The objective's path, with [`CLEAR_FALL`] of its terms added to its errors.
+fn doubted(mut path: Path, objective: &[(u32, f64)], paths: &[Path]) -> Path {
+    for &(column, cost) in objective {
+        path.slope.error += CLEAR_FALL * (cost * paths[column as usize].slope.value).abs();
+        path.curvature.error += CLEAR_FALL * (cost * paths[column as usize].curvature.value).abs();
+    }
+    path
 }

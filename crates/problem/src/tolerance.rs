@@ -27,6 +27,9 @@ pub const DATA_REMAINDER: f64 = 1e-9;
 /// each value (or of 1).
 pub const RAY_START: f64 = 1e-7;
 
+/// Where anything was rounded, the objective must fall along a ray by this share of its terms.
+pub const CLEAR_FALL: f64 = 1e-6;
+
 /// A product, row or envelope is violated beyond this, relative to `max(1, |value|)`.
 pub const VIOLATION: f64 = 1e-9;
 

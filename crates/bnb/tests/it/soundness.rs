@@ -60,6 +60,17 @@ fn a_far_valley_is_no_ray() {
 }
 
 #[test]
+fn rounding_in_a_square_pays_for_no_ray() {
+    // With s = 7 x + 3 y - 9 w the row says (s + 2000)² + 30 x + 50 y <= 70.
+    let squares = "49 x ^ 2 + 9 y ^ 2 + 81 w ^ 2 + 42 x * y - 126 x * w - 54 y * w";
+    let row = format!("c: 28030 x + 12050 y - 36000 w + [ {squares} ] <= -3999930");
+    let model = lp(&format!("max\n 30 x + 50 y\nst\n {row}\nbounds\n x free\n y free\n w free\nend"));
+    let outcome = solve(&model, &with(|o| o.node_limit = Some(200))).unwrap();
+    assert_ne!(outcome.status, Status::Unbounded);
+    assert!((outcome.objective.unwrap() - 70.0).abs() < 1e-2, "{outcome:?}");
+}
+
+#[test]
 fn a_slight_ray_is_followed() {
     assert_eq!(status("min\n 2000000 u - 2000000.000001 v\nst\n c: v - u <= 3\nend"), Status::Unbounded);
 }

@@ -7,7 +7,7 @@ use super::program::{Constraint, Program, intersect};
 use super::{Shortcut, Watch, squares};
 use crate::arithmetic::Rounded;
 use crate::cone::Affine;
-use crate::problem::{Entries, Problem, Row};
+use crate::problem::{Definition, Entries, Problem, Row};
 use crate::semidefinite::Square;
 
 /// Which structure lifting looks for.
@@ -57,6 +57,9 @@ pub(super) fn lift(program: &Program, finds: Finds, watch: &Watch) -> Result<Lif
     for (row, form) in rows.iter().filter(|(_, form)| finds.squares && !form.quadratic.is_empty()) {
         lifter.add_convex_sides(form, row.sides(), watch)?;
     }
+    let has_sums =
+        lifter.problem.definitions.iter().any(|definition| matches!(definition, Definition::Sum(_)));
+    lifter.problem.is_exact = !has_sums && program.forms().all(|form| form.blur == 0.0);
     lifter.problem.index();
     Ok(Lifted { problem: lifter.problem, kept, cones: lifter.cones })
 }
