@@ -64,22 +64,22 @@ pub(super) struct Scanner<'a> {
     pub(super) dialect: Dialect,
     /// In a dialect where only white space ends a name: the length of the name that stands here, or 0.
     spaced_name: usize,
+    /// What [`peek`](Self::peek) shows.
+    next: u8,
 }
 
 impl<'a> Scanner<'a> {
     pub(super) fn new(source: &'a Source<'a>, dialect: Dialect) -> Self {
         let bytes = source.text.as_bytes();
-        let mut scanner = Self { source, bytes, at: 0, line_start: Some(0), dialect, spaced_name: 0 };
+        let mut scanner =
+            Self { source, bytes, at: 0, line_start: Some(0), dialect, spaced_name: 0, next: 0 };
         scanner.skip_blanks();
         scanner
     }
 
     /// The next byte, or 0 at the end. A name that begins like a number or an operator shows as `_`.
     pub(super) fn peek(&self) -> u8 {
-        match self.byte(self.at) {
-            byte if self.spaced_name > 0 && !byte.is_ascii_alphabetic() => b'_',
-            byte => byte,
-        }
+        self.next
     }
 
     pub(super) fn at_end(&self) -> bool {
@@ -228,10 +228,13 @@ impl<'a> Scanner<'a> {
 
     /// The number that begins a term. Gurobi writes no constants, so its number without a variable is a name.
     pub(super) fn coefficient(&mut self) -> Parsed<Option<f64>> {
+        if !self.is_at_gurobi_number() {
+            return self.number();
+        }
         let mut after = *self;
         let number = after.number()?;
         let has_variable = !after.on_new_line() && (after.spaced_name > 0 || after.is_at_gurobi_number());
-        if self.is_at_gurobi_number() && !has_variable {
+        if !has_variable {
             return Ok(None);
         }
         *self = after;
@@ -254,6 +257,7 @@ impl<'a> Scanner<'a> {
         // People number their rows, though a variable's name cannot begin with a digit.
         if self.spaced_name == 0 {
             ahead.at = ahead.digits_end(ahead.at);
+            ahead.next = ahead.byte(ahead.at);
         }
         let digits = &self.source.text[self.at..ahead.at];
         let length = digits.len() + ahead.name().map_or(0, str::len);
@@ -329,8 +333,18 @@ impl<'a> Scanner<'a> {
                 _ => break,
             }
         }
+        self.next = self.byte(self.at);
         if self.dialect != Dialect::Usual {
-            self.spaced_name = self.spaced_name_length();
+            self.classify_word();
+        }
+    }
+
+    /// Kept out of line, so that the usual dialect does not pay for it.
+    #[inline(never)]
+    fn classify_word(&mut self) {
+        self.spaced_name = self.spaced_name_length();
+        if self.spaced_name > 0 && !self.next.is_ascii_alphabetic() {
+            self.next = b'_';
         }
     }
 
