@@ -4,8 +4,8 @@ use std::ops::{Add, Mul, Neg};
 
 use crate::arithmetic::Rounded;
 
-/// Covers the error of `powf`, and an exponent that is right to twelve decimals, over the range of doubles.
-const POWER_SLACK: f64 = 1e-9;
+/// Covers the error of `powf`, and an exponent that is right to 14 decimals, over the range of doubles.
+const POWER_SLACK: f64 = 1e-10;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Interval {

@@ -11,7 +11,7 @@
 //! 4. `emit` defines each helper that is used, on the sides on which that is needed.
 //!
 //! Coefficients are multiplied in doubles, as they are when a reader multiplies out a product. An exponent is taken to
-//! twelve decimals. Bounds are rounded outward.
+//! 14 decimals. Bounds are rounded outward.
 
 mod back;
 mod columns;

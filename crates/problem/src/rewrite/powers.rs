@@ -8,8 +8,8 @@ use super::tower;
 
 /// x^(p/q) is r^p with r^q = x up to this q. Beyond it r is too near to 1, and nested square roots take over.
 const LARGEST_RADICAL: i64 = 100;
-/// The binary digits of an exponent that nested square roots follow.
-const EXPONENT_BITS: i32 = 42;
+/// The binary digits of an exponent that nested square roots follow: all that a double near 1 has.
+const EXPONENT_BITS: i32 = 53;
 /// In a product of at most this many factors, a pair that is a column already is looked for.
 const MOST_SEARCHED_FACTORS: usize = 8;
 

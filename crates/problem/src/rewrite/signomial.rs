@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::form::{Form, ONE, merged};
 
 /// An exponent this near to a fraction with at most this denominator is that fraction, so that thirds add up to one.
-const EXPONENT_TOLERANCE: f64 = 1e-12;
+const EXPONENT_TOLERANCE: f64 = 1e-14;
 const LARGEST_DENOMINATOR: i64 = 1000;
 
 /// `exponent` as a numerator and a denominator in lowest terms, by its continued fraction.
