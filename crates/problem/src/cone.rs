@@ -4,10 +4,7 @@
 //! `sum of d_k (s_k - r_k u)² >= 0` gives `sum of d_k (2 r_k s_k - r_k² u) <= v` after dividing by u. If u is zero,
 //! so is every s_k, and the inequality says v >= 0.
 
-use crate::arithmetic::Rounded;
-use crate::cut::{Combination, Inequality};
-use crate::domain::Domain;
-use crate::problem::{Entries, Problem, Product, dot};
+use crate::entries::{Entries, dot};
 
 /// Below this share of the cone's size, u is too near to zero to divide by.
 const LEAST_DIVISOR: f64 = 1e-6;
@@ -31,11 +28,6 @@ impl Affine {
 
     pub fn negated(&self) -> Self {
         Self { entries: self.entries.iter().map(|&(j, a)| (j, -a)).collect(), constant: -self.constant }
-    }
-
-    fn add_to(&self, sum: &mut Combination, factor: Rounded) {
-        self.entries.iter().for_each(|&(j, a)| sum.add_rounded(j as usize, factor * Rounded::exact(a)));
-        sum.add_rounded_constant(factor * Rounded::exact(self.constant));
     }
 }
 
@@ -66,15 +58,6 @@ impl Cone {
         members.flat_map(|member| &member.entries).map(|entry| entry.0)
     }
 
-    /// The square z = x², if this is the cone `x² <= u z`.
-    pub fn perspective_of<'a>(&self, problem: &'a Problem) -> Option<&'a Product> {
-        let ([tail], [(z, 1.0)]) = (&self.tails[..], &self.v.entries[..]) else { return None };
-        let square = &problem.products[problem.product_at[*z as usize]? as usize];
-        let is_switch = self.u.entries.iter().all(|&(j, _)| problem.is_two_valued(j as usize));
-        let is_plain = tail.weight == 1.0 && tail.base == Affine::column(square.x) && self.v.constant == 0.0;
-        (square.is_square() && is_switch && is_plain).then_some(square)
-    }
-
     /// The ratios r of the plane that cuts `point` off deepest, or touches the cone nearest to it.
     pub fn ratios(&self, point: &[f64]) -> Vec<f64> {
         let (u, v) = (self.u.value(point).max(0.0), self.v.value(point).max(0.0));
@@ -94,20 +77,6 @@ impl Cone {
         let u = self.u.value(point);
         let term = |(tail, r): (&Tail, &f64)| tail.weight * r * (2.0 * tail.base.value(point) - r * u);
         self.tails.iter().zip(ratios).map(term).sum::<f64>() - self.v.value(point)
-    }
-
-    /// The plane with these ratios. The products `d r` are rounded first, so that a free s has an exact coefficient.
-    pub fn plane(&self, ratios: &[f64], sum: &mut Combination, domain: &Domain<'_>) -> Option<Inequality> {
-        let mut factor_of_u = Rounded::ZERO;
-        for (tail, r) in self.tails.iter().zip(ratios) {
-            let slope = Rounded::exact(tail.weight * r);
-            tail.base.add_to(sum, Rounded::exact(-2.0) * slope);
-            factor_of_u = factor_of_u + slope * slope / Rounded::exact(tail.weight);
-        }
-        // More of u, which is not negative, only weakens the plane.
-        self.u.add_to(sum, Rounded::exact(factor_of_u.most()));
-        self.v.add_to(sum, Rounded::ONE);
-        sum.take_cut(domain)
     }
 
     /// The cone as `first row >= |other rows|`: its columns, and for each row their coefficients and then a constant.

@@ -12,6 +12,7 @@ pub mod convex_program;
 pub mod cut;
 mod disjoint;
 pub mod domain;
+mod entries;
 pub mod envelope;
 pub mod events;
 mod implications;

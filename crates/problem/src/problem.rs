@@ -3,14 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::cone::{Affine, Cone, Tail};
+pub use crate::entries::{Entries, dot};
 use crate::lists::Lists;
-
-/// A sparse linear form: columns with their coefficients.
-pub type Entries = Vec<(u32, f64)>;
-
-pub fn dot(entries: &[(u32, f64)], point: &[f64]) -> f64 {
-    entries.iter().map(|&(column, coefficient)| coefficient * point[column as usize]).sum()
-}
 
 /// `lower <= entries <= upper`.
 #[derive(Clone, Debug)]

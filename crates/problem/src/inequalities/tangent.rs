@@ -4,7 +4,8 @@
 //! b are consecutive integers.
 
 use super::{Family, Query};
-use crate::cone::Cone;
+use crate::arithmetic::Rounded;
+use crate::cone::{Affine, Cone};
 use crate::cut::{Combination, Inequality};
 use crate::domain::Domain;
 use crate::problem::{Problem, Product};
@@ -22,7 +23,7 @@ pub struct Tangents {
 impl Tangents {
     pub fn new(problem: &Problem) -> Self {
         let mut has_perspective = vec![false; problem.columns()];
-        for square in problem.cones.iter().filter_map(|cone| cone.perspective_of(problem)) {
+        for square in problem.cones.iter().filter_map(|cone| perspective_of(cone, problem)) {
             has_perspective[square.z] = !problem.integer[square.x];
         }
         Self { sum: Combination::new(problem.columns()), has_perspective }
@@ -46,12 +47,12 @@ impl Tangents {
         }
         for cone in &domain.problem.cones {
             let mut ratios = cone.ratios(point);
-            cuts.extend(cone.plane(&ratios, &mut self.sum, domain));
+            cuts.extend(plane(cone, &ratios, &mut self.sum, domain));
             for tail in (0..ratios.len()).filter(|_| cone.columns().any(|j| is_open(j as usize))) {
                 let middle = ratios[tail];
                 for ratio in sides(middle) {
                     ratios[tail] = ratio;
-                    cuts.extend(cone.plane(&ratios, &mut self.sum, domain));
+                    cuts.extend(plane(cone, &ratios, &mut self.sum, domain));
                 }
                 ratios[tail] = middle;
             }
@@ -66,7 +67,7 @@ impl Tangents {
         }
         let ratios = cone.ratios(query.point);
         let is_violated = cone.violation(&ratios, query.point) > VIOLATION;
-        is_violated.then(|| cone.plane(&ratios, &mut self.sum, query.domain)).flatten()
+        is_violated.then(|| plane(cone, &ratios, &mut self.sum, query.domain)).flatten()
     }
 }
 
@@ -95,4 +96,32 @@ fn tangent(square: &Product, x: f64, problem: &Problem) -> Option<Inequality> {
     let (a, b) = contacts(square, x, problem);
     (x.abs() < HUGE)
         .then(|| Inequality::at_least([(square.z, 1.0), (square.x, -(a + b))], (-a * b).next_down()))
+}
+
+/// The square z = x², if `cone` is the cone `x² <= u z`.
+fn perspective_of<'a>(cone: &Cone, problem: &'a Problem) -> Option<&'a Product> {
+    let ([tail], [(z, 1.0)]) = (&cone.tails[..], &cone.v.entries[..]) else { return None };
+    let square = &problem.products[problem.product_at[*z as usize]? as usize];
+    let is_switch = cone.u.entries.iter().all(|&(j, _)| problem.is_two_valued(j as usize));
+    let is_plain = tail.weight == 1.0 && tail.base == Affine::column(square.x) && cone.v.constant == 0.0;
+    (square.is_square() && is_switch && is_plain).then_some(square)
+}
+
+/// The plane with these ratios. The products `d r` are rounded first, so that a free s has an exact coefficient.
+fn plane(cone: &Cone, ratios: &[f64], sum: &mut Combination, domain: &Domain<'_>) -> Option<Inequality> {
+    let mut factor_of_u = Rounded::ZERO;
+    for (tail, r) in cone.tails.iter().zip(ratios) {
+        let slope = Rounded::exact(tail.weight * r);
+        add_to(&tail.base, sum, Rounded::exact(-2.0) * slope);
+        factor_of_u = factor_of_u + slope * slope / Rounded::exact(tail.weight);
+    }
+    // More of u, which is not negative, only weakens the plane.
+    add_to(&cone.u, sum, Rounded::exact(factor_of_u.most()));
+    add_to(&cone.v, sum, Rounded::ONE);
+    sum.take_cut(domain)
+}
+
+fn add_to(form: &Affine, sum: &mut Combination, factor: Rounded) {
+    form.entries.iter().for_each(|&(j, a)| sum.add_rounded(j as usize, factor * Rounded::exact(a)));
+    sum.add_rounded_constant(factor * Rounded::exact(form.constant));
 }
