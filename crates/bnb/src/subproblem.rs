@@ -41,6 +41,8 @@ pub(crate) struct Subproblem<'a> {
     pub holds_known: bool,
     /// Effort outside propagation and the engine. Techniques add their own.
     pub other_work: u64,
+    /// The part of all effort that heuristics took.
+    pub heuristic_work: u64,
     /// The effort of the worker that this one was copied from.
     pub inherited_work: u64,
     /// The only source of chance, seeded by the worker's index.
@@ -66,6 +68,7 @@ impl<'a> Subproblem<'a> {
             root_width: Vec::new(),
             holds_known: run.known.is_some(),
             other_work: 0,
+            heuristic_work: 0,
             inherited_work: 0,
             random: fastrand::Rng::with_seed(0),
             propagation: Statistic::named("propagation"),

@@ -2,12 +2,13 @@
 //!
 //! It starts from the node's basis, which makes it the first to reach a good point of a large model.
 
+use bihull_problem::domain::Range;
 use bihull_problem::problem::Problem;
 
 use crate::pace::{Pace, Terms};
 use crate::view::{Heuristic, Setting, View};
 
-const TERMS: Terms = Terms { lasting: 0.005, early: 0.1, patience: 4.0, entry_fee: 0.0 };
+const TERMS: Terms = Terms { lasting: 0.005, early: 0.1, patience: 4.0, entry_fee: 0.0, stuck: 0.0 };
 
 /// The turns end after so many, or with one that gains less than this share of the objective.
 const MOST_TURNS: usize = 6;
@@ -28,6 +29,12 @@ pub(crate) fn cover(problem: &Problem, is_first_side: bool) -> Vec<usize> {
     cover
 }
 
+/// On smaller problems, and with squares or integers, the second-order solver is better than linear programs.
+pub(crate) fn is_large_and_bilinear(problem: &Problem) -> bool {
+    let is_bilinear = problem.products.iter().all(|product| product.implied || !product.is_square());
+    is_bilinear && problem.is_large() && problem.integers().next().is_none()
+}
+
 pub struct Alternation {
     pace: Pace,
     covers: [Vec<usize>; 2],
@@ -36,10 +43,8 @@ pub struct Alternation {
 impl Alternation {
     pub fn create(setting: &Setting<'_>) -> Option<Box<dyn Heuristic>> {
         let problem = setting.problem;
-        let is_bilinear = problem.products.iter().all(|product| product.implied || !product.is_square());
-        // On smaller models the local solver is quick enough, and better.
-        let applies = is_bilinear && problem.is_large() && problem.integers().next().is_none();
-        let covers = applies.then(|| [true, false].map(|side| cover(problem, side)))?;
+        let covers =
+            is_large_and_bilinear(problem).then(|| [true, false].map(|side| cover(problem, side)))?;
         Some(Box::new(Self { pace: Pace::new(TERMS), covers }))
     }
 }
@@ -57,10 +62,22 @@ impl Heuristic for Alternation {
     }
 }
 
+/// Fixes `cover` at `point`, and moves `point` to the best solution with those values, if there is one.
+fn solve_with_fixed(view: &mut View<'_>, cover: &[usize], point: &mut [f64]) -> bool {
+    let mut part = view.region();
+    let fixed = cover.iter().try_for_each(|&column| {
+        let value = point[column].max(part.lower[column]).min(part.upper[column]);
+        part.restrict(Range { column, lower: value, upper: value }).map(drop)
+    });
+    let is_consistent = fixed.and_then(|()| part.propagate(f64::INFINITY)).is_ok();
+    view.spent += part.work;
+    is_consistent && view.search.relax(&part, f64::INFINITY, point).is_ok()
+}
+
 fn alternate(view: &mut View<'_>, covers: &[Vec<usize>; 2]) -> bool {
     let (mut point, mut last_value, mut found) = (view.point.to_vec(), f64::INFINITY, false);
     for (turn, cover) in covers.iter().cycle().take(MOST_TURNS).enumerate() {
-        match view.search.solve_with_fixed(cover, &mut point) {
+        match solve_with_fixed(view, cover, &mut point) {
             true => {}
             false if turn == 0 => continue,
             false => break,

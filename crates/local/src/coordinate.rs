@@ -1,14 +1,13 @@
 //! Coordinate search for a quadratic objective over a box: minimise in one variable at a time, kick, and repeat.
 
-use bihull_problem::domain::Domain;
-use bihull_problem::problem::{Entries, Problem};
+use bihull_problem::problem::{Entries, Problem, dot};
+use bihull_problem::quadratic::Quadratic;
 use bihull_problem::tolerance::VIOLATION;
 
 use crate::pace::{Pace, Terms};
-use crate::smooth::Smooth;
 use crate::view::{Heuristic, Setting, View};
 
-const TERMS: Terms = Terms { lasting: 0.001, early: 0.05, patience: 4.0, entry_fee: 0.0 };
+const TERMS: Terms = Terms { lasting: 0.001, early: 0.05, patience: 4.0, entry_fee: 0.0, stuck: 0.0 };
 
 /// Kicks in one attempt.
 const KICKS: usize = 20;
@@ -18,9 +17,7 @@ const MOST_PASSES: usize = 100;
 /// Whether the problem has a finite box and no other constraint.
 pub(crate) fn applies(problem: &Problem) -> bool {
     let is_boxed = |column: usize| (problem.upper[column] - problem.lower[column]).is_finite();
-    problem.rows.is_empty()
-        && (0..problem.variables()).all(is_boxed)
-        && Smooth::new(&Domain::new(problem)).rows.is_empty()
+    problem.unlifted.rows.is_empty() && (0..problem.variables()).all(is_boxed)
 }
 
 /// A point, with the objective's value and gradient there.
@@ -37,7 +34,7 @@ pub struct Coordinate {
 }
 
 struct Landscape {
-    smooth: Smooth,
+    bounds: Vec<[f64; 2]>,
     is_integer: Vec<bool>,
     /// The Hessian, by rows, and half its diagonal.
     hessian: Vec<Entries>,
@@ -47,18 +44,16 @@ struct Landscape {
 impl Coordinate {
     pub fn create(setting: &Setting<'_>) -> Option<Box<dyn Heuristic>> {
         let problem = Some(setting.problem).filter(|problem| applies(problem))?;
-        let smooth = Smooth::new(&Domain::new(problem));
-        let size = Some(smooth.columns.len()).filter(|&size| size > 0)?;
+        let size = Some(problem.variables()).filter(|&size| size > 0)?;
         let (mut hessian, mut curvature) = (vec![Vec::new(); size], vec![0.0; size]);
-        for term in &smooth.objective.terms {
-            let [x, y] = smooth.objective.factors(term);
-            hessian[x].push((y as u32, term.weight));
-            hessian[y].push((x as u32, term.weight));
-            curvature[x] += if x == y { term.weight } else { 0.0 };
+        for &(x, y, weight) in &problem.unlifted.objective.products {
+            hessian[x as usize].push((y, weight));
+            hessian[y as usize].push((x, weight));
+            curvature[x as usize] += if x == y { weight } else { 0.0 };
         }
-        let is_integer = smooth.columns.iter().map(|&column| problem.integer[column]).collect();
-        let pace = Pace::new(TERMS);
-        Some(Box::new(Self { pace, landscape: Landscape { smooth, is_integer, hessian, curvature } }))
+        let (bounds, is_integer) = (problem.variable_bounds(), problem.integer[..size].to_vec());
+        let landscape = Landscape { bounds, is_integer, hessian, curvature };
+        Some(Box::new(Self { pace: Pace::new(TERMS), landscape }))
     }
 }
 
@@ -70,7 +65,7 @@ impl Heuristic for Coordinate {
 
 impl Landscape {
     fn explore(&self, view: &mut View<'_>) -> bool {
-        let mut best = self.state_near(view.point);
+        let mut best = self.state_near(&view.problem.unlifted.objective, view.point);
         view.spent += self.descend(&mut best, 0);
         let size = best.point.len();
         for _ in 0..KICKS.min(size) {
@@ -80,7 +75,7 @@ impl Landscape {
             let mut state = best.clone();
             for _ in 0..view.random.usize(1..=size.div_ceil(2)) {
                 let unknown = view.random.usize(..size);
-                let [lower, upper] = self.smooth.bounds[unknown];
+                let [lower, upper] = self.bounds[unknown];
                 let farther = if 2.0 * state.point[unknown] > lower + upper { lower } else { upper };
                 view.spent += self.shift(&mut state, unknown, farther);
             }
@@ -89,21 +84,18 @@ impl Landscape {
                 best = state;
             }
         }
-        best.value < view.search.best_value().unwrap_or(f64::INFINITY)
-            && view.search.offer(&self.smooth.expand(&best.point))
+        best.value < view.search.best_value().unwrap_or(f64::INFINITY) && view.search.offer(&best.point)
     }
 
-    fn state_near(&self, point: &[f64]) -> State {
-        let mut point = self.smooth.restrict(point);
-        point
-            .iter_mut()
-            .zip(&self.is_integer)
-            .filter(|pair| *pair.1)
-            .for_each(|(value, _)| *value = value.round());
-        let (mut gradient, mut slope) = (Vec::new(), vec![0.0; point.len()]);
-        self.smooth.objective.gradient(&point, &mut gradient);
-        gradient.into_iter().for_each(|(unknown, value)| slope[unknown as usize] = value);
-        State { value: self.smooth.objective.value(&point), point, slope }
+    fn state_near(&self, objective: &Quadratic, point: &[f64]) -> State {
+        let nearest = |(unknown, &[lower, upper]): (usize, &[f64; 2])| {
+            let value = point[unknown].max(lower).min(upper);
+            if self.is_integer[unknown] { value.round() } else { value }
+        };
+        let point: Vec<f64> = self.bounds.iter().enumerate().map(nearest).collect();
+        let mut slope: Vec<f64> = self.hessian.iter().map(|row| dot(row, &point)).collect();
+        objective.linear.iter().for_each(|&(unknown, cost)| slope[unknown as usize] += cost);
+        State { value: objective.value(&point), point, slope }
     }
 
     /// What the objective gains if one unknown moves to `target`.
@@ -126,7 +118,7 @@ impl Landscape {
         for _ in 0..MOST_PASSES {
             let before = state.value;
             for unknown in (first..size).chain(0..first) {
-                let ([lower, upper], curvature) = (self.smooth.bounds[unknown], self.curvature[unknown]);
+                let ([lower, upper], curvature) = (self.bounds[unknown], self.curvature[unknown]);
                 let target = if curvature > 0.0 {
                     let vertex = state.point[unknown] - 0.5 * state.slope[unknown] / curvature;
                     (if self.is_integer[unknown] { vertex.round() } else { vertex }).max(lower).min(upper)

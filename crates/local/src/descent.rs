@@ -1,80 +1,108 @@
 //! Local search: round the integers, fix them, and run the local solver from the relaxation's point.
 
-use bihull_problem::domain::{Domain, Empty, Range};
+use std::hash::{DefaultHasher, Hasher};
+
+use bihull_problem::domain::Domain;
+use bihull_problem::quadratic::Program;
+use rustc_hash::FxHashMap;
 
 use crate::coordinate;
+use crate::newton::{Outcome, Settings, Solver, Start};
 use crate::pace::{Pace, Terms};
-use crate::slp::Slp;
+use crate::rounding::fix_integers;
 use crate::view::{Heuristic, Setting, View};
 
-const TERMS: Terms = Terms { lasting: 0.015, early: 0.25, patience: 8.0, entry_fee: 0.0 };
+const TERMS: Terms = Terms { lasting: 0.015, early: 0.25, patience: 8.0, entry_fee: 0.0, stuck: 0.05 };
+/// The second start is cold, and then one in so many.
+const COLD_INTERVAL: u32 = 4;
+
+/// One solve may take this effort, or this share of all so far. It is not begun if that pays for too few steps.
+const SOLVE_WORK: u64 = 400_000_000;
+const SOLVE_SHARE: f64 = 0.3;
+const FEWEST_STEPS: u64 = 30;
+/// The search lands a point again, so one with this [`Outcome::miss`] may still do.
+const WORTH_OFFERING: f64 = 1e3;
 
 pub struct LocalSearch {
     pace: Pace,
     descent: Descent,
+    attempts: u32,
 }
 
 impl LocalSearch {
     pub fn create(setting: &Setting<'_>) -> Option<Box<dyn Heuristic>> {
-        let heuristic = Self { pace: Pace::new(TERMS), descent: Descent::default() };
+        let heuristic = Self { pace: Pace::new(TERMS), descent: Descent::default(), attempts: 0 };
         (!coordinate::applies(setting.problem)).then(|| Box::new(heuristic) as _)
     }
 }
 
 impl Heuristic for LocalSearch {
     fn search(&mut self, view: &mut View<'_>) -> Option<bool> {
-        self.pace.run(view, 1, |view| self.descent.run(view, view.point))
+        self.pace.run(view, 1, |view| {
+            self.attempts += 1;
+            let is_cold = !view.is_relaxed_optimum || self.attempts % COLD_INTERVAL == 2;
+            self.descent.run(view, view.point, if is_cold { Start::Cold } else { Start::Warm })
+        })
     }
 }
 
-/// The local solver, which is kept from one start to the next if there is no integer to fix.
+/// The local solver for `program` on the variables' part of `domain`.
+pub(crate) fn solver_on(view: &mut View<'_>, program: &Program, domain: &Domain<'_>) -> Option<Solver> {
+    let bounds: Vec<[f64; 2]> = (0..view.problem.variables()).map(|column| domain.bounds(column)).collect();
+    view.spent += 10 * program.size() as u64;
+    Solver::new(program, &bounds)
+}
+
+/// Runs `solver` at the turn's expense.
+pub(crate) fn solve(view: &mut View<'_>, solver: &mut Solver, start: &[f64], settings: Settings) -> Outcome {
+    let allowed = SOLVE_WORK.max((SOLVE_SHARE * view.work() as f64) as u64);
+    let most_work = if FEWEST_STEPS * solver.step_work() <= allowed { allowed } else { 0 };
+    let settings = Settings { most_work, ..settings };
+    let outcome = solver.solve(start, &settings, &|| view.search.is_stopped());
+    view.spent += outcome.work;
+    outcome
+}
+
+/// Descents with the integers fixed.
 #[derive(Default)]
-pub(crate) struct Descent(Option<Slp>);
+pub(crate) struct Descent {
+    /// The solver, which is kept from one start to the next if there is no integer to fix.
+    solver: Option<Solver>,
+    /// How often each set of values for the integers, by its hash, was proposed.
+    proposals: FxHashMap<u64, u32>,
+}
 
 impl Descent {
-    /// Says whether `start`, a point of the problem, led to a better solution.
-    pub fn run(&mut self, view: &mut View<'_>, start: &[f64]) -> bool {
+    /// Says whether `point`, which has a value for each variable, led to a better solution.
+    pub fn run(&mut self, view: &mut View<'_>, point: &[f64], start: Start) -> bool {
         let problem = view.problem;
-        if self.0.is_none() || problem.integers().next().is_some() {
-            let Ok(domain) = fix_integers(view, start) else { return false };
-            view.spent += 150 * (problem.columns() + problem.rows.len()) as u64;
-            self.0 = Some(Slp::new(&domain));
+        if self.solver.is_none() || problem.integers().next().is_some() {
+            let Ok(domain) = fix_integers(view, point) else { return false };
+            let count = self.proposals.entry(hash_of_integers(&domain)).or_default();
+            *count += 1;
+            // What is left may have other local minima, unless it is linear. They are sought ever more seldom.
+            if *count > 1 && (!count.is_power_of_two() || is_linear_on(&domain)) {
+                return false;
+            }
+            self.solver = solver_on(view, &problem.unlifted, &domain);
         }
-        self.0.as_mut().is_some_and(|solver| solver.improve(view, start))
+        let Some(solver) = &mut self.solver else { return false };
+        let outcome = solve(
+            view,
+            solver,
+            point,
+            Settings { start, cutoff: view.search.cutoff(), ..Settings::default() },
+        );
+        outcome.miss <= WORTH_OFFERING && view.search.offer(&outcome.point)
     }
 }
 
-/// The problem's box with each integer fixed as near to `point` as propagation allows, the surest first.
-fn fix_integers<'a>(view: &mut View<'a>, point: &[f64]) -> Result<Domain<'a>, Empty> {
-    let mut integers: Vec<usize> = view.problem.integers().collect();
-    // Among equals a one goes before a zero, since it decides more.
-    let doubt = |j: usize| (point[j] - point[j].round()).abs() - 1e-3 * point[j].abs().min(1.0);
-    integers.sort_by(|&a, &b| doubt(a).total_cmp(&doubt(b)));
-    view.spent += 5 * point.len() as u64 + 50 * integers.len() as u64;
-    let mut domain = Domain::new(view.problem);
-    domain.clear_waiting();
-    for column in integers {
-        let [lower, upper] = domain.bounds(column);
-        if lower < upper {
-            let nearest = point[column].round().max(lower).min(upper);
-            let is_below = nearest == upper || (point[column] < nearest && nearest > lower);
-            let values = [nearest, nearest + if is_below { -1.0 } else { 1.0 }];
-            either(view, &mut domain, values.map(|value| Range { column, lower: value, upper: value }))?;
-        }
-    }
-    Ok(domain)
+fn is_linear_on(domain: &Domain<'_>) -> bool {
+    domain.problem.products.iter().all(|p| p.implied || domain.width(p.x) == 0.0 || domain.width(p.y) == 0.0)
 }
 
-/// Narrows `domain` by the first choice that propagation accepts.
-pub(crate) fn either(view: &mut View<'_>, domain: &mut Domain<'_>, choices: [Range; 2]) -> Result<(), Empty> {
-    let (mark, mut result) = (domain.mark(), Err(Empty));
-    for range in choices {
-        if result.is_ok() || view.search.is_stopped() {
-            break;
-        }
-        domain.undo(mark);
-        result = domain.restrict(range).and_then(|_| domain.propagate(f64::INFINITY));
-    }
-    view.spent += 50 + std::mem::take(&mut domain.work);
-    result
+fn hash_of_integers(domain: &Domain<'_>) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    domain.problem.integers().for_each(|column| hasher.write_i64(domain.lower[column] as i64));
+    hasher.finish()
 }

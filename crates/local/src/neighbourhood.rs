@@ -14,7 +14,7 @@ use crate::coordinate;
 use crate::pace::{Pace, Terms};
 use crate::view::{Heuristic, Setting, View};
 
-const TERMS: Terms = Terms { lasting: 0.02, early: 0.3, patience: 4.0, entry_fee: 0.0 };
+const TERMS: Terms = Terms { lasting: 0.02, early: 0.3, patience: 4.0, entry_fee: 0.0, stuck: 0.75 };
 /// The tree ends an easy model sooner than these searches would help it, so they wait for this much effort.
 const DELAY: u64 = 300_000_000;
 
@@ -97,8 +97,7 @@ impl Neighbourhood {
     /// The neighbourhood of `centre`, as bounds on the problem's variables.
     fn bounds(&self, view: &mut View<'_>, centre: &[f64]) -> Vec<[f64; 2]> {
         let problem = view.problem;
-        let mut bounds: Vec<_> =
-            (0..problem.variables()).map(|j| [problem.lower[j], problem.upper[j]]).collect();
+        let mut bounds = problem.variable_bounds();
         let mut integers: Vec<usize> = problem.integers().collect();
         view.random.shuffle(&mut integers);
         let rank: Vec<f64> = match self.kind {

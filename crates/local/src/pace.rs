@@ -11,8 +11,11 @@ const FRESH_ATTEMPTS: f64 = 5.0;
 const SUCCESS_CHARGE: f64 = 0.25;
 /// The cutoff must fall by this share to count as progress.
 const PROGRESS: f64 = 1e-5;
+/// A search is long after this effort, and a relative gap is wide from this on.
+const LONG_WORK: f64 = 1e9;
+const WIDE_GAP: f64 = 0.1;
 
-/// What a heuristic earns, as shares of the worker's effort.
+/// What a heuristic earns, as shares of the worker's effort on the tree.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Terms {
     pub lasting: f64,
@@ -21,6 +24,17 @@ pub(crate) struct Terms {
     pub patience: f64,
     /// What the first attempt costs in advance, as a share of the effort before the first call.
     pub entry_fee: f64,
+    /// The further share in a long search with a wide gap, which is more likely to end with a point than a proof.
+    pub stuck: f64,
+}
+
+/// From 0 for a search that is young or nearly closed, to 1 for one that is neither.
+fn stuckness(view: &View<'_>) -> f64 {
+    let (cutoff, bound) = (view.search.cutoff(), view.search.bound());
+    let gap =
+        if (cutoff - bound).is_finite() { (cutoff - bound) / cutoff.abs().max(bound.abs()) } else { 1.0 };
+    let age = view.work() as f64 / LONG_WORK;
+    if gap > 0.0 { (gap / WIDE_GAP).min(1.0) * age.min(1.0) } else { 0.0 }
 }
 
 /// An account of effort. A heuristic runs while it is in credit.
@@ -28,7 +42,7 @@ pub(crate) struct Terms {
 pub(crate) struct Pace {
     terms: Terms,
     credit: f64,
-    /// The worker's effort when the account was last paid, and when the cutoff was last seen to fall.
+    /// The effort on the tree when the account was last paid, and all effort when the cutoff was last seen to fall.
     paid_until: u64,
     improved_at: u64,
     cutoff: Option<f64>,
@@ -49,7 +63,7 @@ impl Pace {
         most: usize,
         mut attempt: impl FnMut(&mut View<'_>) -> bool,
     ) -> Option<bool> {
-        self.earn(view.work(), Some(view.search.cutoff()).filter(|cutoff| cutoff.is_finite()));
+        self.earn(view);
         let mut result = None;
         for _ in 0..most {
             if self.credit < 0.0 || view.search.is_closed() || view.search.is_stopped() {
@@ -62,11 +76,11 @@ impl Pace {
             self.pay(view.work().saturating_sub(work) as f64, is_new);
             result = Some(found || result == Some(true));
         }
-        self.paid_until = view.work();
         result
     }
 
-    fn earn(&mut self, work: u64, cutoff: Option<f64>) {
+    fn earn(&mut self, view: &View<'_>) {
+        let (work, cutoff) = (view.work(), Some(view.search.cutoff()).filter(|cutoff| cutoff.is_finite()));
         if self.cutoff.zip(cutoff).is_none_or(|(old, new)| new < old - PROGRESS * old.abs()) {
             (self.cutoff, self.improved_at) = (cutoff, work);
         }
@@ -74,7 +88,10 @@ impl Pace {
         let freshness = (horizon / work as f64).min(1.0).powi(2);
         let lasting = self.terms.lasting * if cutoff.is_some() { 1.0 } else { NEED };
         let early = self.terms.early * freshness / (1.0 + self.failures / self.terms.patience);
-        self.credit += (lasting + early) * work.saturating_sub(self.paid_until) as f64;
+        let stuck = self.terms.stuck * stuckness(view);
+        let tree_work = view.search.tree_work();
+        self.credit += (lasting + early + stuck) * tree_work.saturating_sub(self.paid_until) as f64;
+        self.paid_until = tree_work;
         self.credit -= std::mem::take(&mut self.terms.entry_fee) * work as f64;
     }
 

@@ -1,10 +1,14 @@
 //! The local solver and the pace, under a search that only keeps the best point.
 
+use std::cell::Cell;
+
 use bihull_model::{Format, Model, read_from};
-use bihull_problem::domain::Domain;
+use bihull_problem::domain::{Domain, Empty};
 use bihull_problem::reformulate::{Reformulation, Request};
 use bihull_solver::Alarm;
 
+use crate::descent::Descent;
+use crate::newton::Start;
 use crate::pace::{Pace, Terms};
 use crate::slp::Slp;
 use crate::view::{Search, View};
@@ -14,6 +18,7 @@ struct Keeper<'a> {
     reformulation: &'a Reformulation,
     best: Option<(f64, Vec<f64>)>,
     alarm: Alarm,
+    tree_work: &'a Cell<u64>,
 }
 
 impl Search for Keeper<'_> {
@@ -44,8 +49,8 @@ impl Search for Keeper<'_> {
         [self.reformulation.problem.lower[column], self.reformulation.problem.upper[column]]
     }
 
-    fn is_closed(&self) -> bool {
-        false
+    fn bound(&self) -> f64 {
+        self.cutoff().next_down()
     }
 
     fn is_stopped(&self) -> bool {
@@ -57,7 +62,11 @@ impl Search for Keeper<'_> {
     }
 
     fn work(&self) -> u64 {
-        0
+        self.tree_work.get()
+    }
+
+    fn tree_work(&self) -> u64 {
+        self.tree_work.get()
     }
 
     fn setup_work(&self) -> u64 {
@@ -68,38 +77,55 @@ impl Search for Keeper<'_> {
         false
     }
 
-    fn solve_with_fixed(&mut self, _: &[usize], _: &mut [f64]) -> bool {
-        false
+    fn relax(&mut self, _: &Domain<'_>, _: f64, _: &mut [f64]) -> Result<(), Empty> {
+        Err(Empty)
     }
+
+    fn set_cost(&mut self, _: usize, _: f64) {}
 }
 
 /// Runs `test` on an LP-format model with nothing presolved away, and returns the best minimised value.
-fn best_after(text: &str, start: &[f64], test: impl FnOnce(&mut View<'_>)) -> Option<f64> {
+fn best_after(text: &str, start: &[f64], test: impl FnOnce(&mut View<'_>, &Cell<u64>)) -> Option<f64> {
     let model = read_from(text.as_bytes(), "test", Some(Format::Lp)).unwrap();
     let reformulation = Reformulation::new(&model, &Request { keeps_variables: true, ..Request::default() });
-    let mut keeper =
-        Keeper { model: &model, reformulation: &reformulation, best: None, alarm: Alarm::default() };
+    let tree_work = &Cell::new(0);
+    let mut keeper = Keeper {
+        model: &model,
+        reformulation: &reformulation,
+        best: None,
+        alarm: Alarm::default(),
+        tree_work,
+    };
     let (problem, mut point) = (&reformulation.problem, start.to_vec());
     problem.complete(&mut point);
     let random = &mut fastrand::Rng::with_seed(0);
-    test(&mut View {
-        problem,
-        point: &point,
-        is_relaxed_optimum: false,
-        random,
-        spent: 0,
-        search: &mut keeper,
-    });
+    test(
+        &mut View {
+            problem,
+            point: &point,
+            is_relaxed_optimum: false,
+            random,
+            spent: 0,
+            search: &mut keeper,
+        },
+        tree_work,
+    );
     keeper.best_value()
 }
 
-fn descend_from(text: &str, start: &[f64]) -> Option<f64> {
-    best_after(text, start, |view| _ = Slp::new(&Domain::new(view.problem)).improve(view, view.point))
+/// What linear steps find, and what the second-order solver finds from a cold and from a warm start.
+fn descend_from(text: &str, start: &[f64]) -> [Option<f64>; 3] {
+    let stepped =
+        best_after(text, start, |view, _| _ = Slp::new(&Domain::new(view.problem)).improve(view, view.point));
+    let [cold, warm] = [Start::Cold, Start::Warm]
+        .map(|kind| best_after(text, start, |view, _| _ = Descent::default().run(view, view.point, kind)));
+    [stepped, cold, warm]
 }
 
 #[track_caller]
-fn assert_near(found: Option<f64>, optimum: f64) {
-    let is_near = found.is_some_and(|value| (value - optimum).abs() <= 1e-5 * optimum.abs());
+fn assert_near(found: [Option<f64>; 3], optimum: f64) {
+    let is_near =
+        found.iter().all(|value| value.is_some_and(|value| (value - optimum).abs() <= 1e-5 * optimum.abs()));
     assert!(is_near, "found {found:?}, not {optimum}");
 }
 
@@ -127,17 +153,17 @@ fn the_local_solver_needs_no_bounds() {
 #[test]
 fn the_local_solver_offers_nothing_if_no_point_exists() {
     let text = "Minimize\n x\nSubject To\n c: [ x * y ] = 1\n d: x + y = 0\nBounds\n x free\n y free\nEnd";
-    assert_eq!(descend_from(text, &[1.0, -1.0]), None);
+    assert_eq!(descend_from(text, &[1.0, -1.0]), [None; 3]);
 }
 
 #[test]
 fn a_failing_heuristic_fades_to_its_lasting_share() {
-    best_after("Minimize\n x\nSubject To\nEnd", &[0.0], |view| {
+    best_after("Minimize\n x\nSubject To\nEnd", &[0.0], |view, tree_work| {
         assert!(view.search.offer(&[0.0]));
-        let mut pace = Pace::new(Terms { lasting: 0.02, early: 0.5, patience: 4.0, entry_fee: 0.0 });
+        let mut pace = Pace::new(Terms { lasting: 0.02, early: 0.5, patience: 4.0, ..Terms::default() });
         let mut attempts = 0;
         for _ in 0..10_000 {
-            view.spent += 1_000_000;
+            tree_work.set(tree_work.get() + 1_000_000);
             pace.run(view, 1, |view| {
                 view.spent += 1_000_000;
                 attempts += 1;

@@ -1,12 +1,13 @@
 //! All that a heuristic may read and do.
 
+use bihull_problem::domain::{Domain, Empty};
 use bihull_problem::problem::Problem;
 use bihull_solver::Alarm;
 
 /// Looks for solutions and proposes them through [`Search::offer`].
 ///
-/// It is called after the root's first solve, after each of the root's series of cuts, and once at every other node
-/// that stays open. It keeps to a pace of its own.
+/// It is called after each of the root's solves, and once at every other node that stays open. It keeps to a pace of
+/// its own.
 pub trait Heuristic: Send {
     /// Says whether it found a better solution, or `None` if it passed its turn.
     fn search(&mut self, view: &mut View<'_>) -> Option<bool>;
@@ -33,10 +34,27 @@ pub struct View<'a> {
     pub search: &'a mut dyn Search,
 }
 
-impl View<'_> {
+impl<'a> View<'a> {
     /// All effort of this thread so far.
     pub fn work(&self) -> u64 {
         self.search.work() + self.spent
+    }
+
+    /// The problem's own box, with nothing waiting for propagation.
+    pub(crate) fn whole_box(&mut self) -> Domain<'a> {
+        self.spent += 3 * (self.problem.columns() + self.problem.rows.len()) as u64;
+        let mut domain = Domain::new(self.problem);
+        domain.clear_waiting();
+        domain
+    }
+
+    /// The box of the region that is being searched.
+    pub(crate) fn region(&mut self) -> Domain<'a> {
+        let mut domain = self.whole_box();
+        for column in 0..self.problem.columns() {
+            [domain.lower[column], domain.upper[column]] = self.search.bounds(column);
+        }
+        domain
     }
 }
 
@@ -56,8 +74,13 @@ pub trait Search {
     /// A column's bounds in the region that is being searched.
     fn bounds(&self, column: usize) -> [f64; 2];
 
+    /// What is proved of the objective in that region.
+    fn bound(&self) -> f64;
+
     /// Whether that region is proved to hold nothing below the cutoff.
-    fn is_closed(&self) -> bool;
+    fn is_closed(&self) -> bool {
+        self.bound() >= self.cutoff()
+    }
 
     /// Whether the search must end. Every long loop asks.
     fn is_stopped(&self) -> bool;
@@ -67,6 +90,9 @@ pub trait Search {
     /// The effort of this thread, apart from this turn's [`View::spent`].
     fn work(&self) -> u64;
 
+    /// The part of that effort that was not spent on heuristics.
+    fn tree_work(&self) -> u64;
+
     /// The effort that it took to reformulate the model.
     fn setup_work(&self) -> u64;
 
@@ -74,7 +100,10 @@ pub trait Search {
     /// gave a new best. The box is presolved afresh, so fixing many variables makes it cheap.
     fn search_within(&mut self, bounds: &[[f64; 2]], work_limit: u64) -> bool;
 
-    /// Fixes `columns` at `point`, and moves `point` to the optimum of the region's relaxation with those values, if
-    /// there is one. Each call in a turn starts from the last one's basis.
-    fn solve_with_fixed(&mut self, columns: &[usize], point: &mut [f64]) -> bool;
+    /// Moves `point` to the optimum of the relaxation on `part`, a part of the [region](View::region), if there is one
+    /// below `cutoff`. Each call in a turn starts from the last one's basis.
+    fn relax(&mut self, part: &Domain<'_>, cutoff: f64, point: &mut [f64]) -> Result<(), Empty>;
+
+    /// Gives the relaxation another cost for a column, until the end of the turn.
+    fn set_cost(&mut self, column: usize, cost: f64);
 }

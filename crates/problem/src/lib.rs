@@ -24,6 +24,7 @@ pub mod ledger;
 mod lists;
 pub mod problem;
 mod propagate;
+pub mod quadratic;
 pub mod ray;
 pub mod reformulate;
 pub mod rewrite;

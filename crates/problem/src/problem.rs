@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::cone::{Affine, Cone, Tail};
 pub use crate::entries::{Entries, dot};
 use crate::lists::Lists;
+use crate::quadratic::Program;
 
 /// `lower <= entries <= upper`.
 #[derive(Clone, Debug)]
@@ -88,6 +89,8 @@ pub struct Problem {
     pub cones: Vec<Cone>,
     /// The rows that say no more than some of the cones, in order. The relaxation leaves them out.
     pub conic_rows: Vec<u32>,
+    /// The same problem before lifting, on the variables alone.
+    pub unlifted: Program,
     /// For each column, the rows that hold it, with its coefficient.
     pub rows_of: Lists<(u32, f64)>,
     /// For each column, the products in which it is a factor.
@@ -115,6 +118,11 @@ impl Problem {
     pub fn is_large(&self) -> bool {
         const LARGE: usize = 4000;
         self.columns() + self.rows.len() >= LARGE
+    }
+
+    /// The bounds of the variables.
+    pub fn variable_bounds(&self) -> Vec<[f64; 2]> {
+        (0..self.variables()).map(|column| [self.lower[column], self.upper[column]]).collect()
     }
 
     pub fn is_factor(&self, column: usize) -> bool {

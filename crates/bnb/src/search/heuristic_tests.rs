@@ -1,12 +1,14 @@
 //! Each heuristic on its own, at the root of a model whose optimum is known in closed form.
 
+use std::time::Duration;
+
 use bihull_local::Setting;
 use bihull_model::{Format, read_from};
 use bihull_problem::reformulate::Reformulation;
 
 use super::host::give_turn;
-use super::search_inside;
 use super::techniques::{EARLY_HEURISTICS, HEURISTICS};
+use super::{scouts, search_inside};
 use crate::options::Options;
 use crate::shared::{Run, Scope};
 use crate::subproblem::Subproblem;
@@ -106,4 +108,58 @@ fn odd_cycle(nodes: usize) -> String {
 #[test]
 fn neighbourhoods_pack_an_odd_cycle() {
     assert_near(found_by("neighbourhoods", &odd_cycle(11), 4), -5.0);
+}
+
+#[test]
+fn dives_pack_an_odd_cycle() {
+    assert_near(found_by("dives", &odd_cycle(11), 2), -5.0);
+}
+
+#[test]
+fn linear_steps_solve_a_large_separable_model() {
+    assert_near(found_by("linear-steps", &separable(1500), 1), -1500.0 * 2.5);
+}
+
+#[test]
+fn tabu_search_assigns_each_job_to_its_own_machine() {
+    const SIZE: usize = 6;
+    let sum = |name: &dyn Fn(usize) -> String| each(SIZE, |k| format!(" + {}", name(k)));
+    let rows = each(SIZE, |i| {
+        format!(
+            " j{i}: {} = 1\n m{i}: {} = 1\n",
+            sum(&|k| format!("b{i}_{k}")),
+            sum(&|k| format!("b{k}_{i}"))
+        )
+    });
+    // Only the assignment of job i to machine i earns all five rewards.
+    let rewards = each(SIZE - 1, |i| format!(" + 2 b{i}_{i} * b{0}_{0}", i + 1));
+    let names = each(SIZE * SIZE, |k| format!(" b{}_{}", k / SIZE, k % SIZE));
+    let text = format!("Maximize\n [ {rewards} ] / 2\nSubject To\n{rows}Binaries\n{names}\nEnd");
+    assert_near(found_by("tabu-search", &text, 2), -5.0);
+}
+
+#[test]
+fn the_pump_reverses_a_rounding_that_leaves_too_little_capacity() {
+    // The relaxation opens a small part of the plant, and rounding that to the nearest leaves no way to meet the demand.
+    let text = "Minimize\n 10 a + 12 b + x + y\nSubject To\n c: [ x * y ] >= 1\n d: x - 100 a - 100 b <= 0\n\
+                Bounds\n x <= 50\n y <= 5\nBinaries\n a b\nEnd";
+    assert_near(found_by("pump", text, 2), 12.0);
+}
+
+#[test]
+fn scouts_find_a_solution_while_the_root_is_busy() {
+    let model = read_from(separable(100).as_bytes(), "test", Some(Format::Lp)).unwrap();
+    let (options, scope) = (
+        Options { threads: 2, time_limit: Some(Duration::from_secs(60)), ..Options::default() },
+        Scope::default(),
+    );
+    let reformulation = Reformulation::new(&model, &scope.request(&options, true));
+    let run = Run::new(&model, &options, &reformulation, None, &scope);
+    let statistics = scouts::beside_root(&run, || {
+        while run.best_value().is_none() && !run.is_stopped() {
+            std::thread::sleep(Duration::from_millis(5));
+        }
+    });
+    assert!(run.best_value().is_some_and(|value| value < -199.0));
+    assert!(statistics.iter().any(|statistic| statistic.name == "multistart" && statistic.successes > 0));
 }

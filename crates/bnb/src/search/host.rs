@@ -2,7 +2,7 @@
 
 use bihull_local::{Heuristic, Search, View};
 use bihull_model::Model;
-use bihull_problem::domain::{Empty, Range};
+use bihull_problem::domain::{Domain, Empty};
 use bihull_solver::{Alarm, Limits, Status};
 
 use crate::options::Options;
@@ -22,7 +22,8 @@ pub(super) fn give_turn(
 ) -> Option<bool> {
     let (problem, is_relaxed_optimum) = (node.problem, node.relaxed == Relaxed::Optimal);
     let (point, mut random) = (std::mem::take(&mut node.point), node.random.clone());
-    let mut host = Host { node, search_inside, has_checkpoint: false, exact: None };
+    let (before, tree_work) = (node.work(), node.work() - node.heuristic_work);
+    let mut host = Host { node, tree_work, search_inside, has_checkpoint: false, exact: None };
     let mut view =
         View { problem, point: &point, is_relaxed_optimum, random: &mut random, spent: 0, search: &mut host };
     let result = heuristic.search(&mut view);
@@ -33,6 +34,7 @@ pub(super) fn give_turn(
         node.lp.release();
     }
     node.other_work += spent;
+    node.heuristic_work += node.work() - before;
     node.point = point;
     node.random = random;
     result
@@ -41,19 +43,26 @@ pub(super) fn give_turn(
 struct Host<'t, 'a> {
     node: &'t mut Subproblem<'a>,
     search_inside: InnerSearch,
+    tree_work: u64,
     has_checkpoint: bool,
     /// A relaxation for exact points, if the node's own only estimates.
     exact: Option<Lp<'a>>,
 }
 
-impl Host<'_, '_> {
-    fn fix(&mut self, columns: &[usize], point: &[f64]) -> Result<(), Empty> {
-        let domain = &mut self.node.domain;
-        for &column in columns {
-            let value = point[column].max(domain.lower[column]).min(domain.upper[column]);
-            domain.restrict(Range { column, lower: value, upper: value })?;
+impl<'a> Host<'_, 'a> {
+    /// The relaxation that this turn may change.
+    fn relaxation(&mut self) -> &mut Lp<'a> {
+        let node = &mut *self.node;
+        if node.lp.engine.is_estimating() {
+            let exact = self.exact.get_or_insert_with(|| Lp::new(node.problem, node.run.options));
+            exact.engine.set_alarm(node.run.alarm.clone());
+            return exact;
         }
-        domain.propagate(f64::INFINITY)
+        if !self.has_checkpoint {
+            node.lp.checkpoint();
+            self.has_checkpoint = true;
+        }
+        &mut node.lp
     }
 }
 
@@ -78,8 +87,8 @@ impl Search for Host<'_, '_> {
         self.node.domain.bounds(column)
     }
 
-    fn is_closed(&self) -> bool {
-        self.node.bound >= self.cutoff()
+    fn bound(&self) -> f64 {
+        self.node.bound
     }
 
     fn is_stopped(&self) -> bool {
@@ -92,6 +101,10 @@ impl Search for Host<'_, '_> {
 
     fn work(&self) -> u64 {
         self.node.work()
+    }
+
+    fn tree_work(&self) -> u64 {
+        self.tree_work
     }
 
     fn setup_work(&self) -> u64 {
@@ -109,22 +122,18 @@ impl Search for Host<'_, '_> {
         outcome.and_then(|outcome| outcome.solution).is_some_and(|values| run.offer_values(values))
     }
 
-    fn solve_with_fixed(&mut self, columns: &[usize], point: &mut [f64]) -> bool {
-        if self.node.lp.engine.is_estimating() {
-            let exact = self.exact.get_or_insert_with(|| Lp::new(self.node.problem, self.node.run.options));
-            exact.engine.set_alarm(self.node.run.alarm.clone());
-        } else if !self.has_checkpoint {
-            self.node.lp.checkpoint();
-            self.has_checkpoint = true;
-        }
-        let mark = self.node.domain.mark();
-        let may_solve = self.fix(columns, point).is_ok() && !self.is_stopped();
-        let lp = self.exact.as_mut().unwrap_or(&mut self.node.lp);
-        let is_solved = may_solve && lp.solve(&self.node.domain, Limits::default()) == Status::Optimal;
+    fn set_cost(&mut self, column: usize, cost: f64) {
+        self.relaxation().engine.set_cost(column, cost);
+    }
+
+    fn relax(&mut self, part: &Domain<'_>, cutoff: f64, point: &mut [f64]) -> Result<(), Empty> {
+        let limits = Limits { cutoff: cutoff - self.node.problem.offset, ..Limits::default() };
+        let is_stopped = self.is_stopped();
+        let lp = self.relaxation();
+        let is_solved = !is_stopped && lp.solve(part, limits) == Status::Optimal;
         if is_solved {
             point.copy_from_slice(lp.engine.primal());
         }
-        self.node.domain.undo(mark);
-        is_solved
+        is_solved.then_some(()).ok_or(Empty)
     }
 }

@@ -7,6 +7,7 @@ mod heuristic_tests;
 mod host;
 mod process;
 mod rounds;
+mod scouts;
 mod techniques;
 mod worker;
 mod written;
@@ -86,7 +87,7 @@ fn search(
     let mut work = reformulation.work;
     if !run.is_stopped() && reformulation.shortcut.is_none() {
         let mut workers = vec![Worker::new(Subproblem::root(&run), plugins, search_inside)];
-        workers[0].process_root();
+        let scouted = scouts::beside_root(&run, || workers[0].process_root());
         // Most small models end within a few nodes, sooner than threads start.
         workers[0].explore(Some(NODES_BEFORE_THREADS));
         if let Some(pool) = run.tree.has_open_nodes().then(|| run.pool()).flatten() {
@@ -98,7 +99,11 @@ fn search(
             workers[0].explore(None);
         }
         work += workers[0].work();
-        workers.iter().flat_map(Worker::statistics).for_each(|statistic| merge(&mut statistics, statistic));
+        workers
+            .iter()
+            .flat_map(Worker::statistics)
+            .chain(&scouted)
+            .for_each(|statistic| merge(&mut statistics, statistic));
     }
     for (name, count) in reformulation.events.iter().chain(run.events().iter()) {
         merge(&mut statistics, &Statistic { name, calls: count, successes: count, seconds: 0.0 });

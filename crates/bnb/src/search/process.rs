@@ -96,9 +96,9 @@ impl<'p> Processor<'p> {
                 log::debug!("root: bound {:e}, {} cuts", node.bound, node.lp.cuts().len());
             }
             node.offer_point()?;
-            if is_root && solves == 1 {
+            if is_root {
                 self.find_points(node)?;
-                if self.settle_components(node) {
+                if solves == 1 && self.settle_components(node) {
                     continue;
                 }
             }
@@ -152,7 +152,7 @@ impl<'p> Processor<'p> {
         if self.is_mostly_convex && node.problem.integers().next().is_none() {
             return;
         }
-        for entry in EARLY_HEURISTICS.chunks(1).take_while(|_| run.best_value().is_none()) {
+        for entry in EARLY_HEURISTICS.chunks(1) {
             for mut heuristic in techniques::heuristics(entry, run) {
                 heuristic.call(|heuristic| give_turn(heuristic, node, self.search_inside));
                 self.root_steps.push(heuristic.statistic);

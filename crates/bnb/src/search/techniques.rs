@@ -1,7 +1,8 @@
 //! The one list of techniques. A constructor declines a problem that it cannot help with.
 
 use bihull_local::{
-    Alternation, Coordinate, Heuristic, LocalSearch, Multistart, Neighbourhoods, Setting, TrivialPoints,
+    Alternation, Coordinate, Dives, Heuristic, LinearSteps, LocalSearch, Multistart, Neighbourhoods, Pump,
+    Setting, TabuSearch, TrivialPoints,
 };
 use bihull_problem::inequalities::{
     Eigenvectors, Family, ImpliedBounds, OddCycles, RoundedRows, RowProducts, Tangents,
@@ -42,18 +43,32 @@ const TIGHTENERS: &[Entry<dyn Tightener>] = &[
 
 pub(super) const HEURISTICS: &[HeuristicEntry] = &[
     ("coordinate-search", Coordinate::create),
+    ("tabu-search", TabuSearch::create),
     ("alternation", Alternation::create),
+    ("linear-steps", LinearSteps::create),
     ("local-search", LocalSearch::create),
+    ("dives", Dives::create),
+    ("pump", Pump::create),
     ("multistart", Multistart::create),
     ("neighbourhoods", Neighbourhoods::create),
 ];
 
-/// A large model's first solve may outlast the time limit. These need no relaxation, and go before it until one of
-/// them has found a solution.
+/// A large model's first solve may outlast the time limit. These need no relaxation, and go before it.
 pub(super) const EARLY_HEURISTICS: &[HeuristicEntry] = &[
     ("coordinate-search", Coordinate::create),
     ("trivial-points", TrivialPoints::create),
-    ("local-search", LocalSearch::create),
+    ("tabu-search", TabuSearch::create),
+    ("local-search", |setting| LocalSearch::create(setting).filter(|_| setting.problem.is_large())),
+    ("linear-steps", LinearSteps::create),
+];
+
+/// These need no relaxation either, and gain from every further attempt.
+pub(super) const SCOUTING_HEURISTICS: &[HeuristicEntry] = &[
+    ("coordinate-search", Coordinate::create),
+    ("tabu-search", TabuSearch::create),
+    ("dives", Dives::create),
+    ("pump", Pump::create),
+    ("multistart", Multistart::create),
 ];
 
 pub(super) const CONVEX_ROOT: &str = "convex-root";

@@ -26,6 +26,8 @@ const DEEPEST_BRIEF_DIVE: u32 = 16;
 /// A cut, and an envelope row, leaves the relaxation after being slack at this many nodes in a row.
 const CUT_LIFE: u32 = 6;
 const ENVELOPE_LIFE: u32 = 4;
+/// From this many columns and rows on, heuristics go before the root's first solve.
+const EARLY_POINT_SIZE: usize = 1000;
 
 pub(super) struct Worker<'a, 'p> {
     index: usize,
@@ -42,6 +44,7 @@ impl<'a, 'p> Worker<'a, 'p> {
     pub fn fork(&self, plugins: &Plugins<'p>, index: usize) -> Self {
         let mut node = self.node.clone();
         node.inherited_work = self.work();
+        node.heuristic_work = 0;
         node.random = fastrand::Rng::with_seed(index as u64);
         node.propagation = Statistic::named(node.propagation.name);
         node.relaxation = Statistic::named(node.relaxation.name);
@@ -49,7 +52,7 @@ impl<'a, 'p> Worker<'a, 'p> {
     }
 
     pub fn process_root(&mut self) {
-        if self.node.problem.is_large() {
+        if self.node.problem.columns() + self.node.problem.rows.len() >= EARLY_POINT_SIZE {
             self.processor.find_early_point(&mut self.node);
         }
         let may_estimate = self.node.run.options.uses(FIRST_ORDER);

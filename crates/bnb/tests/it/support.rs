@@ -3,8 +3,18 @@ use bihull_model::{Expr, Kind, Model, Sense, Var};
 
 pub const INFINITY: f64 = f64::INFINITY;
 
-pub const HEURISTICS: &[&str] =
-    &["trivial-points", "coordinate-search", "alternation", "local-search", "multistart", "neighbourhoods"];
+pub const HEURISTICS: &[&str] = &[
+    "trivial-points",
+    "coordinate-search",
+    "alternation",
+    "local-search",
+    "multistart",
+    "tabu-search",
+    "dives",
+    "linear-steps",
+    "pump",
+    "neighbourhoods",
+];
 
 pub fn instance(name: &str) -> Model {
     bihull_model::read(format!("{}/../../instances/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()

@@ -1,4 +1,4 @@
-//! A local solver: successive linear programming with an exact penalty and a trust region.
+//! Successive linear programming with an exact penalty and a trust region.
 //!
 //! Each step d minimises `f'(x) d + sum of price_i * violation of row i linearised at x`, with linear rows kept
 //! exactly and each factor within its own radius. The linearisation of xy is off by just `dx * dy`, so a poor step
@@ -12,8 +12,10 @@ use bihull_problem::domain::Domain;
 use bihull_solver::{Limits, Status};
 
 use self::step::{Step, Stepper};
+use crate::alternate::is_large_and_bilinear;
+use crate::pace::{Pace, Terms};
 use crate::smooth::Smooth;
-use crate::view::View;
+use crate::view::{Heuristic, Setting, View};
 
 /// A step that promises less than this share of the objective is not worth taking for the objective's sake.
 const FLAT: f64 = 1e-6;
@@ -39,16 +41,34 @@ const STEP_SHARES: [f64; 2] = [0.25, 0.04];
 /// A point with a coordinate beyond this is running away.
 const REMOTE: f64 = 1e12;
 
-pub(super) struct Slp(Stepper);
+const TERMS: Terms = Terms { lasting: 0.015, early: 0.25, patience: 4.0, entry_fee: 0.0, stuck: 0.05 };
 
-/// What a descent is for.
-#[derive(Clone, Copy, PartialEq)]
-enum Purpose {
-    /// A feasible point. A descent that stalls may land at one.
-    Solution,
-    /// Only a better place to round from.
-    Approach { steps: usize },
+/// The heuristic, for large bilinear problems. Their Newton systems often fill in, and their optima are near vertices.
+pub struct LinearSteps {
+    pace: Pace,
+    solver: Option<Slp>,
 }
+
+impl LinearSteps {
+    pub fn create(setting: &Setting<'_>) -> Option<Box<dyn Heuristic>> {
+        is_large_and_bilinear(setting.problem)
+            .then(|| Box::new(Self { pace: Pace::new(TERMS), solver: None }) as _)
+    }
+}
+
+impl Heuristic for LinearSteps {
+    fn search(&mut self, view: &mut View<'_>) -> Option<bool> {
+        if !view.is_relaxed_optimum && view.search.best_value().is_some() {
+            return None;
+        }
+        self.pace.run(view, 1, |view| {
+            let solver = self.solver.get_or_insert_with(|| Slp::new(&view.whole_box()));
+            solver.improve(view, view.point)
+        })
+    }
+}
+
+pub(crate) struct Slp(Stepper);
 
 /// Watches a descent for signs that it leads nowhere.
 #[derive(Default)]
@@ -77,46 +97,27 @@ impl Watch {
 }
 
 impl Slp {
-    /// A solver for the box `domain`. It treats integers as continuous, so the caller fixes them.
+    /// A solver for the box `domain`.
     pub fn new(domain: &Domain<'_>) -> Self {
         Self(Stepper::new(Smooth::new(domain)))
     }
 
     /// Descends from `start`, a point of the problem, offers the best point met, and says whether that was taken.
     pub fn improve(&mut self, view: &mut View<'_>, start: &[f64]) -> bool {
-        self.0.start_at(start, true);
-        self.descend(view, Purpose::Solution)
-            .is_some_and(|best| view.search.offer(&self.0.smooth.expand(&best)))
-    }
-
-    /// Moves `point` by a few steps within `domain`, a part of the solver's box.
-    /// Unless it `is_fresh`, the prices that the last call found are kept.
-    pub fn approach(
-        &mut self,
-        view: &mut View<'_>,
-        domain: &Domain<'_>,
-        point: &mut Vec<f64>,
-        steps: usize,
-        is_fresh: bool,
-    ) {
-        let Smooth { columns, bounds, .. } = &mut self.0.smooth;
-        columns.iter().zip(bounds).for_each(|(&column, bounds)| *bounds = domain.bounds(column));
-        self.0.start_at(point, is_fresh);
-        self.descend(view, Purpose::Approach { steps });
-        *point = self.0.smooth.expand(&self.0.point);
+        self.0.start_at(start);
+        self.descend(view).is_some_and(|best| view.search.offer(&self.0.smooth.expand(&best)))
     }
 
     /// Returns the best feasible point met, if it is better than the best solution.
-    fn descend(&mut self, view: &mut View<'_>, purpose: Purpose) -> Option<Vec<f64>> {
+    fn descend(&mut self, view: &mut View<'_>) -> Option<Vec<f64>> {
         let (stepper, started) = (&mut self.0, view.work());
         let share = STEP_SHARES[usize::from(view.search.cutoff().is_finite())];
         let step_work = STEP_WORK.max((share * started as f64) as u64);
         let pivots = (step_work / (5 * stepper.smooth.size)) as usize;
         let limits = Limits { iterations: pivots, ..Limits::default() };
         stepper.set_alarm(view.search.alarm());
-        let mut course = Course::new(purpose, view.search.best_value().unwrap_or(view.search.cutoff()));
-        let most_steps = if let Purpose::Approach { steps } = purpose { steps } else { MOST_STEPS };
-        for count in 0..most_steps {
+        let mut course = Course::new(view.search.best_value().unwrap_or(view.search.cutoff()));
+        for count in 0..MOST_STEPS {
             if view.work() > started + 10 * step_work || view.search.is_stopped() {
                 break;
             }
@@ -139,7 +140,6 @@ impl Slp {
 
 /// The state of one descent.
 struct Course {
-    purpose: Purpose,
     watch: Watch,
     /// The best feasible point met, and the value that the next must beat.
     best: Option<Vec<f64>>,
@@ -150,9 +150,9 @@ struct Course {
 }
 
 impl Course {
-    fn new(purpose: Purpose, best_value: f64) -> Self {
+    fn new(best_value: f64) -> Self {
         let watch = Watch::default();
-        Self { purpose, watch, best: None, best_value, is_first: true, is_feasible: false, is_landing: false }
+        Self { watch, best: None, best_value, is_first: true, is_feasible: false, is_landing: false }
     }
 
     /// Takes or refuses `step`, and says whether the descent goes on.
@@ -196,7 +196,7 @@ impl Course {
     }
 
     fn should_land(&self, step: &Step, is_late: bool) -> bool {
-        let may_land = self.purpose == Purpose::Solution && !self.is_landing && step.needs_slack;
+        let may_land = !self.is_landing && step.needs_slack;
         may_land && step.objective < self.best_value && (is_late || self.watch.has_stalled_near(step))
     }
 }

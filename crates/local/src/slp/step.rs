@@ -128,7 +128,7 @@ impl Stepper {
     }
 
     /// Moves to `start`, a point of the problem, and chooses radii, and prices too if `resets_prices`.
-    pub fn start_at(&mut self, start: &[f64], resets_prices: bool) {
+    pub fn start_at(&mut self, start: &[f64]) {
         self.point = self.smooth.restrict(start);
         let size = |(&x, [lower, upper]): (&f64, &[f64; 2])| (LARGEST_SIZE * scale(x)).min(upper - lower);
         let sizes: Vec<f64> = self.point.iter().zip(&self.smooth.bounds).map(size).collect();
@@ -143,9 +143,7 @@ impl Stepper {
         let worth =
             Some(largest_term(&self.smooth.objective)).filter(|worth| worth.is_normal()).unwrap_or(1.0);
         for (row, penalty) in self.smooth.rows.iter().zip(&mut self.penalties) {
-            if resets_prices {
-                penalty.price = FIRST_PRICE * worth / largest_term(row).max(MET);
-            }
+            penalty.price = FIRST_PRICE * worth / largest_term(row).max(MET);
             (penalty.weight, penalty.value) = (0.0, row.value(&self.point));
         }
         let radius =

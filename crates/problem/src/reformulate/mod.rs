@@ -14,6 +14,7 @@ mod reduce;
 mod rotations;
 mod squares;
 mod substitute;
+mod unlifted;
 mod watch;
 
 use bihull_model::{Model, Sense};
@@ -122,6 +123,7 @@ impl Reformulation {
         let at_bound = request.uses(AT_BOUND).then(|| at_bound::AtBound::apply(&mut program)).flatten();
         let finds = Finds { squares: request.uses(SQUARES), cones: request.uses(CONES) };
         let Lifted { mut problem, kept, cones } = lift::lift(&program, finds, watch)?;
+        problem.unlifted = unlifted::on_columns(&program, &kept);
         let Program { recoveries, mut events, .. } = program;
         let stated: Vec<[f64; 2]> = problem.lower.iter().zip(&problem.upper).map(|(&l, &u)| [l, u]).collect();
         reduce::propagate(&mut problem, watch)?;

@@ -1,0 +1,147 @@
+//! Dives: round a few integers, propagate, solve for the rest, and repeat until none is fractional.
+
+use bihull_problem::domain::{Domain, Empty, Range};
+
+use crate::coordinate;
+use crate::descent::Descent;
+use crate::engine::{Engine, Engines, approach, end_of_series, is_nearly_whole};
+use crate::multistart::random_start;
+use crate::newton::Start;
+use crate::pace::{Pace, Terms};
+use crate::rounding::first_accepted;
+use crate::view::{Heuristic, Setting, View};
+
+const TERMS: Terms = Terms { lasting: 0.01, early: 0.1, patience: 4.0, entry_fee: 0.0, stuck: 0.2 };
+/// Dives wait for this much effort, by which an easy model has a solution, and then for this, by which it is solved.
+const DELAY: u64 = 5_000_000;
+const DELAY_WITH_SOLUTION: u64 = 50_000_000;
+const MOST_DIVES: usize = 20;
+
+/// The share of the fractional integers that is rounded at once with each engine.
+const RELAXED_BATCH: f64 = 0.05;
+const LOCAL_BATCH: f64 = 0.2;
+/// The share changes by these factors after a batch that fails, and back after one that does not.
+const BATCH_CUT: f64 = 0.25;
+const BATCH_GROWTH: f64 = 1.5;
+/// How much chance may add to a rounding's distance.
+const NOISE: f64 = 0.1;
+
+/// Where a fractional value is taken. The shortest roundings go first.
+enum Aim {
+    Up,
+    Nearest,
+    Towards(Vec<f64>),
+}
+
+pub struct Dives {
+    pace: Pace,
+    engines: Engines,
+    descent: Descent,
+}
+
+impl Dives {
+    pub fn create(setting: &Setting<'_>) -> Option<Box<dyn Heuristic>> {
+        setting.problem.integers().next()?;
+        let heuristic =
+            Self { pace: Pace::new(TERMS), engines: Engines::default(), descent: Descent::default() };
+        (!setting.is_inner && !coordinate::applies(setting.problem)).then(|| Box::new(heuristic) as _)
+    }
+}
+
+impl Heuristic for Dives {
+    fn search(&mut self, view: &mut View<'_>) -> Option<bool> {
+        if view.work() < if view.search.cutoff().is_finite() { DELAY_WITH_SOLUTION } else { DELAY } {
+            return None;
+        }
+        self.pace.run(view, MOST_DIVES, |view| {
+            self.engines.take_turn(view, |view, engine, earlier| {
+                let aim = match (earlier % 3, view.search.best_point()) {
+                    (1, _) => Aim::Nearest,
+                    (2, Some(best)) => Aim::Towards(best),
+                    _ => Aim::Up,
+                };
+                let end = Dive::begin(view, engine, earlier == 0).and_then(|dive| dive.run(view, &aim));
+                end.is_ok_and(|point| self.descent.run(view, &point, Start::Warm))
+            })
+        })
+    }
+}
+
+struct Dive<'a> {
+    engine: Engine,
+    domain: Domain<'a>,
+    point: Vec<f64>,
+}
+
+impl<'a> Dive<'a> {
+    fn begin(view: &mut View<'a>, engine: Engine, is_first: bool) -> Result<Self, Empty> {
+        if engine == Engine::Relaxation {
+            return Ok(Self { engine, domain: view.region(), point: view.point.to_vec() });
+        }
+        let point = if is_first || view.random.bool() { view.point.to_vec() } else { random_start(view).0 };
+        let mut dive = Self { engine, domain: view.whole_box(), point };
+        dive.solve(view, Start::Cold)?;
+        Ok(dive)
+    }
+
+    /// The point at which no integer is fractional, or the effort ran out.
+    fn run(mut self, view: &mut View<'_>, aim: &Aim) -> Result<Vec<f64>, Empty> {
+        let full_share = if self.engine == Engine::Relaxation { RELAXED_BATCH } else { LOCAL_BATCH };
+        let (mut share, until) = (full_share, end_of_series(view));
+        while view.work() < until && !view.search.is_stopped() {
+            let roundings = self.roundings(view, aim);
+            let Some(&[_, opposite]) = roundings.first() else { break };
+            let batch = &roundings[..(share * roundings.len() as f64).ceil() as usize];
+            let mark = self.domain.mark();
+            let rounded =
+                batch.iter().try_for_each(|choices| first_accepted(view, &mut self.domain, choices));
+            if rounded.and_then(|()| self.solve(view, Start::Warm)).is_ok() {
+                share = full_share.min(BATCH_GROWTH * share);
+                continue;
+            }
+            self.domain.undo(mark);
+            if batch.len() > 1 {
+                share *= BATCH_CUT;
+            } else {
+                first_accepted(view, &mut self.domain, &[opposite])?;
+                self.solve(view, Start::Warm)?;
+            }
+        }
+        Ok(self.point)
+    }
+
+    /// Each fractional integer's two roundings, the preferred one first.
+    fn roundings(&self, view: &mut View<'_>, aim: &Aim) -> Vec<[Range; 2]> {
+        let mut ranked = Vec::new();
+        for column in view.problem.integers() {
+            let value = self.point[column];
+            if self.domain.width(column) > 0.0 && !is_nearly_whole(value) {
+                let goes_up = match aim {
+                    Aim::Up => true,
+                    Aim::Nearest => value.round() > value,
+                    Aim::Towards(best) => best[column] > value,
+                };
+                let (up, down) =
+                    (Range::at_least(column, value.ceil()), Range::at_most(column, value.floor()));
+                let (distance, choices) = if goes_up {
+                    (value.ceil() - value, [up, down])
+                } else {
+                    (value - value.floor(), [down, up])
+                };
+                ranked.push((distance + NOISE * view.random.f64(), choices));
+            }
+        }
+        view.spent += 5 * view.problem.variables() as u64 + 50 * ranked.len() as u64;
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ranked.into_iter().map(|(_, choices)| choices).collect()
+    }
+
+    /// Moves the point to an optimum on the box, unless there seems to be none below the cutoff.
+    fn solve(&mut self, view: &mut View<'_>, start: Start) -> Result<(), Empty> {
+        let (program, cutoff) = (&view.problem.unlifted, view.search.cutoff());
+        match self.engine {
+            Engine::Relaxation => view.search.relax(&self.domain, cutoff, &mut self.point),
+            Engine::LocalSolver => approach(view, program, &self.domain, &mut self.point, start, cutoff),
+        }
+    }
+}

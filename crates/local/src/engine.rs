@@ -1,0 +1,93 @@
+//! The two ways to solve for all variables with the integers free, between two roundings.
+//!
+//! The node's relaxation is quick. The local solver needs no tree, and sees the true products.
+
+use bihull_problem::domain::{Domain, Empty};
+use bihull_problem::quadratic::Program;
+
+use crate::descent::{solve, solver_on};
+use crate::newton::{Settings, Start};
+use crate::view::View;
+
+/// A value this near to an integer is left to the final rounding.
+const NEARLY_WHOLE: f64 = 1e-3;
+/// The local solver's accuracy, and its limits on steps from a warm and from a cold start.
+const ROUGH: f64 = 1e-3;
+const WARM_STEPS: usize = 60;
+const COLD_STEPS: usize = 120;
+/// A series of roundings ends after this effort, or this share of all before it.
+const SERIES_WORK: u64 = 400_000_000;
+const SERIES_SHARE: f64 = 0.3;
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum Engine {
+    Relaxation,
+    LocalSolver,
+}
+
+/// What each engine has cost and found.
+#[derive(Default)]
+pub(crate) struct Engines([Record; 2]);
+
+#[derive(Default)]
+struct Record {
+    cost: u64,
+    successes: u64,
+    attempts: u32,
+}
+
+impl Engines {
+    pub fn have_all_run(&self) -> bool {
+        self.0.iter().all(|record| record.attempts > 0)
+    }
+
+    /// Runs `attempt` with the engine that has cost the least for each success, and the number of its earlier attempts.
+    pub fn take_turn(
+        &mut self,
+        view: &mut View<'_>,
+        attempt: impl FnOnce(&mut View<'_>, Engine, u32) -> bool,
+    ) -> bool {
+        let [relaxed, local] = self.0.each_ref().map(|record| record.cost / (1 + record.successes));
+        let engine = if view.is_relaxed_optimum && relaxed <= local {
+            Engine::Relaxation
+        } else {
+            Engine::LocalSolver
+        };
+        let (record, before) = (&mut self.0[engine as usize], view.work());
+        let found = attempt(view, engine, record.attempts);
+        record.attempts += 1;
+        record.cost += view.work() - before;
+        record.successes += u64::from(found);
+        found
+    }
+}
+
+pub(crate) fn is_nearly_whole(value: f64) -> bool {
+    (value - value.round()).abs() <= NEARLY_WHOLE
+}
+
+/// The effort at which a series that begins now must end.
+pub(crate) fn end_of_series(view: &View<'_>) -> u64 {
+    view.work() + SERIES_WORK.max((SERIES_SHARE * view.work() as f64) as u64)
+}
+
+/// Moves `point` near a local minimum of `program` on `domain`, unless there seems to be none below `cutoff`.
+pub(crate) fn approach(
+    view: &mut View<'_>,
+    program: &Program,
+    domain: &Domain<'_>,
+    point: &mut Vec<f64>,
+    start: Start,
+    cutoff: f64,
+) -> Result<(), Empty> {
+    let mut solver = solver_on(view, program, domain).ok_or(Empty)?;
+    let most_iterations = if start == Start::Cold { COLD_STEPS } else { WARM_STEPS };
+    let settings =
+        Settings { start, cutoff, accuracy: ROUGH, lands: false, most_iterations, ..Settings::default() };
+    let outcome = solve(view, &mut solver, point, settings);
+    if !outcome.is_promising() {
+        return Err(Empty);
+    }
+    *point = outcome.point;
+    Ok(())
+}

@@ -1,0 +1,53 @@
+//! The tabu search as a heuristic: one long walk, which takes up the solutions that others find.
+
+use crate::pace::{Pace, Terms};
+use crate::tabu::Tabu;
+use crate::view::{Heuristic, Setting, View};
+
+const TERMS: Terms = Terms { lasting: 0.005, early: 0.15, patience: 8.0, entry_fee: 0.0, stuck: 0.45 };
+
+/// An attempt takes this effort for each of the problem's columns and rows.
+const WORK_PER_ITEM: u64 = 2000;
+const MOST_ATTEMPTS: usize = 100;
+
+pub struct TabuSearch {
+    pace: Pace,
+    tabu: Tabu,
+    /// The best solution's value when the walk last looked.
+    known_value: Option<f64>,
+    has_begun: bool,
+}
+
+impl TabuSearch {
+    pub fn create(setting: &Setting<'_>) -> Option<Box<dyn Heuristic>> {
+        let problem = setting.problem;
+        problem.integers().next()?;
+        let tabu = Tabu::new(
+            &problem.unlifted,
+            &problem.variable_bounds(),
+            &problem.integer[..problem.variables()],
+        )?;
+        Some(Box::new(Self { pace: Pace::new(TERMS), tabu, known_value: None, has_begun: false }))
+    }
+}
+
+impl Heuristic for TabuSearch {
+    fn search(&mut self, view: &mut View<'_>) -> Option<bool> {
+        self.pace.run(view, MOST_ATTEMPTS, |view| {
+            let before = self.tabu.work();
+            let is_news = view.search.best_value() != self.known_value;
+            if let Some(best) = is_news.then(|| view.search.best_point()).flatten() {
+                self.tabu.jump_to(&best);
+            } else if !self.has_begun {
+                self.tabu.jump_to(view.point);
+            }
+            self.has_begun = true;
+            let work = WORK_PER_ITEM * (view.problem.columns() + view.problem.rows.len()) as u64;
+            let point = self.tabu.search(work, view.random, &|| view.search.is_stopped());
+            view.spent += self.tabu.work() - before;
+            let found = point.is_some_and(|point| view.search.offer(&point));
+            self.known_value = view.search.best_value();
+            found
+        })
+    }
+}

@@ -1,0 +1,87 @@
+//! A quadratic program without added columns, as heuristics read it. Nothing here is rounded safely.
+
+/// A quadratic function. A variable or a pair may occur more than once.
+#[derive(Clone, Debug, Default)]
+pub struct Quadratic {
+    /// The constant term.
+    pub constant: f64,
+    /// Variables with their coefficients.
+    pub linear: Vec<(u32, f64)>,
+    /// Pairs of variables with their coefficients. A square names its variable twice.
+    pub products: Vec<(u32, u32, f64)>,
+}
+
+impl Quadratic {
+    /// The value at `point`.
+    pub fn value(&self, point: &[f64]) -> f64 {
+        let linear = self.linear.iter().map(|&(x, a)| a * point[x as usize]);
+        let products = self.products.iter().map(|&(x, y, a)| a * point[x as usize] * point[y as usize]);
+        self.constant + linear.chain(products).sum::<f64>()
+    }
+
+    /// Adds `factor` times `other`.
+    pub fn add(&mut self, other: &Self, factor: f64) {
+        self.constant += factor * other.constant;
+        self.linear.extend(other.linear.iter().map(|&(x, a)| (x, factor * a)));
+        self.products.extend(other.products.iter().map(|&(x, y, a)| (x, y, factor * a)));
+    }
+
+    /// An interval, not rounded outward, that holds the values on a box.
+    pub fn range(&self, bounds: &[[f64; 2]]) -> [f64; 2] {
+        let times = |a: f64, b: f64| if a == 0.0 || b == 0.0 { 0.0 } else { a * b };
+        let linear = self.linear.iter().map(|&(x, a)| bounds[x as usize].map(|end| times(a, end)));
+        let products = self.products.iter().map(|&(x, y, a)| {
+            let corners = bounds[x as usize].map(|x| bounds[y as usize].map(|y| times(a, times(x, y))));
+            let corners = corners.as_flattened().iter().copied();
+            [corners.clone().fold(f64::INFINITY, f64::min), corners.fold(f64::NEG_INFINITY, f64::max)]
+        });
+        let add = |[least, most]: [f64; 2], [a, b]: [f64; 2]| [least + a.min(b), most + a.max(b)];
+        linear.chain(products).fold([self.constant; 2], add)
+    }
+
+    /// The number of terms, the constant included.
+    pub fn size(&self) -> usize {
+        1 + self.linear.len() + self.products.len()
+    }
+}
+
+/// `lower <= function <= upper`.
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    /// The row's body.
+    pub function: Quadratic,
+    /// The lower side, which may be infinite.
+    pub lower: f64,
+    /// The upper side, which may be infinite.
+    pub upper: f64,
+}
+
+impl Constraint {
+    /// By how much the function's `value` misses the sides.
+    pub fn violation(&self, value: f64) -> f64 {
+        (self.lower - value).max(value - self.upper).max(0.0)
+    }
+
+    /// Whether the row holds, but for rounding, everywhere on a box.
+    pub fn is_implied_by(&self, bounds: &[[f64; 2]]) -> bool {
+        const NOISE: f64 = 1e-12;
+        let [least, most] = self.function.range(bounds);
+        least >= self.lower - NOISE * self.lower.abs() && most <= self.upper + NOISE * self.upper.abs()
+    }
+}
+
+/// Minimise a quadratic objective subject to quadratic rows. The box comes apart, since it changes more often.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    /// The function to minimise.
+    pub objective: Quadratic,
+    /// The constraints.
+    pub rows: Vec<Constraint>,
+}
+
+impl Program {
+    /// The number of terms.
+    pub fn size(&self) -> usize {
+        self.objective.size() + self.rows.iter().map(|row| row.function.size()).sum::<usize>()
+    }
+}
