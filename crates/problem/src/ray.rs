@@ -137,14 +137,14 @@ fn paths(problem: &Problem, start: &[Rounded], direction: &[f64]) -> Option<Vec<
 fn is_ray(problem: &Problem, start: &[Rounded], direction: &[f64]) -> Option<bool> {
     let paths = paths(problem, start, direction)?;
     let keeps_bounds = |(j, path): (usize, &Path)| path.never_leaves(problem.lower[j], problem.upper[j]);
-    let keeps_rows = |sum: fn(&[(u32, f64)], &[Path]) -> Path| {
+    let keeps_rows = |is_lenient: bool| {
+        let sum = if is_lenient { Path::lenient_sum } else { Path::sum };
         let mut rows = problem.rows.iter().filter(|row| !row.implied);
         rows.all(|row| sum(&row.entries, &paths).never_leaves(row.lower, row.upper))
     };
     let objective = Path::sum(&problem.objective, &paths);
-    let is_exact_ray = problem.is_exact && objective.falls_for_ever() && keeps_rows(Path::sum);
-    let is_clear_ray =
-        || doubted(objective, &problem.objective, &paths).falls_for_ever() && keeps_rows(Path::lenient_sum);
+    let is_exact_ray = problem.is_exact && objective.falls_for_ever() && keeps_rows(false);
+    let is_clear_ray = || doubted(objective, &problem.objective, &paths).falls_for_ever() && keeps_rows(true);
     Some(paths.iter().enumerate().all(keeps_bounds) && (is_exact_ray || is_clear_ray()))
 }
 

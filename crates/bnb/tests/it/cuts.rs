@@ -24,7 +24,7 @@ fn enumerated(seed: u64) -> (Model, Vec<f64>) {
     }
     counts[1..]
         .iter()
-        .filter(|_| seed % 2 == 0)
+        .filter(|_| seed.is_multiple_of(2))
         .for_each(|&n| objective += (random.f64() * 6.0 - 4.0) * counts[0] * n);
     let mut demands = Vec::new();
     for &n in &counts {
