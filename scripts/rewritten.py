@@ -461,7 +461,9 @@ def fault(generator: Generator, answer: Answer, solve_other: Callable[[Model], A
         return answer.status
     if answer.point is not None:
         worth = model.worth(answer.point, FEASIBILITY) if len(answer.point) == len(model.bounds) else INF
-        if not math.isclose(worth, answer.objective, rel_tol=1e-6, abs_tol=1e-6):
+        # The solver evaluates in twice the precision of this script.
+        noise = model.objective.noise(answer.point) if worth < INF else 0
+        if not math.isclose(worth, answer.objective, rel_tol=1e-6, abs_tol=1e-6 + noise):
             return f"the solution {answer.point} is worth {worth}, not {answer.objective}"
     if answer.status == "unbounded":
         reach = max(1.0, *map(abs, answer.point or []))
