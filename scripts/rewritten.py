@@ -147,7 +147,11 @@ class Model:
             return sides[0] - slack <= value <= sides[1] + slack
 
         def holds(tree: Tree, sides: Range) -> bool:
-            return within(tree.value(point), sides, tree.noise(point) if tolerance else 0)
+            if tolerance:
+                return within(tree.value(point), sides, tree.noise(point))
+            # The side joins the sum, so that rounding cannot swallow a tiny term that breaks the row.
+            terms = [term.value(point) for term in (tree.operands if tree.operator == "sum" else [tree])]
+            return math.fsum([*terms, -sides[0]]) >= 0 >= math.fsum([*terms, -sides[1]])
 
         for index, (value, sides) in enumerate(zip(point, self.bounds, strict=True)):
             yield within(value, sides) or index in self.semi and abs(value) <= tolerance
