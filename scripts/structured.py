@@ -28,11 +28,13 @@ import families
 from planted import Case, Inexact, Number, rational
 
 # The events that must fire.
-REQUIRED = (
-    "at-bound big-m components doubleton empty-row fixed-variable gap-cutoff grid-cutoff implied-row "
-    "optimisation parallel-row pinned-variable probing propagation ray reduced-cost redundant-row refused-ray "
-    "refused-substitution scaled-row scaled-variable shifted-variable singleton-row slack-variable"
-).split()
+REQUIRED = [
+    "at-bound", "big-m", "components", "cone", "convex-root", "doubleton", "empty-row", "fixed-variable",
+    "gap-cutoff", "grid-cutoff", "implied-row", "optimisation", "parallel-row", "perspective",
+    "pinned-variable", "probing", "propagation", "ray", "reduced-cost", "redundant-row", "refused-ray",
+    "refused-substitution", "scaled-row", "scaled-variable", "shifted-variable", "singleton-row",
+    "slack-variable", "tangent",
+]  # fmt: skip
 
 FAMILIES = {family.__name__: family for family in families.FAMILIES + convex_families.FAMILIES}
 VERDICTS = ("optimal", "infeasible", "unbounded")

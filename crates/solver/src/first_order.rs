@@ -11,7 +11,7 @@ use crate::program::Program;
 use crate::sparse::{greater, lesser};
 use crate::tolerance::FIRST_ORDER;
 
-const MOST_STEPS: usize = 3000;
+const MOST_STEPS: usize = 1600;
 const STEPS_PER_CHECK: usize = 40;
 const SCALING_PASSES: usize = 4;
 /// The scaled matrix has a norm of at most 1, and a step must be shorter than its inverse.

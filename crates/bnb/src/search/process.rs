@@ -17,6 +17,12 @@ use crate::tighten::Tightener;
 use crate::tree::{Observation, Step};
 use crate::view::{Node, Trial};
 
+/// At a costly root the heuristics wait while a solve closes this share of the gap, and stop at a gap this narrow.
+const CLIMBING: f64 = 0.03;
+const NARROW_GAP: f64 = 0.03;
+/// From this many columns on, a root is costly whatever its engine.
+const VERY_LARGE: usize = 20_000;
+
 /// One worker's techniques.
 pub(super) struct Processor<'p> {
     rounds: Rounds<'p>,
@@ -85,6 +91,7 @@ impl<'p> Processor<'p> {
             self.start_convex_root(node)?;
         }
         loop {
+            let (bound, gap) = (node.bound, node.gap());
             node.propagate()?;
             node.relax()?;
             solves += 1;
@@ -97,7 +104,10 @@ impl<'p> Processor<'p> {
             }
             node.offer_point()?;
             if is_root {
-                self.find_points(node)?;
+                let is_climbing = node.bound - bound > CLIMBING * gap;
+                if !(is_climbing && can_wait_for_points(node)) {
+                    self.find_points(node)?;
+                }
                 if solves == 1 && self.settle_components(node) {
                     continue;
                 }
@@ -112,7 +122,7 @@ impl<'p> Processor<'p> {
                 continue;
             }
             passes += 1;
-            if self.tighten(node, passes)? {
+            if !node.lp.engine.is_estimating() && self.tighten(node, passes)? {
                 if is_root {
                     self.rounds.begin(node);
                 }
@@ -178,6 +188,9 @@ impl<'p> Processor<'p> {
             if node.relaxed != Relaxed::Failed && !node.run.is_stopped() {
                 heuristic.call(|heuristic| give_turn(heuristic, node, self.search_inside));
                 node.check_bound()?;
+                if can_wait_for_points(node) && node.gap() < NARROW_GAP * node.bound.abs() {
+                    break;
+                }
             }
         }
         Ok(())
@@ -203,6 +216,12 @@ impl<'p> Processor<'p> {
         let bounding = self.root_steps.iter().chain(self.rounds.statistics()).chain(tighteners);
         bounding.chain(heuristics).chain(self.brancher.statistics())
     }
+}
+
+/// Whether a descent would be so costly that it should wait for a better start, or for the tree.
+fn can_wait_for_points(node: &Subproblem<'_>) -> bool {
+    let is_costly = node.lp.engine.is_estimating() || node.problem.columns() >= VERY_LARGE;
+    is_costly && node.depth == 0 && node.problem.integers().next().is_none() && node.run.cutoff().is_finite()
 }
 
 /// Narrows the node's box as `step` proposes, and says whether that changed it.

@@ -201,6 +201,7 @@ impl<'a> Rounds<'a> {
         // A gap that is large only because the best solution is poor should not end the rounds.
         let scale = node.gap().min(3.0 * (node.bound - self.first_bound));
         self.stalls = if gain > LEAST_ROOT_GAIN * scale { 0 } else { self.stalls + 1 };
-        self.round < MOST_ROOT_ROUNDS && self.stalls < MOST_STALLS
+        self.round < MOST_ROOT_ROUNDS
+            && self.stalls < if node.lp.engine.is_estimating() { 1 } else { MOST_STALLS }
     }
 }

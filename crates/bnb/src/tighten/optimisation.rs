@@ -63,7 +63,6 @@ impl Tightener for Optimisation {
             last.narrowed > PROGRESS || (bound - last.bound).max(last.cutoff - cutoff) > PROGRESS * last.gap
         };
         if node.depth() > 0
-            || !node.has_exact_engine()
             || node.relaxed() == Relaxed::Failed
             || !self.last.as_ref().is_none_or(has_progressed)
         {

@@ -22,7 +22,7 @@ impl Tightener for ReducedCost {
     fn tighten(&mut self, trial: &mut Trial<'_, '_>, pass: u32) -> Option<Proposal> {
         let (node, problem) = (trial.node(), trial.problem());
         let is_root = node.depth() == 0;
-        let most_passes = if is_root && node.has_exact_engine() { MOST_ROOT_PASSES } else { 1 };
+        let most_passes = if is_root { MOST_ROOT_PASSES } else { 1 };
         if node.relaxed() != Relaxed::Optimal || pass > most_passes || node.cutoff().is_infinite() {
             return None;
         }
