@@ -1,8 +1,10 @@
 //! Spatial branch-and-bound for bilinear and other quadratic programs, on the exact hull of z = xy.
 //!
 //! [`solve`] runs the search. [`Solver`] also takes a callback, a [`Separator`] and a [`BranchingRule`].
+//! [`explain()`] says why a model is infeasible.
 
 mod branch;
+mod explain;
 mod options;
 mod outcome;
 mod relaxation;
@@ -17,8 +19,11 @@ mod tighten;
 mod tree;
 mod view;
 
+#[doc(inline)]
+pub use bihull_problem::conflict::{Member, Part};
 pub use bihull_solver::Engine;
 pub use branch::{Branch, BranchingRule};
+pub use explain::{Explanation, explain};
 pub use options::{Branching, Cuts, Options};
 pub use outcome::{Error, Event, Outcome, Progress, Statistic, Status};
 pub use root_bounds::{RootBounds, RootOptions, root_bounds};

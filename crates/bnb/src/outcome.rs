@@ -44,6 +44,8 @@ pub enum Status {
     Interrupted,
     /// Part of the domain could be neither solved nor split; [`Outcome::message`] says why.
     Unknown,
+    /// The model has a solution. Only [`explain`](crate::explain()) ends so.
+    Feasible,
 }
 
 impl Status {
@@ -58,6 +60,7 @@ impl Status {
             Self::MemoryLimit => "memory_limit",
             Self::Interrupted => "interrupted",
             Self::Unknown => "unknown",
+            Self::Feasible => "feasible",
         }
     }
 }

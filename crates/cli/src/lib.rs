@@ -4,7 +4,9 @@
 
 mod ampl;
 mod check;
+mod clock;
 mod convert;
+mod explain;
 mod failure;
 mod hull;
 mod input;
@@ -43,6 +45,8 @@ struct Cli {
 enum Command {
     /// Solve a model to global optimality
     Solve(solve::Args),
+    /// Name rows and bounds that make a model infeasible
+    Explain(explain::Args),
     /// Separate points from the hull of a bounded product
     Separate(separate::Args),
     /// Describe the hull of one box
@@ -86,6 +90,7 @@ fn dispatch(cli: &Cli) -> Result<(), Failure> {
     logging::start(i16::from(cli.verbose) - i16::from(cli.quiet));
     match &cli.command {
         Command::Solve(args) => solve::run(args),
+        Command::Explain(args) => explain::run(args),
         Command::Separate(args) => separate::run(args),
         Command::Hull(args) => hull::run(args),
         Command::Strength(args) => strength::run(args),

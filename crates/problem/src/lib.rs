@@ -8,6 +8,7 @@
 pub mod arithmetic;
 pub mod components;
 pub mod cone;
+pub mod conflict;
 pub mod convex_program;
 pub mod cut;
 mod disjoint;

@@ -1,6 +1,7 @@
 """The exact convex hull of a bounded product z = xy, and a global solver built on it.
 
-`separate`, `separate_batch`, `Hull` and `JointHull` are the oracle. `Model`, `read` and `solve` are the solver.
+`separate`, `separate_batch`, `Hull` and `JointHull` are the oracle. `Model`, `read` and `solve` are the solver,
+and `explain` says why a model is infeasible.
 The modules `bihull.scip` and `bihull.gurobi` put the hull into those solvers.
 """
 
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from ._array import ConstraintArray, ExprArray
 from ._core import __version__
+from ._explain import Explanation, explain
 from ._expr import Constraint, Expr, Variable, quicksum
 from ._functions import maximum, minimum, sqrt
 from ._joint import JointHull, JointSeparation
@@ -19,6 +21,7 @@ from ._solve import Outcome, Progress, solve
 __all__ = [
     "Constraint",
     "ConstraintArray",
+    "Explanation",
     "Expr",
     "ExprArray",
     "Hull",
@@ -34,6 +37,7 @@ __all__ = [
     "Split",
     "Variable",
     "__version__",
+    "explain",
     "maximum",
     "minimum",
     "quicksum",

@@ -5,7 +5,18 @@ from typing import Any, ClassVar, Literal, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Exprs", "Hull", "JointHull", "Model", "Products", "__version__", "run", "separate_batch", "solve"]
+__all__ = [
+    "Exprs",
+    "Hull",
+    "JointHull",
+    "Model",
+    "Products",
+    "__version__",
+    "explain",
+    "run",
+    "separate_batch",
+    "solve",
+]
 __version__: str
 
 _Floats: TypeAlias = Sequence[float] | NDArray[np.float64]
@@ -94,4 +105,5 @@ def separate_batch(bounds: NDArray[np.float64], points: NDArray[np.float64]) -> 
 def solve(
     model: Model, arguments: dict[str, Any], callback: Callable[..., object] | None
 ) -> dict[str, Any]: ...
+def explain(model: Model, time_limit: float | None, threads: int) -> dict[str, Any]: ...
 def run(arguments: Sequence[str]) -> int: ...

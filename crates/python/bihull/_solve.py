@@ -18,7 +18,7 @@ class Outcome:
     """How a search ended. Values are in the model's own sense.
 
     No solution is better than `bound`, which may be infinite. `solution` has every variable by name.
-    `message` says why a status is `unknown`.
+    `message` says why a status is `unknown`, and `bihull.explain` why it is `infeasible`.
     """
 
     status: Literal[
@@ -75,6 +75,16 @@ class Progress:
     solution: dict[str, float] | None
 
 
+def check_arguments(model: Model, counts: Mapping[str, float | None]) -> None:
+    if not isinstance(model, Model):
+        raise TypeError(
+            f"expected a bihull.Model, not {type(model).__name__}; bihull.read makes one of a file"
+        )
+    for argument, count in counts.items():
+        if count is not None and not count >= 0:
+            raise ValueError(f"{argument} must be zero or more, not {count}")
+
+
 def solve(
     model: Model,
     *,
@@ -100,14 +110,8 @@ def solve(
 
     Ctrl-C ends the search with the status `interrupted`, the best solution and a true bound.
     """
-    if not isinstance(model, Model):
-        raise TypeError(
-            f"expected a bihull.Model, not {type(model).__name__}; bihull.read makes one of a file"
-        )
     counts = dict(time_limit=time_limit, node_limit=node_limit, memory_limit=memory_limit, threads=threads)
-    for argument, count in counts.items():
-        if count is not None and not count >= 0:
-            raise ValueError(f"{argument} must be zero or more, not {count}")
+    check_arguments(model, counts)
     names = [variable.name for variable in model.variables]
     if start is not None and (missing := [name for name in names if name not in start]):
         raise ValueError(f"the start has no value for `{missing[0]}`")

@@ -41,8 +41,7 @@ impl Arguments {
             [("auto", Branching::Auto), ("product", Branching::Product), ("factors", Branching::Factors)];
         let engines = [("auto", Engine::Auto), ("clarabel", Engine::Clarabel), ("simplex", Engine::Simplex)];
         let mut options = Options::default();
-        // A limit too long for a duration is no limit.
-        options.time_limit = self.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        options.time_limit = duration(self.time_limit);
         options.node_limit = self.node_limit;
         options.memory_limit = self.memory_limit;
         options.gap = self.gap;
@@ -104,14 +103,19 @@ pub fn solve(
         };
         while_checking_signals(search, stop_for)
     })?;
-    if let Some(error) =
-        exception.into_inner().filter(|error| !error.is_instance_of::<PyKeyboardInterrupt>(py))
-    {
-        return Err(error);
-    }
+    raise_unless_ctrl_c(py, exception.into_inner())?;
     let Outcome { status, objective, bound, gap, nodes, seconds, solution, message, .. } =
         outcome.map_err(value_error)?;
     Ok(OutcomeFields { status: status.name(), objective, bound, gap, nodes, seconds, solution, message })
+}
+
+/// A limit too long for a duration is no limit.
+pub fn duration(seconds: Option<f64>) -> Option<Duration> {
+    seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+}
+
+pub fn raise_unless_ctrl_c(py: Python<'_>, exception: Option<PyErr>) -> PyResult<()> {
+    exception.filter(|error| !error.is_instance_of::<PyKeyboardInterrupt>(py)).map_or(Ok(()), Err)
 }
 
 /// The fields of `bihull.Progress`.
@@ -139,7 +143,10 @@ fn tell(callback: &Py<PyAny>, event: &Event<'_>) -> PyResult<bool> {
 }
 
 /// Runs `work` on a new thread, and meanwhile Python's signal handlers on this one.
-fn while_checking_signals<T: Send>(work: impl FnOnce() -> T + Send, on_error: impl Fn(PyErr)) -> PyResult<T> {
+pub fn while_checking_signals<T: Send>(
+    work: impl FnOnce() -> T + Send,
+    on_error: impl Fn(PyErr),
+) -> PyResult<T> {
     std::thread::scope(|scope| {
         let (running, ended) = mpsc::channel::<()>();
         let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || {

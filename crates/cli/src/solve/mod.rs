@@ -7,9 +7,10 @@ mod settings;
 
 use std::path::PathBuf;
 
+use bihull_bnb::Status;
 pub(crate) use report::Report;
-pub(crate) use search::search;
-pub(crate) use settings::Settings;
+pub(crate) use search::{search, search_failure};
+pub(crate) use settings::{Settings, seconds};
 
 use crate::failure::Failure;
 use crate::input::ModelFile;
@@ -52,6 +53,12 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
     });
     if report.solution.is_some() && !lists_values && !args.json && file.is_none() {
         log::info!("For the variables' values, use --solution FILE or --json.");
+    }
+    if report.status == Status::Infeasible {
+        log::info!(
+            "To see which rows and bounds conflict, use `bihull explain {}`.",
+            args.model.path().display()
+        );
     }
     // The process ends here, and freeing a large model piece by piece would only delay that.
     std::mem::forget(report);

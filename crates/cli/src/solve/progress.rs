@@ -52,6 +52,16 @@ pub(super) fn percent(gap: Option<f64>) -> String {
     gap.map_or("-".into(), |gap| format!("{:.3}%", 100.0 * gap))
 }
 
+/// The state of a search, as a line of the table shows it.
+pub(super) struct Row {
+    pub(super) nodes: u64,
+    /// A search that was stopped does not say how many were left.
+    pub(super) open_nodes: Option<u64>,
+    pub(super) objective: Option<f64>,
+    pub(super) bound: Option<f64>,
+    pub(super) gap: Option<f64>,
+}
+
 pub(super) struct Table {
     started: Instant,
     lines: usize,
@@ -67,15 +77,18 @@ impl Table {
     pub(super) fn show(&mut self, progress: &Progress, is_better_solution: bool) {
         let seconds = self.started.elapsed().as_secs_f64();
         if is_better_solution || seconds >= self.next_due {
-            self.line(if is_better_solution { '*' } else { ' ' }, seconds, progress);
+            let &Progress { nodes, open_nodes, objective, bound, gap, .. } = progress;
+            let row = Row { nodes, open_nodes: Some(open_nodes), objective, bound: Some(bound), gap };
+            self.line(if is_better_solution { '*' } else { ' ' }, seconds, &row);
         }
     }
 
-    pub(super) fn finish(self) {
+    pub(super) fn finish(mut self, last: &Row) {
+        self.line(' ', self.started.elapsed().as_secs_f64(), last);
         log::info!("");
     }
 
-    fn line(&mut self, mark: char, seconds: f64, progress: &Progress) {
+    fn line(&mut self, mark: char, seconds: f64, row: &Row) {
         if self.lines.is_multiple_of(PAGE_LINES) {
             log::info!(
                 "\n{:>9} {:>10} {:>9} {:>16} {:>16} {:>9}",
@@ -89,11 +102,11 @@ impl Table {
         }
         log::info!(
             "{mark}{seconds:7.2}s {:>10} {:>9} {:>16} {:>16} {:>9}",
-            progress.nodes,
-            progress.open_nodes,
-            progress.objective.map_or("-".into(), |objective| rounded(objective, 9)),
-            rounded(progress.bound, 9),
-            percent(progress.gap),
+            row.nodes,
+            row.open_nodes.map_or("-".into(), |count| count.to_string()),
+            row.objective.map_or("-".into(), |objective| rounded(objective, 9)),
+            row.bound.map_or("-".into(), |bound| rounded(bound, 9)),
+            percent(row.gap),
         );
         self.lines += 1;
         self.next_due = seconds + (seconds / 10.0).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);

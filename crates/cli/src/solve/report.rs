@@ -7,7 +7,7 @@ use bihull_bnb::{Outcome, Progress, Statistic, Status};
 use bihull_model::Model;
 use serde::{Serialize, Serializer};
 
-use super::progress::percent;
+use super::progress::{Row, percent};
 use crate::number::rounded;
 
 /// Significant digits in text. JSON and solution files have them all.
@@ -58,6 +58,13 @@ impl Report {
         let Outcome { status, solution, objective, bound, gap, nodes, message, statistics, .. } = outcome;
         let (model, bound, seconds) = (Arc::clone(&self.model), Some(bound), self.seconds);
         *self = Self { model, status, solution, objective, bound, gap, nodes, seconds, message, statistics };
+    }
+
+    /// The final state, with which the progress table ends.
+    pub(super) fn last_row(&self) -> Row {
+        let is_finished = matches!(self.status, Status::Optimal | Status::Infeasible | Status::Unbounded);
+        let Self { nodes, objective, bound, gap, .. } = *self;
+        Row { nodes, open_nodes: is_finished.then_some(0), objective, bound, gap }
     }
 
     /// The label and text of each fact that there is.

@@ -5,26 +5,21 @@
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use bihull_bnb::{Event, Outcome, Progress, Solver, Status};
+use bihull_bnb::{Event, Outcome, Progress, Solver};
 use bihull_model::Model;
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::progress::{self, Table};
 use super::{Report, Settings};
+use crate::clock::{self, Clock, POLL_INTERVAL};
 use crate::failure::Failure;
 use crate::input::ModelFile;
 
-/// How often the clock and the interrupt flag are looked at.
-const POLL_INTERVAL: Duration = Duration::from_millis(5);
 /// Work that must stop is waited for this long, or this share of the time so far.
 const LEAST_GRACE: Duration = Duration::from_millis(25);
 const GRACE_SHARE: f64 = 0.02;
-/// As much as a program's main thread usually has.
-const STACK_BYTES: usize = 8 << 20;
 
 enum News {
     Read(Arc<Model>),
@@ -33,44 +28,13 @@ enum News {
     Ended(Result<Outcome, Failure>),
 }
 
-#[derive(Clone)]
-struct Clock {
-    started: Instant,
-    limit: Option<Duration>,
-    interrupt: Arc<AtomicBool>,
-}
-
-impl Clock {
-    fn time_left(&self) -> Option<Duration> {
-        self.limit.map(|limit| limit.saturating_sub(self.started.elapsed()))
-    }
-
-    fn reason_to_stop(&self) -> Option<Status> {
-        let is_late = self.time_left() == Some(Duration::ZERO);
-        let is_interrupted = self.interrupt.load(Ordering::Relaxed);
-        is_interrupted.then_some(Status::Interrupted).or(is_late.then_some(Status::TimeLimit))
-    }
-}
-
 pub(crate) fn search(file: &ModelFile, settings: &Settings) -> Result<Report, Failure> {
-    let clock = Clock { started: Instant::now(), limit: settings.time_limit, interrupt: catch_signals() };
+    let clock = Clock::start(settings.time_limit);
     let (sender, receiver) = mpsc::channel();
     let (file, settings, its_clock) = (file.clone(), settings.clone(), clock.clone());
     let work = move || drop(sender.send(News::Ended(read_and_solve(&file, &settings, &its_clock, &sender))));
-    let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
-    thread.map_err(|error| Failure::Unsuccessful(format!("cannot start the search: {error}")))?;
+    clock::spawn(work)?;
     follow(&receiver, &clock)
-}
-
-/// A repeated signal does no more than the first: `timeout` and job runners send theirs twice.
-fn catch_signals() -> Arc<AtomicBool> {
-    let flag = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        if let Err(error) = signal_hook::flag::register(signal, Arc::clone(&flag)) {
-            log::warn!("a signal will end the program without a result: {error}");
-        }
-    }
-    flag
 }
 
 fn read_and_solve(
@@ -92,11 +56,15 @@ fn read_and_solve(
         Event::Solution { progress, values, .. } => tell(News::Progress(progress, Some(values.to_vec()))),
         _ => ControlFlow::Continue(()),
     };
-    Solver::new(&model, options).callback(relay).solve().map_err(|error| match error {
+    Solver::new(&model, options).callback(relay).solve().map_err(|error| search_failure(error, file))
+}
+
+pub(crate) fn search_failure(error: bihull_bnb::Error, file: &ModelFile) -> Failure {
+    match error {
         bihull_bnb::Error::InvalidOption(message) => Failure::Input(message),
         bihull_bnb::Error::InvalidModel(cause) => Failure::Input(format!("{}: {cause}", file.name())),
         other => Failure::Unsuccessful(other.to_string()),
-    })
+    }
 }
 
 /// Logs the news and keeps the latest, until the work ends or is overdue.
@@ -125,14 +93,16 @@ fn follow(news: &Receiver<News>, clock: &Clock) -> Result<Report, Failure> {
             }
         }
     }
-    table.finish();
+    table.finish(&report.last_row());
     report.seconds = clock.started.elapsed().as_secs_f64();
     Ok(report)
 }
 
 #[cfg(test)]
 mod tests {
-    use bihull_bnb::Options;
+    use std::time::Instant;
+
+    use bihull_bnb::{Options, Status};
 
     use super::*;
 

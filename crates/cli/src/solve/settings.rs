@@ -109,7 +109,7 @@ fn not_negative(text: &str) -> Option<f64> {
     text.trim().parse().ok().filter(|&value| value >= 0.0)
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
     // About thirty years: as good as no limit, and safe to add to the clock.
     const LONGEST: f64 = 1e9;
     let seconds = not_negative(text).ok_or("expected a number of seconds, zero or more")?;

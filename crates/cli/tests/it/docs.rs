@@ -58,7 +58,7 @@ fn the_lp_snippets_are_read_without_a_warning() {
 #[test]
 fn every_flag_is_documented() {
     let page = std::fs::read_to_string(repository().join(PAGES[0])).unwrap();
-    for command in ["solve", "convert", "check", "separate", "hull", "strength"] {
+    for command in ["solve", "explain", "convert", "check", "separate", "hull", "strength"] {
         let help = Folder::new().run(&format!("{command} --help")).succeeds().stdout;
         let words = help.split(|letter: char| !letter.is_ascii_alphabetic() && letter != '-');
         for flag in words.filter(|word| word.starts_with("--")) {

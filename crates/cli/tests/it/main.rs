@@ -2,6 +2,7 @@
 
 mod ampl;
 mod docs;
+mod explain;
 mod files;
 mod hull;
 mod promised;

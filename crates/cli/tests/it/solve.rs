@@ -92,3 +92,13 @@ fn bad_input_exits_2_with_its_cause() {
         assert_eq!(folder.run(&format!("solve {arguments}")).fails(2, message).stdout, "");
     }
 }
+
+#[test]
+fn the_table_ends_with_the_final_state() {
+    let run = Folder::new().run("solve instances/haverly1.lp --json").succeeds();
+    let last: Vec<&str> = run.stderr.trim_end().lines().last().unwrap().split_whitespace().collect();
+    let result = &run.objects()[0];
+    assert_eq!(last[1..3], [&result["nodes"].to_string(), "0"]);
+    assert_within(&result["objective"], last[3].parse().unwrap(), 1e-5);
+    assert_within(&result["bound"], last[4].parse().unwrap(), 1e-5);
+}
