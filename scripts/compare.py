@@ -28,7 +28,7 @@ from xml.sax.saxutils import escape
 
 GAP, ABSOLUTE_GAP, SHIFT = 1e-4, 1e-6, 0.1
 PEERS = {"scip": ("SCIP", "pyscipopt"), "gurobi": ("Gurobi", "gurobipy")}
-SUFFIXES = (".lp", ".mps", ".lp.gz", ".mps.gz")
+SUFFIXES = (".lp", ".mps", ".nl", ".lp.gz", ".mps.gz")
 DEFAULT = "bihull"
 
 
@@ -73,7 +73,7 @@ def run_scip(job: Job) -> tuple[bool, float | None, int] | None:
 
 
 def run_gurobi(job: Job) -> tuple[bool, float | None, int] | None:
-    """None if the licence refuses the model."""
+    """None if the licence refuses the model, or Gurobi does not read its format."""
     gurobipy = sys.modules["gurobipy"]
     params = {
         "OutputFlag": 0,
@@ -262,7 +262,7 @@ def main() -> int:
     } | {peer: [] for peer in peers}
     models = find_models(args.folders, args.only)
     if not models:
-        sys.exit("no LP or MPS file matches")
+        sys.exit("no LP, MPS or .nl file matches")
 
     jobs = [
         Job(solver, command, path, args.time_limit) for path in models for solver, command in commands.items()
