@@ -4,13 +4,14 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const FLAGS: [(&str, &str); 6] = [
+const FLAGS: [(&str, &str); 7] = [
     (
         "solve",
         "--format lp mps qplib nl --solution --json --stats --verbose --quiet --time-limit --node-limit \
          --memory-limit --gap --absolute-gap --threads --cuts hull mccormick --branching auto product factors \
          --engine clarabel simplex --start --debug-solution --disable",
     ),
+    ("explain", "--format --json --time-limit --threads"),
     ("check", "--format --json"),
     ("convert", "--format --to"),
     ("separate", "--json"),
@@ -20,10 +21,11 @@ const FLAGS: [(&str, &str); 6] = [
 
 const TECHNIQUES: &str = "presolve,at-bound,squares,implied-products,big-m,odd-cycle,eigenvector,reduced-cost,\
     probing,optimisation,trivial-points,coordinate-search,alternation,local-search,\
-    multistart,neighbourhoods,components,strong-branching";
+    multistart,neighbourhoods,components,strong-branching,\
+    cones,perspective,rotations,rlt,implied-bounds,rounding,gomory,convex-root,first-order";
 
 /// Keys inside an object or an array are written as JSON pointers.
-const KEYS: [(&str, &str); 5] = [
+const KEYS: [(&str, &str); 6] = [
     (
         "solve instances/one-product.lp --stats",
         "status objective bound gap nodes seconds message solution/x statistics/0/name statistics/0/calls \
@@ -33,6 +35,7 @@ const KEYS: [(&str, &str); 5] = [
         "check instances/one-product.lp far.sol",
         "feasible objective worst_bound worst_integrality worst_row/name worst_row/amount worst_row/tolerated",
     ),
+    ("explain none.lp", "status message rows/0 bounds/0/variable bounds/0/side minimal"),
     ("separate", "result coefficients/2 rhs piece depth"),
     (
         "hull --bounds=0,1,0,1,0.2,0.7",
@@ -60,11 +63,23 @@ fn every_released_flag_is_still_there() {
 fn every_released_key_is_still_there() {
     let folder = Folder::new();
     folder.write("far.sol", "x 5\ny 5\n");
+    folder.write("none.lp", "min\n x\nst\n x <= -1\nend");
     for (command, keys) in KEYS {
         let run = folder.run_with_input(&format!("{command} --json"), b"0 1 0 1 0 0.25 0.25 0.25 0.25");
         let object: &Value = &run.objects()[0];
         for key in keys.split_whitespace() {
             assert!(object.pointer(&format!("/{key}")).is_some(), "{command}: {key}");
         }
+    }
+}
+
+#[test]
+fn every_released_key_of_a_joint_cut_is_still_there() {
+    let line = br#"{"bounds": [[0, 1], [0, 1]], "terms": [[0, 1]], "point": [0.5, 0.5, 0.4], "rows": [
+        {"coefficients": [1, 1, 0], "lower": null, "upper": 1}]}"#;
+    let line: Vec<u8> = line.iter().copied().filter(|&byte| byte != b'\n').collect();
+    let object = Folder::empty().run_with_input("separate --json", &line).json();
+    for key in ["result", "coefficients", "rhs", "shape", "depth"] {
+        assert!(object.get(key).is_some(), "{key}");
     }
 }

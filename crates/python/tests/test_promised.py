@@ -1,0 +1,33 @@
+"""The names that have been released. These lists only grow."""
+
+import dataclasses
+
+import pytest
+
+import bihull
+
+NAMES = {
+    "0.1": "Constraint Expr Hull Model Outcome Piece Progress Result Separation Separations Split Variable "
+    "__version__ quicksum read separate separate_batch solve",
+    "0.2": "ConstraintArray Explanation ExprArray JointHull JointSeparation explain maximum minimum sqrt",
+}
+MEMBERS = {
+    bihull.Model: "variables variable add_variable add_constraint minimize maximize write "
+    "add_variables add_indicator add_sos1 add_sos2 add_complementarity",
+    bihull.Outcome: "status objective bound gap nodes seconds solution message value",
+    bihull.Progress: "objective bound gap nodes open_nodes seconds solution",
+    bihull.Hull: "bounds separate support envelope facets cones volume best_split",
+    bihull.JointHull: "separate support",
+    bihull.Explanation: "status rows bounds minimal message",
+}
+
+
+def test_the_exported_names_are_the_released_ones():
+    assert set(bihull.__all__) == set(" ".join(NAMES.values()).split())
+    assert all(hasattr(bihull, name) for name in bihull.__all__)
+
+
+@pytest.mark.parametrize("kind", MEMBERS)
+def test_every_released_member_is_still_there(kind):
+    fields = {field.name for field in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else set()
+    assert set(MEMBERS[kind].split()) <= fields | set(dir(kind))
