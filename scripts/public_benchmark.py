@@ -122,9 +122,9 @@ def main() -> int:
     failures = sum(fetch_set(lists[name], args.into / name, args.mirror, args.bin) for name in sets)
     code = 0
     if not args.download_only:
-        folders = [args.into / name for name in sets]
-        compare = [sys.executable, ROOT / "scripts/compare.py", *folders, "--bin", args.bin, *words[split + 1 :]]
-        code = subprocess.run(compare, check=False).returncode
+        folders = [str(args.into / name) for name in sets]
+        compare = [sys.executable, str(ROOT / "scripts/compare.py"), *folders, "--bin", args.bin]
+        code = subprocess.run(compare + words[split + 1 :], check=False).returncode
     if failures:
         print(f"{failures} of the listed models could not be fetched, and are left out", file=sys.stderr)
     return code or int(failures > 0)

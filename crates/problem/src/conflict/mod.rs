@@ -9,7 +9,7 @@
 mod part;
 mod text;
 
-use bihull_model::Model;
+use bihull_model::{FEASIBILITY_TOLERANCE, Model, Row};
 
 pub use part::Part;
 pub use text::{Member, kinds};
@@ -109,17 +109,20 @@ impl<T: FnMut(&Model, u64) -> Verdict> Filter<'_, T> {
         Some(())
     }
 
-    /// The test's verdict on `parts`. A point counts only if it passes the model's own check.
+    /// The test's verdict on `parts`. A point counts only if it passes the model's own check, and not by rounding.
     fn verdict(&mut self, parts: &[Part], budget: u64) -> Verdict {
         let Ok(model) = part::submodel(self.model, parts) else { return Verdict::Open };
-        let is_feasible = |point: &Vec<f64>| model.check(point).is_ok_and(|check| check.is_feasible());
+        let is_feasible = |point: &Vec<f64>| {
+            model.check(point).is_ok_and(|check| check.is_feasible())
+                && model.rows().iter().all(|row| holds_despite_rounding(row, point))
+        };
         // A point that only meets the tolerance would do for the check, but must not overrule a proof.
         let is_exact = |point: &&Vec<f64>| {
             model.check(point).is_ok_and(|check| {
                 check.worst_bound().or(check.worst_row()).or(check.worst_integrality()).is_none()
             })
         };
-        if let Some(point) = self.last_point.as_ref().filter(is_exact) {
+        if let Some(point) = self.last_point.as_ref().filter(is_exact).filter(|point| is_feasible(point)) {
             return Verdict::Feasible(point.clone());
         }
         match (self.test)(&model, budget) {
@@ -131,6 +134,23 @@ impl<T: FnMut(&Model, u64) -> Verdict> Filter<'_, T> {
             other => other,
         }
     }
+}
+
+/// Without their bounds, variables may grow until rounding hides any miss, which the model's check forgives. Here the
+/// rounding of the row's sum, at most one unit in the last place of its size for each term, counts against the point.
+fn holds_despite_rounding(row: &Row, point: &[f64]) -> bool {
+    let expr = row.expr();
+    let linear = expr.linear().iter().map(|&(x, factor)| factor * point[x.index()]);
+    let quadratic =
+        expr.quadratic().iter().map(|&(x, y, factor)| factor * point[x.index()] * point[y.index()]);
+    let nonlinear = expr.nonlinear().iter().map(|(term, factor)| factor * term.value(point));
+    let terms: Vec<f64> = linear.chain(quadratic).chain(nonlinear).collect();
+    let value: f64 = terms.iter().sum();
+    let size: f64 = terms.iter().map(|term| term.abs()).sum();
+    let rounding = terms.len() as f64 * f64::EPSILON * size;
+    let tolerance = |side: f64| FEASIBILITY_TOLERANCE * side.abs().max(1.0);
+    value - rounding >= row.lower() - tolerance(row.lower())
+        && value + rounding <= row.upper() + tolerance(row.upper())
 }
 
 #[cfg(test)]
@@ -172,6 +192,17 @@ mod tests {
             assert!(conflict.parts.ends_with(&[Part::Row(8), Part::Row(9)]));
             assert!(!conflict.is_minimal || conflict.parts.len() == 2);
         }
+    }
+
+    #[test]
+    fn a_point_so_far_out_that_rounding_hides_its_miss_shows_nothing() {
+        let mut model = Model::new();
+        let [x, y] =
+            ["x", "y"].map(|name| model.add_variable(name, Kind::Continuous, 0.0, f64::INFINITY).unwrap());
+        model.add_row("apart", x - y, 1.0, f64::INFINITY).unwrap();
+        assert!(model.check(&[1e16, 1e16]).unwrap().is_feasible());
+        assert!(!holds_despite_rounding(&model.rows()[0], &[1e16, 1e16]));
+        assert!(holds_despite_rounding(&model.rows()[0], &[3e16, 1e16]));
     }
 
     #[test]
