@@ -22,7 +22,8 @@ const FLAGS: [(&str, &str); 7] = [
 const TECHNIQUES: &str = "presolve,at-bound,squares,implied-products,big-m,odd-cycle,eigenvector,reduced-cost,\
     probing,optimisation,trivial-points,coordinate-search,alternation,local-search,\
     multistart,neighbourhoods,components,strong-branching,\
-    cones,perspective,rotations,rlt,implied-bounds,rounding,gomory,convex-root,first-order";
+    cones,perspective,rotations,rlt,implied-bounds,rounding,gomory,convex-root,first-order,\
+    tabu-search,linear-steps,dives,pump";
 
 /// Keys inside an object or an array are written as JSON pointers.
 const KEYS: [(&str, &str); 6] = [
