@@ -87,12 +87,26 @@ impl<'a> Landing<'a> {
             tidy != values && tidy.iter().zip(self.model.variables()).all(is_within_bounds) && keeps_value();
         let mut fallback = None;
         for start in may_tidy.then_some(tidy).into_iter().chain([values]) {
-            match self.project(start) {
+            match self.project(start).filter(|solution| self.outweighs_rounding(&solution.values)) {
                 Some(solution) if solution.has_landed => return Some(solution),
                 solution => fallback = fallback.or(solution),
             }
         }
         fallback
+    }
+
+    /// Whether each miss is small beside the least of its row's own numbers. Far out, rounding may be larger than a
+    /// side, and would excuse a point that does not meet the row at all.
+    fn outweighs_rounding(&self, point: &[f64]) -> bool {
+        self.model.rows().iter().zip(self.misses(point)).all(|(row, miss)| {
+            let linear = row.expr().linear().iter().map(|&(x, a)| a * point[x.index()]);
+            let quadratic =
+                row.expr().quadratic().iter().map(|&(x, y, a)| a * point[x.index()] * point[y.index()]);
+            let numbers = linear.chain(quadratic).chain([row.lower(), row.upper()]);
+            let least =
+                numbers.filter(|&number| number != 0.0).fold(f64::INFINITY, |least, n| least.min(n.abs()));
+            miss.amount.abs() <= FEASIBILITY_TOLERANCE * scale(least)
+        })
     }
 
     fn project(&self, mut point: Vec<f64>) -> Option<Solution> {

@@ -103,6 +103,17 @@ fn a_far_disc_keeps_its_radius() {
 }
 
 #[test]
+fn rounding_far_out_meets_no_side() {
+    // The first two rows contradict each other by 1, which is lost in values near 1e16.
+    let rows = "a: 3 u - 7 v + w = 0.25\n b: 3 u - 7 v + [ w * k ] >= 1.25";
+    let model = lp(&format!("min\n 0 u\nst\n {rows}\nbounds\n 1 <= w <= 2\n k <= 1\nend"));
+    let start = Some(vec![7e16, 3e16, 1.0, 1.0]);
+    assert!(model.check(start.as_ref().unwrap()).unwrap().is_feasible());
+    let outcome = solve(&model, &with(|o| (o.start, o.node_limit) = (start, Some(100)))).unwrap();
+    assert_eq!(outcome.solution, None);
+}
+
+#[test]
 fn a_large_prime_has_no_factors() {
     let rest = "bounds\n 2 <= m <= 2700\n 2 <= n <= 4000000\ngenerals\n m n\nend";
     assert_eq!(status(&format!("min\n m\nst\n c: [ m * n ] = 7000003\n{rest}")), Status::Infeasible);
