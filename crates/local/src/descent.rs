@@ -81,7 +81,7 @@ impl Descent {
             let count = self.proposals.entry(hash_of_integers(&domain)).or_default();
             *count += 1;
             // What is left may have other local minima, unless it is linear. They are sought ever more seldom.
-            if *count > 1 && (!count.is_power_of_two() || is_linear_on(&domain)) {
+            if *count > 1 && (count.isqrt().pow(2) != *count || is_linear_on(&domain)) {
                 return false;
             }
             self.solver = solver_on(view, &problem.unlifted, &domain);

@@ -13,7 +13,9 @@ use bihull_solver::{Limits, Status};
 
 use self::step::{Step, Stepper};
 use crate::alternate::is_large_and_bilinear;
+use crate::coordinate;
 use crate::pace::{Pace, Terms};
+use crate::rounding::fix_integers;
 use crate::smooth::Smooth;
 use crate::view::{Heuristic, Setting, View};
 
@@ -43,27 +45,40 @@ const REMOTE: f64 = 1e12;
 
 const TERMS: Terms = Terms { lasting: 0.015, early: 0.25, patience: 4.0, entry_fee: 0.0, stuck: 0.05 };
 
-/// The heuristic, for large bilinear problems. Their Newton systems often fill in, and their optima are near vertices.
+/// On other problems than large bilinear ones it is a second opinion, and waits for this much effort.
+const LATE_TERMS: Terms = Terms { lasting: 0.005, early: 0.05, patience: 4.0, entry_fee: 0.0, stuck: 0.15 };
+const DELAY: u64 = 250_000_000;
+
+/// The heuristic. It beats the second-order solver where the Newton systems fill in, or the optima are near vertices.
 pub struct LinearSteps {
     pace: Pace,
+    delay: u64,
+    /// The solver, which is kept from one start to the next if there is no integer to fix.
     solver: Option<Slp>,
 }
 
 impl LinearSteps {
     pub fn create(setting: &Setting<'_>) -> Option<Box<dyn Heuristic>> {
-        is_large_and_bilinear(setting.problem)
-            .then(|| Box::new(Self { pace: Pace::new(TERMS), solver: None }) as _)
+        let problem = setting.problem;
+        problem.products.iter().find(|product| !problem.integer[product.x] && !problem.integer[product.y])?;
+        let (terms, delay) = if is_large_and_bilinear(problem) { (TERMS, 0) } else { (LATE_TERMS, DELAY) };
+        let applies = !coordinate::applies(problem) && !problem.is_mostly_convex();
+        applies.then(|| Box::new(Self { pace: Pace::new(terms), delay, solver: None }) as _)
     }
 }
 
 impl Heuristic for LinearSteps {
     fn search(&mut self, view: &mut View<'_>) -> Option<bool> {
-        if !view.is_relaxed_optimum && view.search.best_value().is_some() {
+        if view.work() < self.delay || (!view.is_relaxed_optimum && view.search.best_value().is_some()) {
             return None;
         }
         self.pace.run(view, 1, |view| {
-            let solver = self.solver.get_or_insert_with(|| Slp::new(&view.whole_box()));
-            solver.improve(view, view.point)
+            if self.solver.is_none() || view.problem.integers().next().is_some() {
+                let Ok(domain) = fix_integers(view, view.point) else { return false };
+                view.spent += 150 * (view.problem.columns() + view.problem.rows.len()) as u64;
+                self.solver = Some(Slp::new(&domain));
+            }
+            self.solver.as_mut().is_some_and(|solver| solver.improve(view, view.point))
         })
     }
 }
