@@ -10,7 +10,9 @@ use bihull_solver::ldl::Ldl;
 
 use crate::arithmetic::PreciseSum;
 use crate::problem::Entries;
-use crate::tolerance::{DUST, LANDED, LENIENCE, LENIENT_SIDE, NEARLY_FEASIBLE, VIOLATION, rounding, scale};
+use crate::tolerance::{
+    DATA_PRECISION, DUST, LANDED, LENIENCE, LENIENT_SIDE, NEARLY_FEASIBLE, VIOLATION, rounding, scale,
+};
 
 /// Newton's method goes on, at most so often, while each step leaves less than this share of the misses.
 const MOST_STEPS: usize = 30;
@@ -34,12 +36,20 @@ pub fn lenience(row: &Row) -> f64 {
     let expr = row.expr();
     let sides = [row.lower(), row.upper()].into_iter().filter(|side| side.is_finite());
     let side = sides.fold(0.0, |most: f64, side| most.max(side.abs()));
-    let mut coefficients = expr.linear().iter().map(|t| t.1).chain(expr.quadratic().iter().map(|t| t.2));
-    match (coefficients.any(looks_rounded), expr.quadratic().is_empty()) {
+    match (has_rounded_data(row), expr.quadratic().is_empty()) {
         (false, _) => LENIENCE,
         (true, true) => LENIENCE * scale(side),
         (true, false) => LENIENCE * scale(side).min(LENIENT_SIDE) + rounding(0, side),
     }
+}
+
+fn has_rounded_data(row: &Row) -> bool {
+    let expr = row.expr();
+    expr.linear()
+        .iter()
+        .map(|term| term.1)
+        .chain(expr.quadratic().iter().map(|term| term.2))
+        .any(looks_rounded)
 }
 
 fn looks_rounded(coefficient: f64) -> bool {
@@ -118,13 +128,33 @@ impl<'a> Landing<'a> {
         if !misses.iter().all(is_near) {
             return None;
         }
-        // Variables at a bound are best left there, but the rows may need them.
-        for frees_bounds in [false, true] {
-            if self.newton(&mut point, frees_bounds) {
-                return Some(Solution { values: point, has_landed: true });
-            }
+        if self.lands(&mut point) {
+            return Some(Solution { values: point, has_landed: true });
         }
-        self.is_harmless(&point).then_some(Solution { values: point, has_landed: false })
+        let lands_on_rounded_data =
+            |point: &mut Vec<f64>| self.for_rounded_data(&misses).is_some_and(|wide| wide.lands(point));
+        (self.is_harmless(&point) || lands_on_rounded_data(&mut point))
+            .then_some(Solution { values: point, has_landed: false })
+    }
+
+    /// Variables at a bound are best left there, but the rows may need them.
+    fn lands(&self, point: &mut Vec<f64>) -> bool {
+        self.newton(point, false) || self.newton(point, true)
+    }
+
+    /// Rows with coefficients such as 0.3333333333 may contradict each other by too little to be proved. This widens
+    /// each by a small share of its terms, if there are any such rows.
+    fn for_rounded_data(&self, misses: &[Miss]) -> Option<Self> {
+        let margin = |(row, miss): (&Row, &Miss)| {
+            if has_rounded_data(row) { LENIENCE.min(DATA_PRECISION * miss.size) } else { 0.0 }
+        };
+        let margins: Vec<f64> = self.model.rows().iter().zip(misses).map(margin).collect();
+        (self.margins.is_empty() && margins.iter().any(|&margin| margin > 0.0))
+            .then_some(Self { model: self.model, margins })
+    }
+
+    fn margin(&self, row: usize) -> f64 {
+        self.margins.get(row).copied().unwrap_or(0.0)
     }
 
     /// Moves `point` to the nearest that it finds to the rows, and says whether that has landed.
@@ -134,8 +164,9 @@ impl<'a> Landing<'a> {
         let is_inside = |v: &bihull_model::Variable, x: f64| v.lower() < x && x < v.upper();
         let mut is_movable: Vec<bool> =
             variables.map(|(v, &x)| !v.is_integer() && (frees_bounds || is_inside(v, x))).collect();
-        let is_equality = |row: &Row| row.lower() == row.upper() && self.margins.is_empty();
-        let mut is_held: Vec<bool> = self.model.rows().iter().map(is_equality).collect();
+        let is_equality =
+            |(index, row): (usize, &Row)| row.lower() == row.upper() && self.margin(index) == 0.0;
+        let mut is_held: Vec<bool> = self.model.rows().iter().enumerate().map(is_equality).collect();
         let (mut trial, mut least, mut stalls) = (point.clone(), total(&misses), 0);
         for _ in 0..MOST_STEPS {
             is_held.iter_mut().zip(&misses).for_each(|(held, miss)| *held |= miss.amount != 0.0);
@@ -203,7 +234,7 @@ impl<'a> Landing<'a> {
     fn misses(&self, point: &[f64]) -> Vec<Miss> {
         let miss = |(index, row): (usize, &Row)| {
             let (sum, size) = evaluate(row.expr(), point);
-            let margin = self.margins.get(index).copied().unwrap_or(0.0);
+            let margin = self.margin(index);
             let below = -sum.plus(-row.lower()).value - margin;
             let above = sum.plus(-row.upper()).value - margin;
             let amount = if size.is_finite() { below.max(0.0) - above.max(0.0) } else { f64::NAN };

@@ -11,6 +11,9 @@ const CONTRADICTION: f64 = 1e-9;
 /// That is within what a solution may miss them by.
 pub const LENIENCE: f64 = 3e-7;
 
+/// A point may miss a row with rounded coefficients by this share of its terms, and [`LENIENCE`] at most.
+pub const DATA_PRECISION: f64 = 1e-8;
+
 /// A margin grows with a row's side up to this side, and no further: a far-off disc has a large side and a small radius.
 pub const LENIENT_SIDE: f64 = 100.0;
 

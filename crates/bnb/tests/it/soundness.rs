@@ -114,6 +114,14 @@ fn rounding_far_out_meets_no_side() {
 }
 
 #[test]
+fn ten_digit_thirds_beside_a_large_factor_have_a_solution() {
+    // The three shares miss the supply by 6e-8, which is too little for the relaxation to prove.
+    let share = |k: u8| format!(" s{k}: 0.3333333333 f - p{k} = 0\n");
+    let rows = [share(1), share(2), share(3)].concat() + " t: p1 + p2 + p3 - f = 0\n u: [ f * y ] >= 600";
+    assert_solves(&format!("min\n y\nst\n{rows}\nbounds\n f <= 600\n y <= 5\nend"), 1.0);
+}
+
+#[test]
 fn a_large_prime_has_no_factors() {
     let rest = "bounds\n 2 <= m <= 2700\n 2 <= n <= 4000000\ngenerals\n m n\nend";
     assert_eq!(status(&format!("min\n m\nst\n c: [ m * n ] = 7000003\n{rest}")), Status::Infeasible);
