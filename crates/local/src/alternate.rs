@@ -13,6 +13,8 @@ const TERMS: Terms = Terms { lasting: 0.005, early: 0.1, patience: 4.0, entry_fe
 /// The turns end after so many, or with one that gains less than this share of the objective.
 const MOST_TURNS: usize = 6;
 const LEAST_GAIN: f64 = 1e-3;
+/// A start from a first-order method misses the linear rows a little. It may move this share of each range to meet them.
+const NEARBY: f64 = 0.005;
 
 /// The factors that one of two sides fixes: at least one of each product's, the busier one on the first side.
 pub(crate) fn cover(problem: &Problem, is_first_side: bool) -> Vec<usize> {
@@ -62,12 +64,13 @@ impl Heuristic for Alternation {
     }
 }
 
-/// Fixes `cover` at `point`, and moves `point` to the best solution with those values, if there is one.
-fn solve_with_fixed(view: &mut View<'_>, cover: &[usize], point: &mut [f64]) -> bool {
+/// Holds `cover` within a `share` of its ranges from `point`, and moves `point` to the relaxation's optimum there.
+fn solve_near(view: &mut View<'_>, cover: &[usize], share: f64, point: &mut [f64]) -> bool {
     let mut part = view.region();
     let fixed = cover.iter().try_for_each(|&column| {
         let value = point[column].max(part.lower[column]).min(part.upper[column]);
-        part.restrict(Range { column, lower: value, upper: value }).map(drop)
+        let room = if part.width(column).is_finite() { share * part.width(column) } else { 0.0 };
+        part.restrict(Range { column, lower: value - room, upper: value + room }).map(drop)
     });
     let is_consistent = fixed.and_then(|()| part.propagate(f64::INFINITY)).is_ok();
     view.spent += part.work;
@@ -77,7 +80,11 @@ fn solve_with_fixed(view: &mut View<'_>, cover: &[usize], point: &mut [f64]) -> 
 fn alternate(view: &mut View<'_>, covers: &[Vec<usize>; 2]) -> bool {
     let (mut point, mut last_value, mut found) = (view.point.to_vec(), f64::INFINITY, false);
     for (turn, cover) in covers.iter().cycle().take(MOST_TURNS).enumerate() {
-        match solve_with_fixed(view, cover, &mut point) {
+        let mut is_solved = solve_near(view, cover, 0.0, &mut point);
+        if !is_solved && turn == 0 && solve_near(view, cover, NEARBY, &mut point) {
+            is_solved = solve_near(view, cover, 0.0, &mut point);
+        }
+        match is_solved {
             true => {}
             false if turn == 0 => continue,
             false => break,

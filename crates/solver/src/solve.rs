@@ -16,7 +16,7 @@ const SIMPLEX_ATTEMPTS: usize = 10;
 const MAX_DOUBTS: usize = 5;
 /// The pivots between two looks at their cost, and the effort from which one is costly.
 const STRETCH: usize = 300;
-const COSTLY_PIVOT: u64 = 40_000;
+const COSTLY_PIVOT: u64 = 50_000;
 
 impl Relaxation {
     /// Solves the relaxation, from the last basis if the engine can.

@@ -15,7 +15,7 @@ use crate::tree::{OpenNode, Parent, Path, Step};
 const DEPTH_FIRST_MEMORY: f64 = 0.8;
 const DEPTH_FIRST_NODES: u64 = 200;
 
-/// After this effort of the simplex, the root may go on with a first-order method.
+/// After this effort of the simplex, a large root may go on with a first-order method.
 const EXACT_ROOT_WORK: u64 = 400_000_000;
 
 /// A dive goes on while its bound is within this share of the gap from the best one.
@@ -55,7 +55,7 @@ impl<'a, 'p> Worker<'a, 'p> {
         if self.node.problem.columns() + self.node.problem.rows.len() >= EARLY_POINT_SIZE {
             self.processor.find_early_point(&mut self.node);
         }
-        let may_estimate = self.node.run.options.uses(FIRST_ORDER);
+        let may_estimate = self.node.problem.is_large() && self.node.run.options.uses(FIRST_ORDER);
         self.node.lp.engine.allow_estimates_after(may_estimate.then_some(EXACT_ROOT_WORK));
         let steps = if self.may_start_node() {
             self.processor.process(&mut self.node, 0)
