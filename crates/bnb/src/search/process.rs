@@ -20,6 +20,8 @@ use crate::view::{Node, Trial};
 /// At a costly root the heuristics wait while a solve closes this share of the gap, and stop at a gap this narrow.
 const CLIMBING: f64 = 0.03;
 const NARROW_GAP: f64 = 0.03;
+/// A wider gap than this says more of the solution than of the bound.
+const WIDE_GAP: f64 = 0.1;
 /// From this many columns on, a root is costly whatever its engine.
 const VERY_LARGE: usize = 20_000;
 
@@ -104,7 +106,7 @@ impl<'p> Processor<'p> {
             }
             node.offer_point()?;
             if is_root {
-                let is_climbing = node.bound - bound > CLIMBING * gap;
+                let is_climbing = node.bound - bound > CLIMBING * gap.min(WIDE_GAP * node.bound.abs());
                 if !(is_climbing && can_wait_for_points(node)) {
                     self.find_points(node)?;
                 }
