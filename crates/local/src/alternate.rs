@@ -3,7 +3,8 @@
 //! It starts from the node's basis, which makes it the first to reach a good point of a large model.
 
 use bihull_problem::domain::Range;
-use bihull_problem::problem::Problem;
+use bihull_problem::problem::{Problem, Row, dot};
+use bihull_problem::tolerance::VIOLATION;
 
 use crate::pace::{Pace, Terms};
 use crate::view::{Heuristic, Setting, View};
@@ -13,8 +14,7 @@ const TERMS: Terms = Terms { lasting: 0.005, early: 0.1, patience: 4.0, entry_fe
 /// The turns end after so many, or with one that gains less than this share of the objective.
 const MOST_TURNS: usize = 6;
 const LEAST_GAIN: f64 = 1e-3;
-/// A start from a first-order method misses the linear rows a little. It may move this share of each range to meet them.
-const NEARBY: f64 = 0.005;
+const MOST_SWEEPS: usize = 100;
 
 /// The factors that one of two sides fixes: at least one of each product's, the busier one on the first side.
 pub(crate) fn cover(problem: &Problem, is_first_side: bool) -> Vec<usize> {
@@ -64,27 +64,52 @@ impl Heuristic for Alternation {
     }
 }
 
-/// Holds `cover` within a `share` of its ranges from `point`, and moves `point` to the relaxation's optimum there.
-fn solve_near(view: &mut View<'_>, cover: &[usize], share: f64, point: &mut [f64]) -> bool {
+/// Fixes `cover` at `point`, and moves `point` to the best solution with those values, if there is one.
+fn solve_with_fixed(view: &mut View<'_>, cover: &[usize], point: &mut [f64]) -> bool {
     let mut part = view.region();
     let fixed = cover.iter().try_for_each(|&column| {
         let value = point[column].max(part.lower[column]).min(part.upper[column]);
-        let room = if part.width(column).is_finite() { share * part.width(column) } else { 0.0 };
-        part.restrict(Range { column, lower: value - room, upper: value + room }).map(drop)
+        part.restrict(Range { column, lower: value, upper: value }).map(drop)
     });
     let is_consistent = fixed.and_then(|()| part.propagate(f64::INFINITY)).is_ok();
     view.spent += part.work;
     is_consistent && view.search.relax(&part, f64::INFINITY, point).is_ok()
 }
 
+/// A start from a first-order method misses the linear inequalities a little, and with a side fixed nothing could mend
+/// that. So it is reflected in each that it misses (Motzkin's relaxation).
+fn meet_linear_rows(view: &mut View<'_>, point: &mut [f64]) {
+    let (problem, region) = (view.problem, view.region());
+    let is_linear =
+        |row: &&Row| row.entries.iter().all(|&(column, _)| problem.product_at[column as usize].is_none());
+    let rows: Vec<&Row> = problem.rows.iter().filter(|row| !row.is_equality()).filter(is_linear).collect();
+    for _ in 0..MOST_SWEEPS {
+        let mut has_moved = false;
+        for row in &rows {
+            view.spent += 5 * row.entries.len() as u64;
+            let value = dot(&row.entries, point);
+            let miss = value.max(row.lower).min(row.upper) - value;
+            if miss.abs() <= 0.1 * VIOLATION {
+                continue;
+            }
+            let step = 2.0 * miss / row.entries.iter().map(|entry| entry.1 * entry.1).sum::<f64>();
+            for &(column, a) in &row.entries {
+                let [lower, upper] = region.bounds(column as usize);
+                point[column as usize] = (point[column as usize] + step * a).max(lower).min(upper);
+            }
+            has_moved = true;
+        }
+        if !has_moved {
+            break;
+        }
+    }
+}
+
 fn alternate(view: &mut View<'_>, covers: &[Vec<usize>; 2]) -> bool {
     let (mut point, mut last_value, mut found) = (view.point.to_vec(), f64::INFINITY, false);
+    meet_linear_rows(view, &mut point);
     for (turn, cover) in covers.iter().cycle().take(MOST_TURNS).enumerate() {
-        let mut is_solved = solve_near(view, cover, 0.0, &mut point);
-        if !is_solved && turn == 0 && solve_near(view, cover, NEARBY, &mut point) {
-            is_solved = solve_near(view, cover, 0.0, &mut point);
-        }
-        match is_solved {
+        match solve_with_fixed(view, cover, &mut point) {
             true => {}
             false if turn == 0 => continue,
             false => break,

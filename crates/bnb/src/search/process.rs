@@ -187,12 +187,12 @@ impl<'p> Processor<'p> {
 
     fn find_points(&mut self, node: &mut Subproblem<'_>) -> Result<(), Empty> {
         for heuristic in &mut self.heuristics {
+            if can_wait_for_points(node) && node.gap() < NARROW_GAP * node.bound.abs() {
+                break;
+            }
             if node.relaxed != Relaxed::Failed && !node.run.is_stopped() {
                 heuristic.call(|heuristic| give_turn(heuristic, node, self.search_inside));
                 node.check_bound()?;
-                if can_wait_for_points(node) && node.gap() < NARROW_GAP * node.bound.abs() {
-                    break;
-                }
             }
         }
         Ok(())
