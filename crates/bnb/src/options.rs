@@ -9,6 +9,8 @@ use bihull_solver::{Alarm, Engine};
 
 use crate::outcome::{Error, Status};
 
+pub(crate) const JOINT_HULLS: &str = "joint-hulls";
+
 /// How products are relaxed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -10,19 +10,22 @@ use bihull_solver::Engine;
 
 use crate::options::{Cuts, Options};
 use crate::relaxation::Lp;
-use crate::search::essential_separators;
-use crate::separate::Cut;
+use crate::search::{essential_separators, joint_separators};
+use crate::separate::{Cut, Separator};
 use crate::shared::{Run, Scope};
 use crate::subproblem::{Relaxed, Subproblem};
+use crate::technique::Technique;
 use crate::tighten;
 use crate::view::{Node, Trial};
 
 /// Rounds of cuts stop here if they have not converged; the bound is valid all the same.
 const MOST_ROUNDS: usize = 200;
+/// The joint hulls get at most so many rounds of rows from optimisation.
+const PROJECTIONS: usize = 5;
 
 /// Proved bounds on a model's objective, in its own sense. Each is at least as tight as the one before.
 ///
-/// Integrality is dropped, and no cuts are used but those of single products. A bound is infinite if the relaxation
+/// Integrality is dropped, and no cuts are used but those of the hulls. A bound is infinite if the relaxation
 /// is unbounded, or has proved the model infeasible.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -33,6 +36,9 @@ pub struct RootBounds {
     pub cones: f64,
     /// With the exact hull of each product.
     pub hull: f64,
+    /// With the joint hulls as well: of a product under its rows, of a row, of a monomial, and of squares. With
+    /// [`RootOptions::tighten`], more rows are found by optimisation.
+    pub joint: f64,
     /// The distinct products of two different variables; zero if propagation alone proved the model infeasible.
     pub products: usize,
     /// How many of them have bounds that make their hull smaller than McCormick's.
@@ -49,6 +55,7 @@ impl RootBounds {
             mccormick: none,
             cones: none,
             hull: none,
+            joint: none,
             products: 0,
             bounded_products: 0,
             is_complete: false,
@@ -66,7 +73,7 @@ pub struct RootOptions {
     pub time_limit: Option<Duration>,
 }
 
-/// Measures the three relaxations on the same propagated bounds. Ratios, powers, roots and logic count as the
+/// Measures the four relaxations on the same propagated bounds. Ratios, powers, roots and logic count as the
 /// products that the search has for them.
 ///
 /// ```
@@ -92,12 +99,13 @@ pub fn root_bounds(model: &Model, options: &RootOptions) -> RootBounds {
     let products = run.problem().products.iter().filter(|product| !product.is_square());
     let is_stopped = reformulation.shortcut == Some(Shortcut::Stopped);
     let (mut bounds, mut bounded_products) =
-        ([if is_stopped { f64::NEG_INFINITY } else { f64::INFINITY }; 3], 0);
+        ([if is_stopped { f64::NEG_INFINITY } else { f64::INFINITY }; 4], 0);
     let mut node = Subproblem::root(&run);
     if reformulation.shortcut.is_none() && prepare(&mut node, tighten).is_ok() {
         let boxes = products.clone().filter_map(|product| node.domain.product_bounds(product));
         bounded_products = boxes.filter(|bounds| bounds.product_bounds_matter()).count();
-        let mccormick = converge(&mut node, Cuts::McCormick);
+        let problem = node.problem;
+        let mccormick = converge(&mut node, essential_separators(problem, Cuts::McCormick));
         let mut conic = node.clone();
         conic.lp = Lp::new(node.problem, &Options { engine: Engine::Clarabel, ..Options::default() });
         conic.lp.engine.set_alarm(run.alarm.clone());
@@ -106,13 +114,15 @@ pub fn root_bounds(model: &Model, options: &RootOptions) -> RootBounds {
         } else {
             conic.relax().map_or(f64::INFINITY, |()| conic.bound)
         };
-        bounds = [mccormick, cones, converge(&mut node, Cuts::Hull).max(cones)];
+        let hull = converge(&mut node, essential_separators(problem, Cuts::Hull)).max(cones);
+        bounds = [mccormick, cones, hull, joint_bound(&mut node, tighten).max(hull)];
     }
-    let [mccormick, cones, hull] = bounds.map(|bound| reformulation.sign * bound);
+    let [mccormick, cones, hull, joint] = bounds.map(|bound| reformulation.sign * bound);
     RootBounds {
         mccormick,
         cones,
         hull,
+        joint,
         products: products.count(),
         bounded_products,
         is_complete: !run.is_stopped(),
@@ -131,8 +141,27 @@ fn prepare(node: &mut Subproblem<'_>, tighten: bool) -> Result<(), Empty> {
     Ok(())
 }
 
-fn converge(node: &mut Subproblem<'_>, relaxation: Cuts) -> f64 {
-    let (mut separators, mut cuts) = (essential_separators(node.problem, relaxation), Vec::new());
+fn joint_bound(node: &mut Subproblem<'_>, projects: bool) -> f64 {
+    let problem = node.problem;
+    let separators =
+        || essential_separators(problem, Cuts::Hull).into_iter().chain(joint_separators(true)).collect();
+    converge(node, separators());
+    for _ in 0..PROJECTIONS {
+        if !projects || node.relax().is_err() || node.relaxed != Relaxed::Optimal || node.run.is_stopped() {
+            break;
+        }
+        let (ties, _) = tighten::by_projection(&mut Trial::new(node), u64::MAX, 0.0);
+        if ties.is_empty() {
+            break;
+        }
+        node.learn(&ties);
+        converge(node, separators());
+    }
+    node.bound
+}
+
+fn converge(node: &mut Subproblem<'_>, mut separators: Vec<Technique<dyn Separator>>) -> f64 {
+    let mut cuts = Vec::new();
     for _ in 0..MOST_ROUNDS {
         if node.relax().is_err() || node.relaxed != Relaxed::Optimal || node.run.is_stopped() {
             break;

@@ -1,8 +1,10 @@
 //! The node that a worker is processing: its box, its relaxation and that relaxation's solution.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use bihull_problem::domain::{Domain, Empty};
+use bihull_problem::joint::{JointSets, Site, Tie};
 use bihull_problem::problem::{Problem, dot};
 use bihull_problem::tolerance::{NEARLY_FEASIBLE, is_fractional, scale};
 use bihull_solver::{Limits, Status};
@@ -32,6 +34,8 @@ pub(crate) struct Subproblem<'a> {
     /// Values from solved components, by column, which replace the relaxation's in `point` while `uses_stand_ins`.
     pub stand_ins: Vec<(usize, f64)>,
     pub uses_stand_ins: bool,
+    /// `None` if the joint hulls are switched off. Only the root adds to them.
+    pub joint_sets: Option<Arc<JointSets>>,
     pub relaxed: Relaxed,
     pub bound: f64,
     pub depth: u32,
@@ -62,6 +66,7 @@ impl<'a> Subproblem<'a> {
             point: vec![0.0; problem.columns()],
             stand_ins: Vec::new(),
             uses_stand_ins: true,
+            joint_sets: run.uses_joint_hulls().then(|| Arc::new(JointSets::new(problem))),
             relaxed: Relaxed::Failed,
             bound: f64::NEG_INFINITY,
             depth: 0,
@@ -78,6 +83,13 @@ impl<'a> Subproblem<'a> {
         node.lp.engine.set_alarm(run.alarm.clone());
         node.measure_root();
         node
+    }
+
+    /// Keeps ties that hold for every solution below the cutoff, for the joint hulls of their products.
+    pub fn learn(&mut self, ties: &[(usize, Tie)]) {
+        let Some(sets) = self.joint_sets.as_mut().map(Arc::make_mut) else { return };
+        let site = Site::new(&self.domain, &self.point);
+        ties.iter().for_each(|&(product, tie)| sets.learn(self.problem, product, tie, &site));
     }
 
     pub fn measure_root(&mut self) {

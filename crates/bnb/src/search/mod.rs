@@ -19,7 +19,7 @@ use bihull_problem::reformulate::Reformulation;
 use rayon::prelude::*;
 
 pub use self::techniques::techniques;
-pub(crate) use self::techniques::{Plugins, essential_separators};
+pub(crate) use self::techniques::{Plugins, essential_separators, joint_separators};
 use self::worker::Worker;
 pub(crate) use self::written::solve_as_written;
 use crate::options::Options;

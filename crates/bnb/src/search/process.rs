@@ -10,10 +10,11 @@ use super::rounds::Rounds;
 use super::techniques::{self, COMPONENTS, CONVEX_ROOT, EARLY_HEURISTICS, HEURISTICS, Plugins};
 use super::{components, convex};
 use crate::branch::{self, Brancher, Decision, Split};
+use crate::options::JOINT_HULLS;
 use crate::outcome::Statistic;
 use crate::subproblem::{Relaxed, Subproblem};
 use crate::technique::Technique;
-use crate::tighten::Tightener;
+use crate::tighten::{Projection, Tightener};
 use crate::tree::{Observation, Step};
 use crate::view::{Node, Trial};
 
@@ -29,6 +30,7 @@ const VERY_LARGE: usize = 20_000;
 pub(super) struct Processor<'p> {
     rounds: Rounds<'p>,
     tighteners: Vec<Technique<dyn Tightener>>,
+    projection: Technique<Projection>,
     heuristics: Vec<Technique<dyn Heuristic>>,
     brancher: Brancher<'p>,
     search_inside: InnerSearch,
@@ -45,6 +47,7 @@ impl<'p> Processor<'p> {
         Self {
             rounds: Rounds::new(node, plugins),
             tighteners: techniques::tighteners(run),
+            projection: Technique::new("projection", Box::default()),
             heuristics: techniques::heuristics(HEURISTICS, run),
             brancher: Brancher::new(&Node::new(node), plugins.make_rules()),
             search_inside,
@@ -124,8 +127,10 @@ impl<'p> Processor<'p> {
                 continue;
             }
             passes += 1;
-            if !node.lp.engine.is_estimating() && self.tighten(node, passes)? {
+            if !node.lp.engine.is_estimating() && (self.tighten(node, passes)? || self.project(node)) {
                 if is_root {
+                    // Narrower bounds and new ties both strengthen the joint hulls.
+                    self.rounds.recall(JOINT_HULLS);
                     self.rounds.begin(node);
                 }
                 continue;
@@ -212,10 +217,20 @@ impl<'p> Processor<'p> {
         Ok(false)
     }
 
+    /// Looks for ties between products and their factors, and says whether the joint hulls have gained any.
+    fn project(&mut self, node: &mut Subproblem<'_>) -> bool {
+        self.projection.call(|projection| {
+            let ties = projection.find(&mut Trial::new(node))?;
+            node.learn(&ties);
+            Some(!ties.is_empty())
+        })
+    }
+
     pub fn statistics(&self) -> impl Iterator<Item = &Statistic> {
         let tighteners = self.tighteners.iter().map(|technique| &technique.statistic);
         let heuristics = self.heuristics.iter().map(|technique| &technique.statistic);
         let bounding = self.root_steps.iter().chain(self.rounds.statistics()).chain(tighteners);
+        let bounding = bounding.chain([&self.projection.statistic]);
         bounding.chain(heuristics).chain(self.brancher.statistics())
     }
 }

@@ -99,6 +99,12 @@ impl<'a> Rounds<'a> {
         (self.round, self.stalls, self.refinements) = (0, 0, 0);
     }
 
+    /// Gives the separators of this name, which may have been retired at the root, another chance.
+    pub fn recall(&mut self, name: &str) {
+        let named = self.sources.iter_mut().filter(|source| source.technique.statistic.name == name);
+        named.for_each(|source| source.strikes = 0);
+    }
+
     /// Runs a round if one is worthwhile, and says whether it added cuts.
     pub fn separate(&mut self, node: &mut Subproblem<'_>) -> bool {
         if node.relaxed != Relaxed::Optimal || !self.judge_last_round(node) {

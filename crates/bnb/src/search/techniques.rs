@@ -7,12 +7,13 @@ use bihull_local::{
 use bihull_problem::inequalities::{
     Eigenvectors, Family, ImpliedBounds, OddCycles, RoundedRows, RowProducts, Tangents,
 };
+use bihull_problem::joint::Kind;
 use bihull_problem::problem::Problem;
 use bihull_problem::reformulate;
 
 use crate::branch::{self, BranchingRule};
-use crate::options::Cuts;
-use crate::separate::{FamilyCuts, Gomory, HullCuts, Separator};
+use crate::options::{Cuts, JOINT_HULLS};
+use crate::separate::{FamilyCuts, Gomory, HullCuts, JointCuts, Separator};
 use crate::shared::Run;
 use crate::technique::Technique;
 use crate::tighten::{Optimisation, Probing, ReducedCost, Tightener};
@@ -85,7 +86,7 @@ pub fn techniques() -> Vec<&'static str> {
             names.push(name);
         }
     }
-    names.extend([CONVEX_ROOT, FIRST_ORDER, COMPONENTS, branch::STRONG]);
+    names.extend([JOINT_HULLS, CONVEX_ROOT, FIRST_ORDER, COMPONENTS, branch::STRONG]);
     names
 }
 
@@ -112,8 +113,18 @@ pub(crate) fn essential_separators<'p>(
     separators
 }
 
+/// One for each kind of set, so that each runs at its own pace.
+pub(crate) fn joint_separators<'p>(is_thorough: bool) -> impl Iterator<Item = Technique<dyn Separator + 'p>> {
+    Kind::ALL.into_iter().map(move |kind| {
+        Technique::<dyn Separator>::new(JOINT_HULLS, Box::new(JointCuts::new(kind, is_thorough)))
+    })
+}
+
 pub(super) fn optional_separators<'p>(run: &Run<'_>) -> Vec<Technique<dyn Separator + 'p>> {
-    enabled(SEPARATORS, run, |create| Some(create(run.problem())? as Box<dyn Separator + 'p>))
+    let mut separators =
+        enabled(SEPARATORS, run, |create| Some(create(run.problem())? as Box<dyn Separator + 'p>));
+    separators.extend(joint_separators(false).filter(|_| run.uses_joint_hulls()));
+    separators
 }
 
 pub(super) fn tighteners(run: &Run<'_>) -> Vec<Technique<dyn Tightener>> {

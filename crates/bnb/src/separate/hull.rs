@@ -19,17 +19,26 @@ pub(crate) struct HullCuts;
 impl Separator for HullCuts {
     fn separate(&mut self, node: &mut Node<'_>, cuts: &mut Vec<Cut>) {
         node.spent += 10 * node.problem().products.len() as u64;
-        // What it would cost, at the duals' prices, to meet the cuts by moving z alone.
+        // What it would cost, at the duals' prices, to meet the cuts.
         let mut worth = 0.0;
         for product in &node.problem().products {
             let Some(cut) = hull_cut(product, node.domain(), node.point()) else { continue };
-            worth += cut.violation(node.point()) * node.price(product.z);
+            worth += cut.violation(node.point()) * price_of_meeting(&cut, product, node);
             cuts.push(Cut(cut));
         }
         if node.depth() > 0 && worth < LEAST_WORTH * node.gap() {
             cuts.clear();
         }
     }
+}
+
+/// The price of a unit of the cut's violation: that of z, or of the dearer factor if z has only its bounds.
+fn price_of_meeting(cut: &Inequality, product: &Product, node: &Node<'_>) -> f64 {
+    let of_product = node.price(product.z);
+    if of_product > 0.0 {
+        return of_product;
+    }
+    cut.entries.iter().map(|&(column, a)| node.price(column as usize) / a.abs()).fold(0.0, f64::max)
 }
 
 pub(crate) fn hull_cut(product: &Product, domain: &Domain<'_>, point: &[f64]) -> Option<Inequality> {

@@ -3,12 +3,14 @@
 mod family;
 mod gomory;
 mod hull;
+mod joint;
 
 use bihull_problem::cut::Inequality;
 
 pub(crate) use self::family::FamilyCuts;
 pub(crate) use self::gomory::Gomory;
 pub(crate) use self::hull::{HullCuts, hull_cut};
+pub(crate) use self::joint::JointCuts;
 use crate::view::Node;
 
 /// A linear inequality on columns that every solution in a node's box meets.

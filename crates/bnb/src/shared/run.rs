@@ -15,7 +15,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::incumbent::Incumbent;
 use super::{Callback, Product, Scope};
-use crate::options::Options;
+use crate::options::{Cuts, JOINT_HULLS, Options};
 use crate::outcome::{Error, Event, Outcome, Progress, Statistic, Status, relative_gap};
 use crate::tree::Tree;
 
@@ -105,6 +105,11 @@ impl<'a> Run<'a> {
     /// Regions whose bound reaches this cannot improve on the best solution by more than the gap.
     pub fn cutoff(&self) -> f64 {
         self.ledger.cutoff()
+    }
+
+    /// A search inside another is too short for the joint hulls to pay.
+    pub fn uses_joint_hulls(&self) -> bool {
+        self.options.cuts == Cuts::Hull && self.options.uses(JOINT_HULLS) && self.scope.work_limit.is_none()
     }
 
     /// The cutoff, for a step that removes points beyond it. The final bound then cannot exceed it.

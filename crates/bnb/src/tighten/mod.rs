@@ -2,12 +2,14 @@
 
 mod optimisation;
 mod probing;
+mod projection;
 mod reduced_cost;
 
 use bihull_problem::domain::{Empty, Range};
 
 pub(crate) use self::optimisation::{Optimisation, by_optimisation};
 pub(crate) use self::probing::Probing;
+pub(crate) use self::projection::{Projection, by_projection};
 pub(crate) use self::reduced_cost::ReducedCost;
 use crate::view::Trial;
 

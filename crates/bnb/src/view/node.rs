@@ -1,6 +1,7 @@
 //! A node to read.
 
 use bihull_problem::domain::Domain;
+use bihull_problem::joint::{JointSets, Site};
 use bihull_problem::problem::Problem;
 
 use crate::options::Options;
@@ -76,6 +77,15 @@ impl<'a> Node<'a> {
 
     pub(crate) fn domain(&self) -> &'a Domain<'a> {
         &self.of.domain
+    }
+
+    pub(crate) fn site(&self) -> Site<'a> {
+        Site::new(&self.of.domain, &self.of.point)
+    }
+
+    /// `None` if the joint hulls are switched off.
+    pub(crate) fn joint_sets(&self) -> Option<&'a JointSets> {
+        self.of.joint_sets.as_deref()
     }
 
     pub(crate) fn options(&self) -> &'a Options {

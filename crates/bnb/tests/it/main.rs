@@ -3,6 +3,7 @@
 mod answers;
 mod convex;
 mod cuts;
+mod joint;
 mod limits;
 mod plugins;
 mod random;

@@ -19,11 +19,13 @@ fn columns(record: &Record, with_tree: bool) -> Map<String, Value> {
         ("mccormick", json!(root.map(|root| root.mccormick))),
         ("cones", json!(root.map(|root| root.cones))),
         ("hull", json!(root.map(|root| root.hull))),
+        ("joint", json!(root.map(|root| root.joint))),
         ("complete", json!(root.map(|root| root.is_complete))),
         ("best", json!(strength.and_then(|s| s.best.value))),
         ("best_is_proved", json!(strength.map(|s| s.best.is_proved))),
         ("cones_closed", json!(strength.and_then(|s| s.closed(s.root.cones)))),
         ("hull_closed", json!(strength.and_then(|s| s.closed(s.root.hull)))),
+        ("joint_closed", json!(strength.and_then(|s| s.closed(s.root.joint)))),
     ];
     let mut columns: Map<_, _> = columns.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
     for (i, (name, ..)) in SEARCHES.iter().enumerate().filter(|_| with_tree) {

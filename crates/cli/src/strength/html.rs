@@ -25,8 +25,9 @@ meter { width: 5rem }
 <h1>The hull against McCormick</h1>
 ";
 
-const KEY: &str = "<p>The three bounds are the root relaxation's with McCormick's inequalities, with the globally valid \
-cones too, and with the exact hull. A percentage is the share of the gap between McCormick's bound and the best value \
+const KEY: &str = "<p>The four bounds are the root relaxation's with McCormick's inequalities, with the globally valid \
+cones too, with the exact hull of each product, and with the joint hulls of products and rows. \
+A percentage is the share of the gap between McCormick's bound and the best value \
 that is closed. The hull can help only on <em>bounded</em> products: those whose own bounds are tighter than their \
 factors imply.</p>\n";
 
@@ -40,8 +41,12 @@ pub(super) fn page(records: &[Record], args: &Args) -> String {
         if args.tighten { "tightening by optimisation" } else { "propagation" },
         args.time_limit.as_secs_f64(),
     );
+    let rankings = [
+        ranking("Gap closed by the hull", summary.closed.iter().map(|&[_, hull, _]| hull)),
+        ranking("Gap closed by the joint hulls", summary.closed.iter().map(|&[.., joint]| joint)),
+    ];
     let charts =
-        [ranking(&summary), against_bounded(&summary)].into_iter().chain(args.tree.then(|| trees(&summary)));
+        rankings.into_iter().chain([against_bounded(&summary)]).chain(args.tree.then(|| trees(&summary)));
     page.extend(charts.map(|chart| figure("", &[], &[chart])));
     page += "<h2>Models</h2>\n";
     page += KEY;
@@ -55,12 +60,12 @@ fn percentage(label: &'static str) -> Axis {
     Axis::linear(label, [0.0, 100.0])
 }
 
-/// For each share of the gap, on how many models the hull closes at least that.
-fn ranking(summary: &Summary) -> Chart {
-    let mut shares: Vec<f64> = summary.closed.iter().map(|[_, hull]| 100.0 * hull).collect();
+/// For each share of the gap, on how many models at least that is closed.
+fn ranking(title: &'static str, closed: impl Iterator<Item = f64>) -> Chart {
+    let mut shares: Vec<f64> = closed.map(|share| 100.0 * share).collect();
     shares.sort_by(|a, b| b.total_cmp(a));
     let mut chart = Chart::new(
-        "Gap closed by the hull",
+        title,
         percentage("% of models with a gap, best first"),
         percentage("% of the gap closed"),
     );

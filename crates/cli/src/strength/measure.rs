@@ -45,7 +45,7 @@ impl Record {
     pub(super) fn log_doubts(&self) {
         match &self.result {
             Err(error) => log::error!("{error}"),
-            Ok(strength) if strength.gap(strength.root.hull).is_some_and(|gap| gap < -NO_GAP) => {
+            Ok(strength) if strength.gap(strength.root.joint).is_some_and(|gap| gap < -NO_GAP) => {
                 log::warn!(
                     "{}: the hull's bound is past the known value, so that value cannot be reached",
                     self.file

@@ -25,7 +25,7 @@ pub(crate) struct Args {
     /// Model files, or folders to search for them
     #[arg(required = true, value_name = "FILE")]
     paths: Vec<PathBuf>,
-    /// Tighten bounds by optimisation before measuring all three relaxations
+    /// Tighten bounds by optimisation before measuring all four relaxations
     #[arg(long)]
     tighten: bool,
     /// Also solve each model without the hull, and with it under each branching rule

@@ -8,8 +8,8 @@ const NOTICEABLE: f64 = 0.01;
 
 pub(super) struct Summary<'a> {
     pub(super) models: Vec<(&'a str, &'a Strength)>,
-    /// The shares closed by the cones and by the hull, for each model that has a gap.
-    pub(super) closed: Vec<[f64; 2]>,
+    /// The shares closed by the cones, the hull and the joint hulls, for each model that has a gap.
+    pub(super) closed: Vec<[f64; 3]>,
 }
 
 impl<'a> Summary<'a> {
@@ -18,7 +18,9 @@ impl<'a> Summary<'a> {
             records.iter().filter_map(|record| Some((&*record.file, record.result.as_ref().ok()?))).collect();
         let closed = models
             .iter()
-            .filter_map(|(_, s)| Some([s.closed(s.root.cones)?, s.closed(s.root.hull)?]))
+            .filter_map(|(_, s)| {
+                Some([s.closed(s.root.cones)?, s.closed(s.root.hull)?, s.closed(s.root.joint)?])
+            })
             .collect();
         Self { models, closed }
     }
@@ -41,9 +43,15 @@ impl<'a> Summary<'a> {
             sentences.push(format!(
                 "The hull closes over {}% of that gap on {}. On average it closes {:.1}%, and the global cones {:.1}%.",
                 100.0 * NOTICEABLE,
-                self.closed.iter().filter(|[_, hull]| *hull > NOTICEABLE).count(),
+                self.closed.iter().filter(|[_, hull, _]| *hull > NOTICEABLE).count(),
                 mean(1),
                 mean(0),
+            ));
+            sentences.push(format!(
+                "The joint hulls close over {}% of it on {}, and {:.1}% on average.",
+                100.0 * NOTICEABLE,
+                self.closed.iter().filter(|[.., joint]| *joint > NOTICEABLE).count(),
+                mean(2),
             ));
         }
         if self.models.iter().any(|(_, strength)| super::table::cells(strength).concat().contains('*')) {

@@ -7,15 +7,17 @@ use super::measure::{Record, SEARCHES, Strength, is_finished};
 use crate::number::rounded;
 
 /// Each column after the file's, with its width in a terminal.
-const COLUMNS: [(&str, usize); 8] = [
+const COLUMNS: [(&str, usize); 10] = [
     ("products", 8),
     ("bounded", 7),
     ("McCormick", 11),
     ("cones", 11),
     ("hull", 11),
+    ("joint", 11),
     ("best", 11),
     ("cones %", 7),
     ("hull %", 6),
+    ("joint %", 7),
 ];
 const SEARCH_WIDTH: usize = 17;
 const UNDERFLOW: f64 = 1e-200;
@@ -30,14 +32,15 @@ pub(super) fn cells(strength: &Strength) -> Vec<String> {
     let (root, star) = (&strength.root, |is_final: bool| if is_final { "" } else { "*" });
     let mut cells = vec![root.products.to_string(), root.bounded_products.to_string()];
     // A proved bound of zero carries a margin for underflow, which is not worth showing.
-    let bounds = [root.mccormick, root.cones, root.hull].map(|v| if v.abs() < UNDERFLOW { 0.0 } else { v });
+    let bounds = [root.mccormick, root.cones, root.hull, root.joint]
+        .map(|v| if v.abs() < UNDERFLOW { 0.0 } else { v });
     cells.extend(bounds.map(|bound| rounded(bound, 6) + star(root.is_complete)));
     cells.push(
         strength.best.value.map_or("-".into(), |best| rounded(best, 6) + star(strength.best.is_proved)),
     );
     let percentage =
         |bound| strength.closed(bound).map_or("-".into(), |share| format!("{:.1}", 100.0 * share));
-    cells.extend([root.cones, root.hull].map(percentage));
+    cells.extend([root.cones, root.hull, root.joint].map(percentage));
     cells.extend(strength.searches.iter().map(|outcome| {
         format!("{} in {:.2} s{}", outcome.nodes, outcome.seconds, star(is_finished(outcome)))
     }));

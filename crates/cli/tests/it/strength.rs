@@ -76,7 +76,7 @@ fn names_stay_text() {
     let done = folder.run(&format!("strength {name} --tree --csv out.csv --html out.html"));
     assert!(done.code == Some(0) && !done.stdout.contains('\u{1b}'));
     let page = folder.read("out.html");
-    assert!(page.contains("=&lt;script&gt;&amp;") && page.matches("<svg").count() == 3);
+    assert!(page.contains("=&lt;script&gt;&amp;") && page.matches("<svg").count() == 4);
     assert!(["<script", "src=", "href=", "NaN"].iter().all(|text| !page.contains(text)));
     let row = csv::Reader::from_path(folder.path("out.csv")).unwrap().records().next().unwrap().unwrap();
     assert_eq!(row[0], format!("'{name}"));

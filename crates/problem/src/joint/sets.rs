@@ -79,7 +79,7 @@ impl JointSets {
         cuts: &mut Vec<Inequality>,
     ) -> u64 {
         let is_off = |column: usize, excess: f64| site.is_off(column, excess) && matters(column, excess);
-        let mut work = 0;
+        let mut work = 2 * problem.products.len() as u64;
         match kind {
             Kind::Polytope | Kind::Squares => {
                 for ((product, around), learnt) in

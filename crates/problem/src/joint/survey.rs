@@ -98,6 +98,8 @@ pub struct Survey<'a> {
     site: Site<'a>,
     /// The present one last.
     targets: Vec<Target>,
+    /// What all errors are worth, and the part of that which the new ties remove.
+    worth: f64,
     promise: f64,
     work: u64,
 }
@@ -122,7 +124,8 @@ impl<'a> Survey<'a> {
         };
         let mut targets: Vec<Target> = problem.products.iter().enumerate().filter_map(target).collect();
         targets.sort_by(|a, b| a.worth.total_cmp(&b.worth));
-        let mut survey = Self { site, targets, promise: 0.0, work: 0 };
+        let worth = targets.iter().map(|target| target.worth).sum();
+        let mut survey = Self { site, targets, worth, promise: 0.0, work: 0 };
         survey.see(site.point);
         survey
     }
@@ -134,22 +137,27 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// A product, and the coefficients on its x, y and z of the next function to minimise.
+    /// How many products are still to be looked at.
+    pub fn products(&self) -> usize {
+        self.targets.len()
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.targets.is_empty()
+    }
+
+    /// Moves on by one direction. If that is worth a solve, gives its product and its coefficients on x, y and z.
     pub fn next_direction(&mut self) -> Option<(usize, [f64; 3])> {
-        loop {
-            let target = self.targets.last_mut()?;
-            let Some(Direction { coefficients, seen, .. }) = target.open.pop() else {
-                self.targets.pop();
-                continue;
-            };
-            let share = target.share.unwrap_or_else(|| target.share_with(None, &self.site));
-            target.share = Some(share);
-            self.work += POLYTOPE_WORK;
-            if target.share_with(Some(Tie { coefficients, lower: seen }), &self.site) > share + LEAST_PROMISE
-            {
-                return Some((target.index, coefficients));
-            }
-        }
+        let target = self.targets.last_mut()?;
+        let Some(Direction { coefficients, seen, .. }) = target.open.pop() else {
+            self.targets.pop();
+            return None;
+        };
+        let share = target.share.unwrap_or_else(|| target.share_with(None, &self.site));
+        target.share = Some(share);
+        self.work += POLYTOPE_WORK;
+        let at_best = target.share_with(Some(Tie { coefficients, lower: seen }), &self.site);
+        (at_best > share + LEAST_PROMISE).then_some((target.index, coefficients))
     }
 
     /// Takes note of the tie in the last direction and of the point that attains it. Says whether it cuts the box.
@@ -167,9 +175,9 @@ impl<'a> Survey<'a> {
         true
     }
 
-    /// What the errors that the new ties remove are worth in the objective.
-    pub fn promise(&self) -> f64 {
-        self.promise
+    /// The share of a gap that the new ties may close. The errors' worth can overstate the whole gap.
+    pub fn promise(&self, gap: f64) -> f64 {
+        self.promise / gap.max(self.worth)
     }
 
     /// The effort spent since the last call, in about nanoseconds.
