@@ -54,19 +54,16 @@ pub(crate) fn blind(node: &Node<'_>, earlier: u8) -> Option<Split> {
         .then(|| Split { is_blind: true, ..Split::new(branch, node) })
 }
 
-/// Why a node can be neither closed nor split, for the user.
-pub(crate) fn obstacle(node: &Node<'_>) -> String {
+/// The missing bound for which a node can be neither closed nor split, for the user.
+pub(crate) fn obstacle(node: &Node<'_>) -> Option<String> {
     let open = (0..node.problem().variables()).filter(|&column| is_open(node, column));
     let suspects = open.filter(|&column| node.problem().is_factor(column) || node.bound().is_infinite());
-    let Some(column) = suspects.min_by_key(|&column| !node.problem().is_factor(column)) else {
-        return "part of the domain is beyond the precision of the arithmetic; try scaling the model"
-            .to_owned();
-    };
+    let column = suspects.min_by_key(|&column| !node.problem().is_factor(column))?;
     if let Some(place) = node.place_of_helper(column) {
         let advice = "bound its variables, and keep its denominators away from zero";
-        return format!("no finite bound on a term of {place} could be derived; {advice}");
+        return Some(format!("no finite bound on a term of {place} could be derived; {advice}"));
     }
     let name = node.name(column);
     let side = if node.upper()[column].is_infinite() { "upper" } else { "lower" };
-    format!("no finite {side} bound on variable `{name}` could be derived; give it one")
+    Some(format!("no finite {side} bound on variable `{name}` could be derived; give it one"))
 }

@@ -19,6 +19,8 @@ use crate::options::{Cuts, JOINT_HULLS, Options};
 use crate::outcome::{Error, Event, Outcome, Progress, Statistic, Status, relative_gap};
 use crate::tree::Tree;
 
+const BEYOND_PRECISION: &str =
+    "part of the domain is beyond the precision of the arithmetic; try scaling the model";
 const NODES_WITHOUT_HOPE: u64 = 2000;
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
@@ -32,8 +34,9 @@ pub(crate) struct Run<'a> {
     pub(super) incumbent: Mutex<Incumbent>,
     pub(super) landing: Landing<'a>,
     pub(super) ledger: Ledger,
-    /// Why a region was first given up, and after how many nodes.
-    given_up: OnceLock<(String, u64)>,
+    /// After how many nodes a region was first given up, and the first missing bound that was to blame for one.
+    given_up: OnceLock<u64>,
+    obstacle: OnceLock<String>,
     stop: OnceLock<Result<Status, Error>>,
     pub scope: &'a Scope<'a>,
     callback: Option<Callback<'a>>,
@@ -66,6 +69,7 @@ impl<'a> Run<'a> {
             landing: Landing::new(model, scope.is_lenient),
             ledger: Ledger::new(gaps, ObjectiveGrid::new(&reformulation.problem), scope.cutoff),
             given_up: OnceLock::new(),
+            obstacle: OnceLock::new(),
             stop: OnceLock::new(),
             scope,
             callback,
@@ -123,15 +127,18 @@ impl<'a> Run<'a> {
     }
 
     /// Drops a region that can be neither closed nor split. Its bound stays in the result.
-    pub fn give_up(&self, bound: f64, reason: impl FnOnce() -> String) {
+    pub fn give_up(&self, bound: f64, obstacle: impl FnOnce() -> Option<String>) {
         self.drop_region(bound);
-        self.given_up.get_or_init(|| (reason(), self.tree.nodes()));
+        self.given_up.get_or_init(|| self.tree.nodes());
+        if let Some(text) = self.obstacle.get().is_none().then(obstacle).flatten() {
+            self.obstacle.get_or_init(|| text);
+        }
     }
 
     /// Once a region without any bound is given up, nothing more can be proved. The search then goes on only for a
     /// while, for the sake of a better point.
     pub fn is_hopeless(&self) -> bool {
-        let has_tried = |&(_, nodes): &(String, u64)| self.tree.nodes() > 2 * nodes + NODES_WITHOUT_HOPE;
+        let has_tried = |&nodes: &u64| self.tree.nodes() > 2 * nodes + NODES_WITHOUT_HOPE;
         self.given_up.get().is_some_and(has_tried) && self.ledger.has_lost_bound()
     }
 
@@ -198,7 +205,8 @@ impl<'a> Run<'a> {
             (progress.bound, progress.gap) = (-self.reformulation.sign * f64::INFINITY, None);
         }
         let Progress { seconds, nodes, objective, bound, gap, .. } = progress;
-        let message = self.given_up.get().filter(|_| status == Status::Unknown).map(|(why, _)| why.clone());
+        let why = self.obstacle.get().map_or(BEYOND_PRECISION, String::as_str);
+        let message = self.given_up.get().filter(|_| status == Status::Unknown).map(|_| why.to_owned());
         let solution = self.best_values();
         Ok(Outcome { status, objective, bound, gap, nodes, seconds, solution, message, statistics })
     }

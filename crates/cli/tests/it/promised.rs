@@ -23,7 +23,7 @@ const TECHNIQUES: &str = "presolve,at-bound,squares,implied-products,big-m,odd-c
     probing,optimisation,trivial-points,coordinate-search,alternation,local-search,\
     multistart,neighbourhoods,components,strong-branching,\
     cones,perspective,rotations,rlt,implied-bounds,rounding,gomory,convex-root,first-order,\
-    tabu-search,linear-steps,dives,pump";
+    tabu-search,linear-steps,dives,pump,joint-hulls";
 
 /// Keys inside an object or an array are written as JSON pointers.
 const KEYS: [(&str, &str); 6] = [
@@ -46,7 +46,7 @@ const KEYS: [(&str, &str); 6] = [
     (
         "strength instances/one-product.lp --tree",
         "file sense products bounded_products mccormick cones hull complete best best_is_proved cones_closed \
-         hull_closed mccormick_auto_status hull_auto_nodes hull_product_seconds hull_factors_status error",
+         hull_closed joint joint_closed mccormick_auto_status hull_auto_nodes hull_product_seconds hull_factors_status error",
     ),
 ];
 
