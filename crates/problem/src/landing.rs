@@ -257,13 +257,17 @@ impl<'a> Landing<'a> {
         })
     }
 
-    /// Whether each miss is within the tolerance, even if the largest factor multiplies it.
+    /// Whether each miss is within the tolerance, even if the largest factor multiplies it, and even if its row's terms
+    /// are all tiny.
     fn is_harmless(&self, point: &[f64]) -> bool {
         let rows = self.model.rows().iter().map(Row::expr);
         let products = rows.chain([self.model.objective()]).flat_map(Expr::quadratic);
         let slopes = products.map(|&(x, y, a)| a.abs() * point[x.index()].abs().max(point[y.index()].abs()));
         let allowed = FEASIBILITY_TOLERANCE / slopes.fold(1.0, f64::max);
-        self.misses(point).iter().all(|miss| miss.amount.abs() <= allowed + rounding(0, miss.size))
+        self.misses(point).iter().all(|miss| {
+            let allowed = allowed.min(DUST + FEASIBILITY_TOLERANCE * miss.size);
+            miss.amount.abs() <= allowed + rounding(0, miss.size)
+        })
     }
 }
 

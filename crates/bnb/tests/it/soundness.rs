@@ -122,6 +122,14 @@ fn ten_digit_thirds_beside_a_large_factor_have_a_solution() {
 }
 
 #[test]
+fn a_row_of_tiny_terms_is_not_met_by_its_tolerance() {
+    // At k = 1 the row is missed by 4e-7, which is half of its largest term.
+    let model =
+        lp("min\n k\nst\n c: [ 4e-7 k * y ] >= 8e-7\nbounds\n y = 1\n 1 <= k <= 5\ngenerals\n k\nend");
+    assert_optimal(&model, &solve(&model, &with(|o| o.start = Some(vec![1.0, 1.0]))).unwrap(), 2.0);
+}
+
+#[test]
 fn a_large_prime_has_no_factors() {
     let rest = "bounds\n 2 <= m <= 2700\n 2 <= n <= 4000000\ngenerals\n m n\nend";
     assert_eq!(status(&format!("min\n m\nst\n c: [ m * n ] = 7000003\n{rest}")), Status::Infeasible);
