@@ -237,7 +237,8 @@ impl<'p> Processor<'p> {
 
 /// Whether a descent would be so costly that it should wait for a better start, or for the tree.
 fn can_wait_for_points(node: &Subproblem<'_>) -> bool {
-    let is_costly = node.lp.engine.is_estimating() || node.problem.columns() >= VERY_LARGE;
+    let is_filled_in = node.problem.is_large() && node.lp.engine.is_estimating();
+    let is_costly = is_filled_in || node.problem.columns() >= VERY_LARGE;
     is_costly && node.depth == 0 && node.problem.integers().next().is_none() && node.run.cutoff().is_finite()
 }
 

@@ -18,6 +18,9 @@ const DEPTH_FIRST_NODES: u64 = 200;
 /// After this effort of the simplex, a large root may go on with a first-order method.
 const EXACT_ROOT_WORK: u64 = 400_000_000;
 
+/// Rows with this many entries make a root as heavy as a large one.
+const MANY_ENTRIES: usize = 5000;
+
 /// A dive goes on while its bound is within this share of the gap from the best one.
 const DIVE_REACH: f64 = 0.7;
 /// The depth at which a dive ends while there is no solution, and while other threads wait to start.
@@ -55,7 +58,9 @@ impl<'a, 'p> Worker<'a, 'p> {
         if self.node.problem.columns() + self.node.problem.rows.len() >= EARLY_POINT_SIZE {
             self.processor.find_early_point(&mut self.node);
         }
-        let may_estimate = self.node.problem.is_large() && self.node.run.options.uses(FIRST_ORDER);
+        let entries: usize = self.node.problem.rows.iter().map(|row| row.entries.len()).sum();
+        let is_heavy = self.node.problem.is_large() || entries >= MANY_ENTRIES;
+        let may_estimate = is_heavy && self.node.run.options.uses(FIRST_ORDER);
         self.node.lp.engine.allow_estimates_after(may_estimate.then_some(EXACT_ROOT_WORK));
         let steps = if self.may_start_node() {
             self.processor.process(&mut self.node, 0)
