@@ -135,8 +135,8 @@ def nearly_convex(case: Case, rng: random.Random) -> None:
     curvature = sum(rounded * null[i] * null[j] for (i, j), (_, rounded) in entries.items())
     far = 10 ** rng.randint(1, 4) * (curvature < 0)
     # A matrix that is singular in its decimals may be indefinite in the last bit of its doubles. That is no ray.
-    size = sum(abs(rounded * null[i] * null[j]) for (i, j), (_, rounded) in entries.items())
-    if 10**12 * curvature < -size and rng.random() < 0.2:
+    size = sum(abs(float(rounded) * null[i] * null[j]) for (i, j), (_, rounded) in entries.items())
+    if float(curvature) < -1e-12 * size and rng.random() < 0.2:
         xs = [case.variable(None, 0, None, ray=v) for v in null]
     else:
         reach = max(10, far) * math.lcm(*null)
