@@ -14,7 +14,7 @@
 
 use crate::arithmetic::Rounded;
 use crate::problem::{Definition, Problem};
-use crate::tolerance::{CLEAR_FALL, RAY_START, rounding, scale};
+use crate::tolerance::{CLEAR_FALL, RAY_NOISE, RAY_START, rounding, scale};
 
 /// The polynomial `start + slope t + curvature t²`.
 #[derive(Clone, Copy, Default)]
@@ -144,15 +144,22 @@ fn is_ray(problem: &Problem, start: &[Rounded], direction: &[f64]) -> Option<boo
     };
     let objective = Path::sum(&problem.objective, &paths);
     let is_exact_ray = problem.is_exact && objective.falls_for_ever() && keeps_rows(false);
-    let is_clear_ray = || doubted(objective, &problem.objective, &paths).falls_for_ever() && keeps_rows(true);
+    let is_clear_ray =
+        || doubted(objective, &problem.objective, &paths, direction).falls_for_ever() && keeps_rows(true);
     Some(paths.iter().enumerate().all(keeps_bounds) && (is_exact_ray || is_clear_ray()))
 }
 
-/// The objective's path, with [`CLEAR_FALL`] of its terms added to its errors.
-fn doubted(mut path: Path, objective: &[(u32, f64)], paths: &[Path]) -> Path {
+/// The objective's path, with [`CLEAR_FALL`] of its terms added to its errors. An entry of the direction may be all
+/// rounding, so each term is also doubted by [`RAY_NOISE`] of what the longest entry would make of it.
+fn doubted(mut path: Path, objective: &[(u32, f64)], paths: &[Path], direction: &[f64]) -> Path {
+    let longest = direction.iter().fold(0.0, |most: f64, entry| most.max(entry.abs()));
+    let doubt = |rate: Rounded, reach: f64| {
+        if rate.is_zero() { 0.0 } else { CLEAR_FALL * rate.value.abs() + RAY_NOISE * reach }
+    };
     for &(column, cost) in objective {
-        path.slope.error += CLEAR_FALL * (cost * paths[column as usize].slope.value).abs();
-        path.curvature.error += CLEAR_FALL * (cost * paths[column as usize].curvature.value).abs();
+        let Path { slope, curvature, .. } = paths[column as usize];
+        path.slope.error += cost.abs() * doubt(slope, longest);
+        path.curvature.error += cost.abs() * doubt(curvature, longest * longest);
     }
     path
 }

@@ -33,6 +33,9 @@ pub const RAY_START: f64 = 1e-7;
 /// Where anything was rounded, the objective must fall along a ray by this share of its terms.
 pub const CLEAR_FALL: f64 = 1e-6;
 
+/// And an entry of its direction may then be off by this share of the longest.
+pub const RAY_NOISE: f64 = 1e-9;
+
 /// A product, row or envelope is violated beyond this, relative to `max(1, |value|)`.
 pub const VIOLATION: f64 = 1e-9;
 

@@ -40,13 +40,15 @@ pub(super) fn settle(
     let allowed = run.options.absolute_gap.max(run.options.gap.min(1.0) * size);
     let absolute_gap = GAP_SHARE * allowed / components.len() as f64;
     // The points are dropped here so that they are not copied for each component.
-    let options = Options {
+    let mut options = Options {
         gap: ATTAINABLE_GAP,
         absolute_gap,
         start: None,
         debug_solution: None,
         ..run.options.clone()
     };
+    // A component's model does not say which coefficients were rounded, and presolve would take them as exact.
+    options.disabled.extend((!node.problem.is_exact).then(|| "presolve".to_owned()));
     for component in components {
         if node.work() > until || run.is_stopped() {
             break;

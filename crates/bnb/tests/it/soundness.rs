@@ -71,6 +71,34 @@ fn rounding_in_a_square_pays_for_no_ray() {
 }
 
 #[test]
+fn rounding_in_a_level_direction_is_no_ray() {
+    // The row is (7 a - 9 b + 2 c - 3 t)² + (2 b - c - 8 t)² <= 25 - 4 t, which leaves a line for each t up to 6.25.
+    let squares = "49 a ^ 2 + 85 b ^ 2 + 5 c ^ 2 + 73 t ^ 2 - 126 a * b + 28 a * c - 42 a * t - 40 b * c + 22 b * t + 4 c * t";
+    let model = lp(&format!(
+        "max\n t\nst\n r: 4 t + [ {squares} ] <= 25\nbounds\n a free\n b free\n c free\n t free\nend"
+    ));
+    let outcome = solve(&model, &with(|o| o.node_limit = Some(200))).unwrap();
+    assert_ne!(outcome.status, Status::Unbounded);
+    assert!(outcome.bound >= 6.25 - 1e-6, "{outcome:?}");
+}
+
+#[test]
+fn a_component_takes_no_rounded_coefficient_as_exact() {
+    // The chain's solutions are the multiples of (2, -3, 17, 28, 22, 20, -20), and its last two
+    // rows hold with equality on all of them. The other part is worth -4.
+    let chain = "a: 28 e - 22 c = 0\n b: 20 c + 28 g = 0\n c: 2 d - 17 a = 0\n d: 3 a + 2 b = 0\n e: 2 c - 28 a = 0\n \
+                 f: 22 f - 20 e = 0\n g: 75 a - 92 b + 2036 c - 58 d - 2984 e + 880 f + 420 g <= 0\n \
+                 h: [ - 1137 a * g - 50 b * g + 280 c * g + 92 d * g - 1240 e * g - 1408 f * g - 2408 g ^ 2 ] <= 0";
+    let other = "k: p + q + r + s <= 4\n l: [ p * q + r * s ] <= 9";
+    let bounds = "-47 <= a <= 15\n -24 <= b <= 102\n -38 <= c <= 48\n -62 <= d <= 19\n -51 <= e <= 61\n -49 <= f <= -8\n -8 <= g <= 83";
+    let objective = "34 d + [ 2 d ^ 2 - 2 p * q - 2 r * s ] / 2";
+    assert_solves(
+        &format!("min\n {objective}\nst\n {chain}\n {other}\nbounds\n {bounds}\nend"),
+        -289.0 - 4.0,
+    );
+}
+
+#[test]
 fn a_slight_ray_is_followed() {
     assert_eq!(status("min\n 2000000 u - 2000000.000001 v\nst\n c: v - u <= 3\nend"), Status::Unbounded);
 }
