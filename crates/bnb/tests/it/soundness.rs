@@ -99,6 +99,16 @@ fn a_component_takes_no_rounded_coefficient_as_exact() {
 }
 
 #[test]
+fn a_completed_square_pays_for_its_constant() {
+    // Both rows are tight at n = -2353, y = 85506, which is worth 0.
+    let first = "a: - 1623797 y + 3247632 n + [ 9 y ^ 2 - 36 n * y + 36 n ^ 2 ] <= -73242219882";
+    let second = "b: 75296 n + 6 y + [ 16 n ^ 2 ] <= -88072708";
+    let rest = "bounds\n -inf <= n <= -2351\n y free\ngenerals\n n\nend";
+    let model = lp(&format!("min\n 3762264 - 44 y\nst\n {first}\n {second}\n{rest}"));
+    assert!(solve(&model, &with(|o| o.node_limit = Some(200))).unwrap().bound <= 0.0);
+}
+
+#[test]
 fn a_slight_ray_is_followed() {
     assert_eq!(status("min\n 2000000 u - 2000000.000001 v\nst\n c: v - u <= 3\nend"), Status::Unbounded);
 }

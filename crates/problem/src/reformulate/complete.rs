@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::cone::Affine;
 use crate::problem::Entries;
 use crate::semidefinite::Square;
-use crate::tolerance::NOISE;
+use crate::tolerance::{NOISE, rounding};
 
 /// Squares are completed if that takes at least this much from a form's constant, and leaves less than this share.
 /// The form was then expanded from such squares, and is small where its terms are large.
@@ -73,5 +73,8 @@ pub(super) fn completed(
         false => Affine { entries: square.base.clone(), constant: 0.0 },
     };
     let bases: Vec<Affine> = squares.iter().map(&mut base_of).collect();
-    (rest.constant.0.abs() <= MOST_LEFT * constant.abs()).then(|| (bases, rest.entries(), rest.constant.0))
+    // What is left carries the rounding of all that cancelled, so it moves to the side that removes no point.
+    let (left, size) = rest.constant;
+    let safe = left - sign * rounding(0, size);
+    (left.abs() <= MOST_LEFT * constant.abs()).then(|| (bases, rest.entries(), safe))
 }
