@@ -116,3 +116,32 @@ fn an_indented_star_begins_a_name_or_a_comment() {
     assert_eq!(model.objective(), sample(true).objective());
     assert!(model.rows().iter().zip(sample(true).rows()).all(|(row, same)| row.expr() == same.expr()));
 }
+
+#[test]
+fn any_name_may_begin_with_a_star() {
+    let members = "SOS\n S1 SOS pair\n    pair x 1\n    y:2\nENDATA";
+    let text = edited(Mps, "ROWS", "OBJNAME\n    gain\nROWS\n N  spare").replace("ENDATA", members);
+    let read = |text: &str| recording(|| try_parse(Mps, text).unwrap()).0;
+    let plain = read(&text);
+    for name in ["gain", "rhs", "rng", "bnd", "M1", "M2", "pair", "y"] {
+        let renamed = |after: &str, text: String| {
+            text.replace(&format!(" {name}{after}"), &format!(" *{name}*{after}"))
+        };
+        let starred = renamed(" ", renamed(":", renamed("\n", text.clone())));
+        assert_ne!(starred, text);
+        let model = read(&starred);
+        assert_eq!((model.objective(), model.rows()), (plain.objective(), plain.rows()), "{name}");
+        assert_eq!(model.conditions()[0].logic(), plain.conditions()[0].logic(), "{name}");
+        assert_eq!(
+            [bounds(&model, "x"), bounds(&model, "n")],
+            [bounds(&plain, "x"), bounds(&plain, "n")],
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn a_starred_line_that_is_nearly_an_entry_gives_a_warning() {
+    let text = edited(Mps, "RANGES", "RANGES\n    *RNG* bnad 3");
+    assert_eq!(parse_with_warning(Mps, &text, "is taken for a comment"), sample(true));
+}

@@ -12,18 +12,21 @@ pub(super) struct Given {
     offset: Option<usize>,
 }
 
+/// Whether `field` is `word`, in any letter case and quotes.
+pub(super) fn is_keyword(field: &str, word: &str) -> bool {
+    field.trim_matches(['\'', '"', '‘', '’']).eq_ignore_ascii_case(word)
+}
+
 impl<'a> Parser<'a> {
     pub(super) fn column(&mut self, fields: &[&'a str]) -> Parsed<()> {
-        let is =
-            |field: &str, word: &str| field.trim_matches(['\'', '"', '‘', '’']).eq_ignore_ascii_case(word);
         if let [.., marker, kind] = *fields
-            && is(marker, "MARKER")
+            && is_keyword(marker, "MARKER")
             && !self.row_index.contains_key(marker)
         {
-            self.is_integer = is(kind, "INTORG");
+            self.is_integer = is_keyword(kind, "INTORG");
             return match kind {
-                _ if self.is_integer || is(kind, "INTEND") => Ok(()),
-                _ if is(kind, "SOSORG") => Err(Fault::unsupported(
+                _ if self.is_integer || is_keyword(kind, "INTEND") => Ok(()),
+                _ if is_keyword(kind, "SOSORG") => Err(Fault::unsupported(
                     self.source.offset(kind),
                     "sets between markers, as opposed to an SOS section,",
                 )),

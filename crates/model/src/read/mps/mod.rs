@@ -4,6 +4,7 @@ mod columns;
 mod line;
 mod logic;
 mod quadratic;
+mod starred;
 
 use hashbrown::HashMap;
 
@@ -91,6 +92,8 @@ impl<'a> Parser<'a> {
                 line::split(line, layout, &mut fields);
                 if !is_starred(line) || self.is_starred_entry(section, &fields) {
                     self.data(section, &fields)?;
+                } else {
+                    self.warn_of_doubtful_comment(&fields);
                 }
             }
         }
@@ -104,21 +107,6 @@ impl<'a> Parser<'a> {
             source.warn(source.offset(line), "the text after ENDATA is ignored");
         }
         self.finish()
-    }
-
-    /// Whether an indented line that begins with `*` is an entry with such a name, and not a comment.
-    fn is_starred_entry(&self, section: Section, fields: &[&str]) -> bool {
-        let is_row = |name: &str| self.row_index.contains_key(name);
-        let are_row_values = |pairs: &[&str]| {
-            matches!(pairs.len(), 2 | 4)
-                && pairs.chunks(2).all(|pair| is_row(pair[0]) && self.source.number(pair[1]).is_ok())
-        };
-        match (section, fields) {
-            (Section::Columns, [name, pairs @ ..]) => *name != "*" && are_row_values(pairs),
-            (Section::Sides | Section::Ranges, pairs) => are_row_values(pairs),
-            (Section::Quadratic(_) | Section::Sets, [name, ..]) => self.model.find_variable(name).is_some(),
-            _ => false,
-        }
     }
 
     /// PuLP states the sense in a comment, and may or may not have negated the objective to suit it.
