@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use bihull_problem::domain::{Domain, Empty};
 use bihull_problem::joint::{JointSets, Site, Tie};
-use bihull_problem::problem::{Problem, dot};
-use bihull_problem::tolerance::{NEARLY_FEASIBLE, is_fractional, scale};
+use bihull_problem::problem::Problem;
+use bihull_problem::tolerance::is_fractional;
 use bihull_solver::{Limits, Status};
 
 use crate::outcome::Statistic;
@@ -161,19 +161,24 @@ impl<'a> Subproblem<'a> {
         !self.problem.integers().any(|column| is_fractional(self.point[column]))
     }
 
-    /// An unbounded relaxation may still be infeasible; if not, any of its points serves to branch from.
+    /// An unbounded relaxation may still be infeasible; if not, any of its points serves to branch from. One near the
+    /// finite bounds is best, since no ray starts from a point so far out that it cannot be put on its rows.
     fn relax_without_objective(&mut self) -> Status {
         if let Some(ray) = self.lp.engine.ray() {
             self.run.suggest_ray(ray);
         }
-        let objective = &self.problem.objective;
-        objective.iter().for_each(|&(column, _)| self.lp.engine.set_cost(column as usize, 0.0));
+        for column in 0..self.problem.columns() {
+            let [has_lower, has_upper] = self.domain.bounds(column).map(f64::is_finite);
+            self.lp.engine.set_cost(column, f64::from(i8::from(has_lower) - i8::from(has_upper)));
+        }
         let status = self.lp.solve(&self.domain, Limits { cutoff: f64::INFINITY, ..self.limits() });
         if status == Status::Optimal {
             self.relaxed = Relaxed::Unbounded;
             self.copy_point();
         }
-        objective.iter().for_each(|&(column, cost)| self.lp.engine.set_cost(column as usize, cost));
+        for (column, &cost) in self.problem.cost.iter().enumerate() {
+            self.lp.engine.set_cost(column, cost);
+        }
         status
     }
 
@@ -191,27 +196,14 @@ impl<'a> Subproblem<'a> {
 
     /// Offers the relaxation's point as a solution if it looks like one, with the products put right or as it is.
     pub fn offer_point(&mut self) -> Result<(), Empty> {
-        let problem = self.problem;
         if self.relaxed == Relaxed::Failed || !self.is_point_integral() {
             return Ok(());
         }
-        let mut point = self.point.clone();
-        for product in &problem.products {
-            point[product.z] = point[product.x] * point[product.y];
-        }
-        let meets = |value: f64, lower: f64, upper: f64| {
-            (lower - value).max(value - upper) <= NEARLY_FEASIBLE * scale(value)
-        };
-        let looks_feasible = problem.value(&point) < self.run.cutoff()
-            && problem.products.iter().all(|p| meets(point[p.z], problem.lower[p.z], problem.upper[p.z]))
-            && problem
-                .rows
-                .iter()
-                .all(|row| row.implied || meets(dot(&row.entries, &point), row.lower, row.upper));
-        let is_exact =
-            || problem.products.iter().all(|p| p.implied || meets(self.point[p.z], point[p.z], point[p.z]));
-        let is_taken = looks_feasible && self.run.offer(&point);
-        if !is_taken && is_exact() {
+        let exact = self.problem.with_exact_products(&self.point);
+        let is_promising =
+            self.problem.value(&exact) < self.run.cutoff() && self.problem.looks_feasible(&exact);
+        let is_taken = is_promising && self.run.offer(&exact);
+        if !is_taken && self.problem.products_agree(&self.point, &exact) {
             self.run.offer(&self.point);
         }
         self.check_bound()

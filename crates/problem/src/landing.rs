@@ -6,9 +6,9 @@
 //! the point counts only if its misses stay small even when multiplied by the largest factor in the model.
 
 use bihull_model::{Expr, FEASIBILITY_TOLERANCE, Model, Row};
-use bihull_solver::ldl::Ldl;
 
 use crate::arithmetic::PreciseSum;
+use crate::least_norm::{self, Equation};
 use crate::problem::Entries;
 use crate::tolerance::{
     DATA_PRECISION, DUST, LANDED, LENIENCE, LENIENT_SIDE, NEARLY_FEASIBLE, VIOLATION, rounding, scale,
@@ -19,10 +19,6 @@ const MOST_STEPS: usize = 30;
 const MOST_LEFT: f64 = 0.5;
 /// Steps that make no such progress, as rows join the working set, before it ends.
 const MOST_STALLS: usize = 3;
-/// Keeps the system solvable where rows are dependent.
-const REGULARISATION: f64 = 1e-11;
-/// A factorisation may have this many entries.
-const MOST_FILL: usize = 3_000_000;
 /// A step that leaves less than this share of a value is meant to reach zero.
 const VANISHED: f64 = 1e-7;
 /// A coefficient with this many significant digits may be a rounded fraction, such as 0.333333.
@@ -186,7 +182,7 @@ impl<'a> Landing<'a> {
         false
     }
 
-    /// The shortest step that meets the held rows to first order: d in [I Jᵀ; J -εI] (d, y) = (0, misses).
+    /// The shortest step that meets the held rows to first order.
     fn least_step(
         &self,
         point: &[f64],
@@ -194,31 +190,13 @@ impl<'a> Landing<'a> {
         held: &[bool],
         movable: &[bool],
     ) -> Option<Vec<f64>> {
-        let size = point.len();
-        let mut gradients = Vec::new();
-        let mut steepest = vec![0.0_f64; size];
-        for (index, row) in self.model.rows().iter().enumerate().filter(|&(index, _)| held[index]) {
-            let mut gradient = gradient(row.expr(), point);
-            gradient.retain(|&(variable, slope)| movable[variable as usize] && slope != 0.0);
-            let norm = gradient.iter().fold(0.0, |most: f64, entry| most.max(entry.1.abs()));
-            for &(variable, slope) in &gradient {
-                steepest[variable as usize] = steepest[variable as usize].max(slope.abs() / norm);
-            }
-            gradients.extend((norm > 0.0).then_some((gradient, norm, misses[index].amount)));
-        }
-        let mut upper: Vec<_> = (0..size).map(|variable| (variable, variable, 1.0)).collect();
-        let mut step = vec![0.0; size];
-        for (gradient, norm, miss) in gradients {
-            let scaled =
-                |&(j, slope): &(u32, f64)| (j as usize, step.len(), slope / norm / steepest[j as usize]);
-            upper.extend(gradient.iter().map(scaled));
-            upper.push((step.len(), step.len(), -REGULARISATION));
-            step.push(miss / norm);
-        }
-        step[size..].iter().find(|&&miss| miss != 0.0)?;
-        Ldl::new(step.len(), &upper, MOST_FILL)?.solve(&mut step);
-        let unscaled = |(change, steepest): (&f64, f64)| if steepest > 0.0 { change / steepest } else { 0.0 };
-        Some(step.iter().zip(steepest).map(unscaled).collect())
+        let equation = |(index, row): (usize, &Row)| {
+            let mut entries = gradient(row.expr(), point);
+            entries.retain(|&(variable, _)| movable[variable as usize]);
+            Equation { entries, side: misses[index].amount }
+        };
+        let rows = self.model.rows().iter().enumerate().filter(|&(index, _)| held[index]);
+        least_norm::solve(point.len(), rows.map(equation))
     }
 
     /// A variable that reaches a bound stays there.

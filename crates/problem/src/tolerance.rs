@@ -36,6 +36,12 @@ pub const CLEAR_FALL: f64 = 1e-6;
 /// And an entry of its direction may then be off by this share of the longest.
 pub const RAY_NOISE: f64 = 1e-9;
 
+/// Where a ray is repaired, an entry below one of these shares of the longest may be meant to be zero.
+pub const RAY_DUST: [f64; 2] = [1e-13, 1e-7];
+
+/// And so is a row's slope below this share of its terms.
+pub const RAY_LEVEL: f64 = 1e-8;
+
 /// A product, row or envelope is violated beyond this, relative to `max(1, |value|)`.
 pub const VIOLATION: f64 = 1e-9;
 

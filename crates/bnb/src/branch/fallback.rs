@@ -1,8 +1,8 @@
 //! Splits for a node whose relaxation is unbounded, failed, or shows no violation and yet does not close.
 
+use bihull_problem::split::is_wide;
 use bihull_problem::tolerance::{HUGE, scale};
 
-use super::candidates::is_wide;
 use super::{Branch, Split};
 use crate::subproblem::Relaxed;
 use crate::view::Node;
@@ -46,8 +46,9 @@ pub(crate) fn blind(node: &Node<'_>, earlier: u8) -> Option<Split> {
         return Some(Split::new(branch, node));
     }
     let width = |column: usize| node.domain().width(column) / node.root_width(column);
-    let splittable = (0..node.point().len())
-        .filter(|&j| (problem.is_factor(j) || problem.integer[j]) && is_wide(node, j) && !is_open(node, j));
+    let splittable = (0..node.point().len()).filter(|&j| {
+        (problem.is_factor(j) || problem.integer[j]) && is_wide(node.domain(), j) && !is_open(node, j)
+    });
     let column = splittable.max_by(|&a, &b| width(a).total_cmp(&width(b)))?;
     let branch = Branch::new(column, node.lower()[column].midpoint(node.upper()[column]));
     (earlier < MOST_BLIND_SPLITS && branch.splits(node))

@@ -4,7 +4,6 @@ mod candidates;
 mod fallback;
 mod pseudocost;
 mod reliability;
-mod violation;
 
 pub(crate) use self::fallback::{blind, obstacle};
 use self::reliability::Reliability;

@@ -6,6 +6,7 @@
 use std::time::Instant;
 
 use bihull_problem::domain::Range;
+use bihull_problem::inequalities::hull_cut;
 use bihull_solver::Status;
 
 use super::candidates::{Candidate, Candidates, Kind};
@@ -13,7 +14,6 @@ use super::pseudocost::Pseudocosts;
 use super::{Decision, STRONG, Split};
 use crate::options::{Branching, Cuts};
 use crate::outcome::Statistic;
-use crate::separate::hull_cut;
 use crate::subproblem::Relaxed;
 use crate::technique::{Backoff, Budget};
 use crate::tree::Observation;

@@ -1,18 +1,14 @@
-//! Supporting planes of the hull of z = xy under the node's bounds on x, y and z, from the oracle.
+//! The cuts of each product's hull under the node's bounds, where they are worth another solve.
 
-use bihull_cuts::{Separation, separate};
 use bihull_problem::cut::Inequality;
-use bihull_problem::domain::Domain;
+use bihull_problem::inequalities::hull_cut;
 use bihull_problem::problem::Product;
-use bihull_problem::tolerance::{CUT_VIOLATION, scale};
 
 use super::{Cut, Separator};
 use crate::view::Node;
 
 /// Below the root, a round's cuts must be worth this share of the node's gap to earn another solve.
 const LEAST_WORTH: f64 = 0.2;
-/// A cut must lie this far from the point, as a share of the product's box.
-const LEAST_DEPTH: f64 = 1e-5;
 
 pub(crate) struct HullCuts;
 
@@ -39,19 +35,4 @@ fn price_of_meeting(cut: &Inequality, product: &Product, node: &Node<'_>) -> f64
         return of_product;
     }
     cut.entries.iter().map(|&(column, a)| node.price(column as usize) / a.abs()).fold(0.0, f64::max)
-}
-
-pub(crate) fn hull_cut(product: &Product, domain: &Domain<'_>, point: &[f64]) -> Option<Inequality> {
-    let excess = product.excess(point);
-    let matters = if excess > 0.0 { product.pushed_up } else { product.pushed_down };
-    if product.is_square() || !matters || excess.abs() <= CUT_VIOLATION * scale(point[product.z]) {
-        return None;
-    }
-    let bounds = domain.product_bounds(product).filter(|bounds| bounds.product_bounds_matter())?;
-    match separate(&bounds, product.columns().map(|column| point[column])) {
-        Ok(Separation::Cut(cut)) if cut.depth() > LEAST_DEPTH => {
-            Some(Inequality::at_least(product.columns().into_iter().zip(cut.coefficients()), cut.rhs()))
-        }
-        _ => None,
-    }
 }

@@ -9,7 +9,7 @@ use bihull_problem::cut::Inequality;
 
 pub(crate) use self::family::FamilyCuts;
 pub(crate) use self::gomory::Gomory;
-pub(crate) use self::hull::{HullCuts, hull_cut};
+pub(crate) use self::hull::HullCuts;
 pub(crate) use self::joint::JointCuts;
 use crate::view::Node;
 

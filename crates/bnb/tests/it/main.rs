@@ -7,6 +7,7 @@ mod joint;
 mod limits;
 mod plugins;
 mod random;
+mod rays;
 mod rewritten;
 mod soundness;
 mod support;

@@ -3,6 +3,7 @@
 mod aggregation;
 mod cycle;
 mod eigenvector;
+mod hull;
 mod implied_bound;
 pub(crate) mod rlt;
 mod rounding;
@@ -12,6 +13,7 @@ mod tangent;
 pub use self::aggregation::RoundedRows;
 pub use self::cycle::OddCycles;
 pub use self::eigenvector::Eigenvectors;
+pub use self::hull::hull_cut;
 pub use self::implied_bound::ImpliedBounds;
 pub use self::rlt::RowProducts;
 pub use self::rounding::{Aggregate, TightRow};

@@ -19,6 +19,8 @@ const MOST_CUTS: usize = 100;
 pub(crate) struct Pair {
     pub row: usize,
     pub factor: usize,
+    /// How many of the row's columns the factor multiplies in the model.
+    pub shared: usize,
     pub products: Vec<Option<u32>>,
 }
 
@@ -35,15 +37,20 @@ pub struct RowProducts {
     sum: Combination,
 }
 
-/// The stated rows, with each factor that multiplies at least half of the row's columns.
-pub(crate) fn pairs(problem: &Problem) -> Vec<Pair> {
+/// The rows that `is_wanted` takes, with each factor that multiplies at least half of the row's columns. The search
+/// visits at most `most_steps` pairs of an entry and a product.
+pub(crate) fn pairs_among(
+    problem: &Problem,
+    most_steps: usize,
+    is_wanted: impl Fn(usize) -> bool,
+) -> Vec<Pair> {
     let (mut count, mut partners) = (vec![0; problem.columns()], Vec::new());
     let (mut pairs, mut steps) = (Vec::new(), 0);
     for (index, row) in
-        problem.rows.iter().enumerate().filter(|(index, row)| !row.implied && !problem.is_conic(*index))
+        problem.rows.iter().enumerate().filter(|(index, row)| !row.implied && is_wanted(*index))
     {
         steps += row.entries.iter().map(|&(y, _)| problem.products_of[y as usize].len()).sum::<usize>();
-        if steps > MOST_STEPS {
+        if steps > most_steps {
             break;
         }
         for &(y, _) in &row.entries {
@@ -54,14 +61,25 @@ pub(crate) fn pairs(problem: &Problem) -> Vec<Pair> {
             }
         }
         for factor in partners.drain(..) {
-            if 2 * std::mem::take(&mut count[factor]) >= row.entries.len() {
+            let shared = std::mem::take(&mut count[factor]);
+            if 2 * shared >= row.entries.len() {
                 let column =
                     |&(y, _): &(u32, f64)| Some(problem.column_of_product(factor, y as usize)? as u32);
-                pairs.push(Pair { row: index, factor, products: row.entries.iter().map(column).collect() });
+                pairs.push(Pair {
+                    row: index,
+                    factor,
+                    shared,
+                    products: row.entries.iter().map(column).collect(),
+                });
             }
         }
     }
     pairs
+}
+
+/// The pairs of all stated rows but the cones'.
+pub(crate) fn pairs(problem: &Problem) -> Vec<Pair> {
+    pairs_among(problem, MOST_STEPS, |row| !problem.is_conic(row))
 }
 
 impl Pair {

@@ -31,29 +31,13 @@ pub(super) fn multiply_equalities(problem: &mut Problem) {
 /// Pairs of an equality and a factor that multiplies at least half of its columns, with how many it does not.
 /// Those that lack the fewest come first.
 fn multipliers(problem: &Problem) -> Vec<(usize, usize, usize)> {
+    let is_cubic =
+        |&(y, _): &(u32, f64)| y as usize >= problem.variables() && problem.product_at[y as usize].is_some();
     let mut pairs = Vec::new();
-    let (mut count, mut partners) = (vec![0; problem.columns()], Vec::new());
-    let mut steps = 0;
-    for (index, row) in problem.rows.iter().enumerate().filter(|(_, row)| row.is_equality() && !row.implied) {
-        steps += row.entries.iter().map(|&(y, _)| problem.products_of[y as usize].len()).sum::<usize>();
-        if steps > MOST_STEPS {
-            break;
-        }
-        for &(y, _) in &row.entries {
-            for product in problem.products_of[y as usize].iter().map(|&p| &problem.products[p as usize]) {
-                let x = product.partner(y as usize);
-                partners.extend((count[x] == 0).then_some(x));
-                count[x] += 1;
-            }
-        }
-        for x in partners.drain(..) {
-            let present = std::mem::take(&mut count[x]);
-            let is_cubic = |&(y, _): &(u32, f64)| {
-                y as usize >= problem.variables() && problem.product_at[y as usize].is_some()
-            };
-            if 2 * present >= row.entries.len() && present >= 2 && !row.entries.iter().any(is_cubic) {
-                pairs.push((index, x, row.entries.len() - present));
-            }
+    for pair in rlt::pairs_among(problem, MOST_STEPS, |row| problem.rows[row].is_equality()) {
+        let entries = &problem.rows[pair.row].entries;
+        if pair.shared >= 2 && !entries.iter().any(is_cubic) {
+            pairs.push((pair.row, pair.factor, entries.len() - pair.shared));
         }
     }
     pairs.sort_by_key(|&(.., missing)| missing);

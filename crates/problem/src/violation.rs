@@ -3,22 +3,19 @@
 //! Put xy in place of each z. A product is to blame if that breaks z's bounds or integrality, raises the objective, or pushes a row
 //! that ends up violated further out. Any other may stay violated: splitting it would be wasted.
 
-use bihull_problem::problem::{Problem, dot};
-use bihull_problem::tolerance::{VIOLATION, scale};
+use crate::problem::{Problem, dot};
+use crate::tolerance::{VIOLATION, scale};
 
-use crate::view::Node;
-
-pub(super) struct Violation {
+pub struct Violation {
     pub product: usize,
-    /// |z - xy| over z's width at the root.
-    pub size: f64,
-    /// |z - xy| times the duals' price of z: to first order, what the violation is worth in the objective.
-    pub worth: f64,
+    /// |z - xy|.
+    pub amount: f64,
     /// z < x², which tangents can mend without a split.
     pub is_convex: bool,
 }
 
-pub(super) struct Violations {
+#[derive(Default)]
+pub struct Violations {
     /// For each row, how far it is above its upper side (or, negative, below its lower) with the true products.
     overshoot: Vec<Option<f64>>,
     true_point: Vec<f64>,
@@ -26,12 +23,8 @@ pub(super) struct Violations {
 }
 
 impl Violations {
-    pub fn new() -> Self {
-        Self { overshoot: Vec::new(), true_point: Vec::new(), found: Vec::new() }
-    }
-
-    pub fn measure(&mut self, node: &Node<'_>) {
-        let (problem, point) = (node.problem(), node.point());
+    /// Products with a column that `is_settled` are left out.
+    pub fn measure(&mut self, problem: &Problem, point: &[f64], is_settled: impl Fn(usize) -> bool) {
         self.found.clear();
         self.overshoot.clear();
         self.overshoot.resize(problem.rows.len(), None);
@@ -42,20 +35,13 @@ impl Violations {
         for (index, product) in problem.products.iter().enumerate().filter(|(_, product)| !product.implied) {
             let (z, truth) = (product.z, self.true_point[product.z]);
             let shift = truth - point[z];
-            if shift.abs() <= VIOLATION * scale(truth)
-                || product.columns().iter().any(|&j| node.has_stand_in(j))
-            {
+            if shift.abs() <= VIOLATION * scale(truth) || product.columns().into_iter().any(&is_settled) {
                 continue;
             }
             let is_needed = if shift > 0.0 { product.pushed_down } else { product.pushed_up };
             if is_needed && self.is_to_blame(problem, z, shift) {
-                let (size, worth) = (shift.abs() / node.root_width(z), shift.abs() * node.price(z));
-                self.found.push(Violation {
-                    product: index,
-                    size,
-                    worth,
-                    is_convex: product.is_square() && shift > 0.0,
-                });
+                let is_convex = product.is_square() && shift > 0.0;
+                self.found.push(Violation { product: index, amount: shift.abs(), is_convex });
             }
         }
     }

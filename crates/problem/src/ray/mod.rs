@@ -12,67 +12,20 @@
 //! No double follows 0.1 x = 0.3 y exactly. Such a remainder, or one in the problem's own coefficients, could pay for a
 //! slight fall of the objective. So a slight fall counts only where nothing at all was rounded.
 
+mod path;
+mod repair;
+
+use self::path::{Path, paths};
 use crate::arithmetic::Rounded;
-use crate::problem::{Definition, Problem};
-use crate::tolerance::{CLEAR_FALL, RAY_NOISE, RAY_START, rounding, scale};
-
-/// The polynomial `start + slope t + curvature t²`.
-#[derive(Clone, Copy, Default)]
-struct Path {
-    start: Rounded,
-    slope: Rounded,
-    curvature: Rounded,
-}
-
-impl Path {
-    fn sum(entries: &[(u32, f64)], paths: &[Self]) -> Self {
-        entries.iter().fold(Self::default(), |sum, &(column, a)| {
-            let (a, path) = (Rounded::exact(a), paths[column as usize]);
-            Self {
-                start: sum.start + a * path.start,
-                slope: sum.slope + a * path.slope,
-                curvature: sum.curvature + a * path.curvature,
-            }
-        })
-    }
-
-    /// The sum, with a slope that is only rounding taken as zero.
-    fn lenient_sum(entries: &[(u32, f64)], paths: &[Self]) -> Self {
-        let sum = Self::sum(entries, paths);
-        let terms = || entries.iter().map(|&(column, a)| (a, paths[column as usize]));
-        let is_straight = terms().all(|(_, path)| path.curvature.is_zero());
-        let size: f64 = terms().map(|(a, path)| (a * path.slope.value).abs()).sum();
-        let is_level = is_straight && sum.slope.value.abs() <= rounding(0, size) && size.is_finite();
-        if is_level { Self { slope: Rounded::ZERO, ..sum } } else { sum }
-    }
-
-    /// The product, unless its degree could exceed two.
-    fn times(self, other: Self) -> Option<Self> {
-        (self.curvature.is_zero() && other.curvature.is_zero()).then(|| Self {
-            start: self.start * other.start,
-            slope: self.start * other.slope + self.slope * other.start,
-            curvature: self.slope * other.slope,
-        })
-    }
-
-    fn never_leaves(self, lower: f64, upper: f64) -> bool {
-        [self.slope, self.curvature].into_iter().all(|rate| {
-            let never_falls = rate.is_zero() || rate.is_positive();
-            let never_rises = rate.is_zero() || rate.is_negative();
-            (never_falls || lower.is_infinite()) && (never_rises || upper.is_infinite())
-        })
-    }
-
-    fn falls_for_ever(self) -> bool {
-        self.curvature.is_negative() || (self.curvature.is_zero() && self.slope.is_negative())
-    }
-}
+use crate::problem::Problem;
+use crate::tolerance::{CLEAR_FALL, RAY_DUST, RAY_NOISE, RAY_START, scale};
 
 /// Tries the relaxation's `ray`, and the direction of the feasible `point` itself, which a search that runs away
-/// has carried far out along a ray; each as it is and rounded.
+/// has carried far out along a ray; each as it is and rounded, and the first also repaired.
 pub fn proves_unbounded(problem: &Problem, point: &[f64], ray: &[f64]) -> bool {
     let start = certain_start(problem, point);
-    [ray, point].into_iter().any(|direction| {
+    let holds = |direction: &[f64]| is_ray(problem, &start, direction) == Some(true);
+    let holds_as_given = [ray, point].into_iter().any(|direction| {
         let direction = &direction[..problem.variables()];
         let is_moved = |&(column, _): &(usize, &f64)| problem.product_at[column].is_none();
         let longest =
@@ -81,9 +34,10 @@ pub fn proves_unbounded(problem: &Problem, point: &[f64], ray: &[f64]) -> bool {
         let rounded =
             |parts: f64| direction.iter().map(|d| (d / longest * parts).round()).collect::<Vec<f64>>();
         let candidates = [direction.to_vec(), rounded(1.0), rounded(12.0), rounded(5040.0)];
-        longest.is_normal()
-            && candidates.iter().any(|candidate| is_ray(problem, &start, candidate) == Some(true))
-    })
+        longest.is_normal() && candidates.iter().any(|candidate| holds(candidate))
+    });
+    let repaired = |dust: f64| repair::levelled(problem, &start, &ray[..problem.variables()], dust);
+    holds_as_given || RAY_DUST.into_iter().filter_map(repaired).any(|ray| holds(&ray))
 }
 
 /// The variables at `point`, with how far each may be from those of an exactly feasible point.
@@ -102,36 +56,6 @@ fn certain_start(problem: &Problem, point: &[f64]) -> Vec<Rounded> {
         Rounded { value, error: if may_move { RAY_START * scale(value) } else { 0.0 } }
     };
     exact.iter().enumerate().map(uncertain).collect()
-}
-
-/// Each column's path. `None` if one has a degree above two, or a named product cannot follow its factors.
-fn paths(problem: &Problem, start: &[Rounded], direction: &[f64]) -> Option<Vec<Path>> {
-    let line = |(&start, &slope)| Path { start, slope: Rounded::exact(slope), curvature: Rounded::ZERO };
-    let mut paths: Vec<Path> = start.iter().zip(direction).map(line).collect();
-    for product in problem.products.iter().filter(|product| product.z < problem.variables()) {
-        let (path, stated) = (paths[product.x].times(paths[product.y])?, paths[product.z]);
-        // Another product may have used the stated path already.
-        if problem.is_factor(product.z) && (path.slope, path.curvature) != (stated.slope, stated.curvature) {
-            return None;
-        }
-        // An integer must be integral again and again, which an uncertain slope does not promise.
-        if problem.integer[product.z] && path.slope.error > 0.0 {
-            return None;
-        }
-        paths[product.z] = path;
-    }
-    for definition in &problem.definitions {
-        paths.push(match definition {
-            Definition::Sum(form) => {
-                let path = Path::lenient_sum(&form.entries, &paths);
-                Path { start: path.start + Rounded::exact(form.constant), ..path }
-            }
-            Definition::Product(x, y) => paths[*x].times(paths[*y])?,
-            // Only implied rows hold it.
-            Definition::Quotient(..) => Path::default(),
-        });
-    }
-    Some(paths)
 }
 
 fn is_ray(problem: &Problem, start: &[Rounded], direction: &[f64]) -> Option<bool> {

@@ -1,0 +1,39 @@
+//! An engine's ray follows its rows to some ten digits, and the proof asks for all of them. This supplies the rest.
+//!
+//! It only proposes a direction, which then takes the same test as any other.
+
+use super::path::{Path, paths};
+use crate::arithmetic::{PreciseSum, Rounded};
+use crate::least_norm::{self, Equation};
+use crate::problem::{Problem, Row};
+use crate::tolerance::RAY_LEVEL;
+
+const STEPS: usize = 3;
+
+/// `ray` without the entries below the share `dust` of its longest, and level along each row along which it nearly is.
+pub(super) fn levelled(problem: &Problem, start: &[Rounded], ray: &[f64], dust: f64) -> Option<Vec<f64>> {
+    let dust = dust * ray.iter().fold(0.0, |most: f64, entry| most.max(entry.abs()));
+    let mut ray: Vec<f64> = ray.iter().map(|&entry| if entry.abs() > dust { entry } else { 0.0 }).collect();
+    for _ in 0..STEPS {
+        let paths = paths(problem, start, &ray)?;
+        let stated = problem.rows.iter().filter(|row| !row.implied);
+        let equations = stated.filter_map(|row| levelling(problem, row, &paths));
+        let Some(shares) = least_norm::solve(ray.len(), equations) else { break };
+        ray.iter_mut().zip(shares).for_each(|(entry, share)| *entry += *entry * share);
+    }
+    Some(ray)
+}
+
+/// What would make a nearly level row level, in the shares by which its linear variables' entries grow.
+fn levelling(problem: &Problem, row: &Row, paths: &[Path]) -> Option<Equation> {
+    let (mut slope, mut size, mut entries) = (PreciseSum::default(), 0.0, Vec::new());
+    for &(column, a) in &row.entries {
+        let (j, rate) = (column as usize, paths[column as usize].slope.value);
+        slope.add_product(a, rate);
+        size += (a * rate).abs();
+        if j < problem.variables() && !problem.is_factor(j) && problem.product_at[j].is_none() {
+            entries.push((column, a * rate));
+        }
+    }
+    (slope.value().abs() <= RAY_LEVEL * size).then(|| Equation { entries, side: -slope.value() })
+}
