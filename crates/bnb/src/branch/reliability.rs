@@ -22,7 +22,7 @@ use crate::view::{Node, Trial};
 /// Pseudocosts that rest on this many samples are trusted.
 const RELIABLE_SAMPLES: u32 = 5;
 /// Looking ahead ends after this many candidates without a better one.
-const PATIENCE: u32 = 5;
+const PATIENCE: u32 = 3;
 /// Where products compete, they drop out after this many whose best split removes too little: each takes a search.
 const MOST_IDLE_PRODUCTS: u32 = 32;
 /// A node is narrowed and solved again at most this often before it is split.
