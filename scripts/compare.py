@@ -37,6 +37,8 @@ class Result:
     solved: bool
     objective: float | None
     nodes: int
+    # The relative gap that bihull left, and 1 at most. The peers' is not read.
+    gap: float
     seconds: float
 
 
@@ -50,29 +52,33 @@ class Job:
 
 # For each solver, its result on each model that it took.
 Results = dict[str, dict[str, Result]]
+# A result without its time.
+Answer = tuple[bool, float | None, int, float]
 
 
-def run_bihull(job: Job) -> tuple[bool, float | None, int] | None:
+def run_bihull(job: Job) -> Answer | None:
     command = [*job.command, str(job.path), "--json", "-q", "--time-limit", str(job.time_limit)]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode != 0:
         print(done.stderr.strip(), file=sys.stderr)
-        return False, None, 0
+        return False, None, 0, 1.0
     answer = json.loads(done.stdout)
-    return answer["status"] in ("optimal", "infeasible", "unbounded"), answer["objective"], answer["nodes"]
+    solved = answer["status"] in ("optimal", "infeasible", "unbounded")
+    gap = 1.0 if answer["gap"] is None else min(answer["gap"], 1.0)
+    return solved, answer["objective"], answer["nodes"], 0.0 if solved else gap
 
 
-def run_scip(job: Job) -> tuple[bool, float | None, int] | None:
+def run_scip(job: Job) -> Answer | None:
     model = sys.modules["pyscipopt"].Model()
     model.hideOutput()
     model.readProblem(str(job.path))
     model.setParams({"limits/time": job.time_limit, "limits/gap": GAP, "limits/absgap": ABSOLUTE_GAP})
     model.optimize()
     solved = model.getStatus() in ("optimal", "gaplimit", "infeasible", "unbounded")
-    return solved, model.getObjVal() if model.getNSols() else None, model.getNTotalNodes()
+    return solved, model.getObjVal() if model.getNSols() else None, model.getNTotalNodes(), math.nan
 
 
-def run_gurobi(job: Job) -> tuple[bool, float | None, int] | None:
+def run_gurobi(job: Job) -> Answer | None:
     """None if the licence refuses the model, or Gurobi does not read its format."""
     gurobipy = sys.modules["gurobipy"]
     params = {
@@ -86,7 +92,7 @@ def run_gurobi(job: Job) -> tuple[bool, float | None, int] | None:
         with gurobipy.Env(params=params) as env, gurobipy.read(str(job.path), env) as model:
             model.optimize()
             solved = model.Status in (gurobipy.GRB.OPTIMAL, gurobipy.GRB.INFEASIBLE, gurobipy.GRB.UNBOUNDED)
-            return solved, model.ObjVal if model.SolCount else None, int(model.NodeCount)
+            return solved, model.ObjVal if model.SolCount else None, int(model.NodeCount), math.nan
     except gurobipy.GurobiError:
         return None
 
@@ -164,10 +170,12 @@ def print_variant_table(
 
     def row(variant: str) -> list[str]:
         solved = sum(result.solved for result in results[variant].values())
-        return [variant, str(solved), *(f"{ratio(variant, group):.2f}" for group in groups.values())]
+        gap = statistics.mean(result.gap for result in results[variant].values())
+        ratios = (f"{ratio(variant, group):.2f}" for group in groups.values())
+        return [variant, str(solved), f"{gap:.1%}", *ratios]
 
     print("Time of each variant over the default's:\n")
-    print_table(["Variant", "Solved", *groups], map(row, variants))
+    print_table(["Variant", "Solved", "Mean gap", *groups], map(row, variants))
 
 
 def report_disagreements(results: Results) -> int:

@@ -91,3 +91,10 @@ def test_the_lists_name_known_libraries():
     lists = (REPOSITORY / "benches/models").glob("*.csv")
     used = {row["library"] for path in lists for row in csv.DictReader(path.read_text().splitlines())}
     assert used == set(libraries)
+
+
+def test_a_variant_shows_the_gap_that_it_leaves():
+    command = [sys.executable, "scripts/compare.py", "instances", "--only", "pricing-6", "--peers"]
+    command += ["--variant", "idle=--node-limit 0"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=REPOSITORY)
+    assert "| bihull | 1 | 0.0% |" in done.stdout and "| idle | 0 | 100.0% |" in done.stdout
