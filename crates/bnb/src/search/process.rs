@@ -18,9 +18,12 @@ use crate::tighten::{Projection, Tightener};
 use crate::tree::{Observation, Step};
 use crate::view::{Node, Trial};
 
-/// At a costly root the heuristics wait while a solve closes this share of the gap, and stop at a gap this narrow.
+/// The bound is climbing while a solve closes this share of the gap.
 const CLIMBING: f64 = 0.03;
+/// At a costly root the heuristics stop at a gap this narrow. While the bound climbs a better start is on its way, and
+/// they only replace a solution that is next to worthless.
 const NARROW_GAP: f64 = 0.03;
+const CLIMBING_GAP: f64 = 0.75;
 /// A wider gap than this says more of the solution than of the bound.
 const WIDE_GAP: f64 = 0.1;
 /// From this many columns on, a root is costly whatever its engine.
@@ -110,9 +113,7 @@ impl<'p> Processor<'p> {
             node.offer_point()?;
             if is_root {
                 let is_climbing = node.bound - bound > CLIMBING * gap.min(WIDE_GAP * node.bound.abs());
-                if !(is_climbing && can_wait_for_points(node)) {
-                    self.find_points(node)?;
-                }
+                self.find_points(node, if is_climbing { CLIMBING_GAP } else { NARROW_GAP })?;
                 if solves == 1 && self.settle_components(node) {
                     continue;
                 }
@@ -121,7 +122,7 @@ impl<'p> Processor<'p> {
                 if self.rounds.separate(node) {
                     continue;
                 }
-                self.find_points(node)?;
+                self.find_points(node, NARROW_GAP)?;
             }
             if self.is_mostly_convex && node.is_point_integral() && self.rounds.refine(node) {
                 continue;
@@ -190,9 +191,10 @@ impl<'p> Processor<'p> {
         has_changed
     }
 
-    fn find_points(&mut self, node: &mut Subproblem<'_>) -> Result<(), Empty> {
+    /// At a costly root, the heuristics stop once the relative gap is below `enough`.
+    fn find_points(&mut self, node: &mut Subproblem<'_>, enough: f64) -> Result<(), Empty> {
         for heuristic in &mut self.heuristics {
-            if can_wait_for_points(node) && node.gap() < NARROW_GAP * node.bound.abs() {
+            if can_wait_for_points(node) && node.gap() < enough * node.bound.abs() {
                 break;
             }
             if node.relaxed != Relaxed::Failed && !node.run.is_stopped() {
