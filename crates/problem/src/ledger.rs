@@ -2,11 +2,16 @@
 //!
 //! Every point of the domain is in one of three places: in an open node, in a region that was dropped with a bound, or
 //! in a part that a step removed because its objective is at least the cutoff. The least of these three bounds holds
-//! for the whole problem, and `optimal` means that it is within the gap of the best solution.
+//! for the whole problem, and `optimal` means that it is within the gap of the best solution. The objective's
+//! [`floor`] holds besides, whatever the search has shown.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
+use bihull_model::{Model, Var};
+
+use crate::interval::Interval;
 use crate::problem::Problem;
+use crate::reformulate::sign_of;
 use crate::tolerance::{NOISE, rounding};
 
 /// The cutoff uses this much of the allowed gap, so that rounding cannot carry the reported gap past it.
@@ -77,6 +82,23 @@ fn greatest_common_divisor(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { greatest_common_divisor(b, a % b) }
 }
 
+/// A bound on the minimised objective from the variables' own bounds. Each step is rounded outward.
+///
+/// A relaxation need not prove as much: presolve may put a row's unbounded products in place of its slack, and with free
+/// columns the multipliers may fail to verify.
+pub fn floor(model: &Model) -> f64 {
+    let range = |x: Var| {
+        let variable = &model.variables()[x.index()];
+        Interval::new(variable.lower(), variable.upper())
+    };
+    let product = |x: Var, y: Var| if x == y { range(x).power(2.0) } else { range(x) * range(y) };
+    let objective = model.objective();
+    let linear = objective.linear().iter().map(|&(x, a)| Interval::point(a) * range(x));
+    let quadratic = objective.quadratic().iter().map(|&(x, y, a)| Interval::point(a) * product(x, y));
+    let values = Interval::point(objective.constant()) + linear.chain(quadratic).sum();
+    (Interval::point(sign_of(model)) * values).lower
+}
+
 /// How far a solution may be from the bound and count as optimal.
 #[derive(Clone, Copy)]
 pub struct Gaps {
@@ -87,6 +109,7 @@ pub struct Gaps {
 pub struct Ledger {
     gaps: Gaps,
     grid: Option<ObjectiveGrid>,
+    floor: f64,
     cutoff: Minimum,
     /// Some bound was tightened on the assumption that the objective is below the cutoff.
     is_cutoff_spent: AtomicBool,
@@ -95,9 +118,9 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    pub fn new(gaps: Gaps, grid: Option<ObjectiveGrid>, cutoff: f64) -> Self {
+    pub fn new(gaps: Gaps, grid: Option<ObjectiveGrid>, floor: f64, cutoff: f64) -> Self {
         let (cutoff, dropped) = (Minimum::new(cutoff), Minimum::new(f64::INFINITY));
-        Self { gaps, grid, cutoff, is_cutoff_spent: AtomicBool::new(false), dropped }
+        Self { gaps, grid, floor, cutoff, is_cutoff_spent: AtomicBool::new(false), dropped }
     }
 
     /// How far below a solution of this value the bound may stay.
@@ -139,8 +162,13 @@ impl Ledger {
     /// The proved bound, given the least bound of the open nodes and the best solution's value.
     pub fn bound(&self, open: f64, best: Option<f64>) -> f64 {
         let assumed = if self.is_cutoff_spent.load(Relaxed) { self.cutoff() } else { f64::INFINITY };
-        let bound = open.min(self.dropped.get()).min(assumed);
+        let bound = open.min(self.dropped.get()).min(assumed).max(self.floor);
         self.grid.as_ref().map_or(bound, |grid| grid.round_up(bound)).min(best.unwrap_or(f64::INFINITY))
+    }
+
+    /// Whether a solution of this value is optimal without any search.
+    pub fn is_on_floor(&self, value: f64) -> bool {
+        self.closes_gap(value, self.floor)
     }
 
     /// Whether `bound` proves a solution of this value optimal. It looks at the two numbers alone, not at the cutoff.
@@ -152,6 +180,8 @@ impl Ledger {
 
 #[cfg(test)]
 mod tests {
+    use bihull_model::{Kind, Sense};
+
     use super::*;
 
     /// Plays a whole search on a list of values: regions close at the cutoff, and some solutions are off the grid.
@@ -161,8 +191,8 @@ mod tests {
         for _ in 0..5000 {
             let (offset, step) = (random.f64(), [1.0, 0.1][random.usize(..2)]);
             let gaps = Gaps { relative: [0.0, 1e-4, 0.3][random.usize(..3)], absolute: 1e-6 };
-            let ledger =
-                Ledger::new(gaps, random.bool().then_some(ObjectiveGrid { offset, step }), f64::INFINITY);
+            let grid = random.bool().then_some(ObjectiveGrid { offset, step });
+            let ledger = Ledger::new(gaps, grid, f64::NEG_INFINITY, f64::INFINITY);
             let values: Vec<f64> = (0..6).map(|_| offset + step * f64::from(random.i8(-4..4))).collect();
             let optimum = values.iter().copied().fold(f64::INFINITY, f64::min);
             let mut best = optimum + step * [1e-4, 0.4, 0.6, 2.0][random.usize(..4)];
@@ -178,5 +208,30 @@ mod tests {
             assert!(bound <= optimum + 1e-12, "{bound} passes {optimum}");
             assert!(ledger.closes_gap(best, bound) && !ledger.closes_gap(best + 10.0, bound));
         }
+    }
+
+    /// The data are small integers, so that the objective's values are exact.
+    #[test]
+    fn no_point_of_the_box_is_below_the_floor_and_some_are_on_it() {
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut reached = 0;
+        for _ in 0..3000 {
+            let mut model = Model::new();
+            let mut point = Vec::new();
+            let [x, y] = ["x", "y"].map(|name| {
+                let value = f64::from(random.i8(-2..=2));
+                let [below, above] = [(); 2].map(|()| [0.0, 0.0, 1.0, f64::INFINITY][random.usize(..4)]);
+                point.push(value);
+                model.add_variable(name, Kind::Continuous, value - below, value + above).unwrap()
+            });
+            let [a, b, c, d] = [(); 4].map(|()| f64::from(random.i8(-2..=2)));
+            let sense = if random.bool() { Sense::Minimize } else { Sense::Maximize };
+            model.set_objective(sense, a * x + b * (x * y) + c * (y * y) + d).unwrap();
+
+            let value = sign_of(&model) * model.objective().value(&point);
+            assert!(floor(&model) <= value, "{model:?}");
+            reached += usize::from(floor(&model) == value);
+        }
+        assert!(reached > 500, "{reached}");
     }
 }

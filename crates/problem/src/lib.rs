@@ -18,6 +18,7 @@ pub mod envelope;
 pub mod events;
 mod implications;
 pub mod inequalities;
+mod interval;
 pub mod joint;
 pub mod known;
 pub mod landing;

@@ -127,6 +127,10 @@ impl Run<'_> {
         // Still under the lock, so that the callback hears of solutions in the order of their values.
         self.notify(Some(value), |progress| Event::Solution { progress, values: &best.solution.values });
         self.look_for_ray(&mut incumbent);
+        if self.ledger.is_on_floor(value) {
+            // Nothing is left to search. The outcome says `optimal` from the value and the bound alone.
+            self.stop(Status::Unknown);
+        }
         true
     }
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 use bihull_model::Model;
 use bihull_problem::known::KnownSolution;
 use bihull_problem::landing::Landing;
-use bihull_problem::ledger::{Gaps, Ledger, ObjectiveGrid};
+use bihull_problem::ledger::{Gaps, Ledger, ObjectiveGrid, floor};
 use bihull_problem::problem::Problem;
 use bihull_problem::reformulate::{Reformulation, Shortcut};
 use bihull_solver::Alarm;
@@ -67,7 +67,7 @@ impl<'a> Run<'a> {
             tree: Tree::new(reformulation.shortcut == Some(Shortcut::Infeasible)),
             incumbent: Mutex::default(),
             landing: Landing::new(model, scope.is_lenient),
-            ledger: Ledger::new(gaps, ObjectiveGrid::new(&reformulation.problem), scope.cutoff),
+            ledger: Ledger::new(gaps, ObjectiveGrid::new(&reformulation.problem), floor(model), scope.cutoff),
             given_up: OnceLock::new(),
             obstacle: OnceLock::new(),
             stop: OnceLock::new(),

@@ -3,7 +3,7 @@
 use bihull_bnb::{Branching, Cuts, Engine, Options, RootOptions, Status, root_bounds, solve, techniques};
 use bihull_model::{Kind, Model, Sense};
 
-use crate::support::{INFINITY, assert_optimal, continuous, instance, one_thread, with};
+use crate::support::{INFINITY, assert_optimal, continuous, instance, lp, one_thread, with};
 
 const OPTIMA: [(&str, f64); 8] = [
     ("one-product.lp", 4.0),
@@ -140,4 +140,26 @@ fn empty_models_and_crossed_bounds_have_answers() {
     assert_optimal(&model, &solve(&model, &one_thread()).unwrap(), 0.0);
     model.add_variable("n", Kind::Integer, 0.2, 0.8).unwrap();
     assert_eq!(solve(&model, &one_thread()).unwrap().status, Status::Infeasible);
+}
+
+/// The relaxation of this fit has free columns, and proves no bound.
+#[test]
+fn a_fit_without_residual_is_optimal_though_its_parameters_have_no_bounds() {
+    let model = lp("Minimize
+         obj: p01 + m01 + p02 + m02 + p12 + m12
+        Subject To
+         c01: p01 - m01 + [ u0^2 - 2 u0 * u1 + u1^2 - v0^2 - 2 v0 * v1 - v1^2 ] = -32
+         c02: p02 - m02 + [ u0^2 - 2 u0 * u2 + u2^2 - v0^2 - 2 v0 * v2 - v2^2 ] = -3
+         c12: p12 - m12 + [ u1^2 - 2 u1 * u2 + u2^2 - v1^2 - 2 v1 * v2 - v2^2 ] = -27
+        Bounds
+         u0 free
+         v0 >= 0.1
+         u1 free
+         v1 >= 0.1
+         u2 free
+         v2 >= 0.1
+        End");
+    let outcome = solve(&model, &one_thread()).unwrap();
+    assert_optimal(&model, &outcome, 0.0);
+    assert_eq!(outcome.bound, 0.0);
 }

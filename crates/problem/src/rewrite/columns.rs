@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::form::{Form, FormKey, ONE};
 use super::implied::{self, StatedSums};
-use super::interval::Interval;
+use crate::interval::Interval;
 
 /// The part of the model as written that something stems from.
 #[derive(Clone, Copy, Debug)]

@@ -9,10 +9,10 @@ use bihull_model::{Expr, Kind, Model, Sense, Var};
 use super::columns::{Choice, Columns, Definition, Origin, Tower};
 use super::form::{Form, ONE};
 use super::implied;
-use super::interval::Interval;
 use super::logic::{self, Rule};
 use super::rows::Statement;
 use super::translate::Demand;
+use crate::interval::Interval;
 
 /// A helper's bound beyond this magnitude is left out.
 const HUGE: f64 = 1e15;

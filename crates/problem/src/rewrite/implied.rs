@@ -5,7 +5,7 @@ use bihull_model::{Model, Row, Variable};
 use rustc_hash::FxHashMap;
 
 use super::form::{Form, FormKey};
-use super::interval::Interval;
+use crate::interval::Interval;
 
 const MOST_ROUNDS: usize = 5;
 

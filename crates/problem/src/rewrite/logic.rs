@@ -7,8 +7,8 @@ use bihull_model::{Logic, Model};
 
 use super::columns::{Choice, Columns, Definition, Origin};
 use super::form::Form;
-use super::interval::Interval;
 use super::translate::Translator;
+use crate::interval::Interval;
 
 /// A larger coefficient would let a binary that is integral within the tolerance switch a row off. A product is used then.
 const LARGEST_BIG_M: f64 = 1e6;

@@ -18,7 +18,6 @@ mod columns;
 mod emit;
 mod form;
 mod implied;
-mod interval;
 mod logic;
 mod noise;
 mod powers;
@@ -29,9 +28,9 @@ mod translate;
 
 use bihull_model::Model;
 
+use crate::interval::Interval;
 use columns::{Columns, Origin};
 use emit::Emitter;
-use interval::Interval;
 use rows::ObjectiveVariable;
 use translate::{Fragile, Translator};
 

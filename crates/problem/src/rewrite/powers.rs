@@ -2,9 +2,9 @@
 
 use super::columns::{Columns, Definition, Key, Tower};
 use super::form::{Form, ONE};
-use super::interval::Interval;
 use super::signomial::{Monomial, Signomial, as_fraction, snapped};
 use super::tower;
+use crate::interval::Interval;
 
 /// x^(p/q) is r^p with r^q = x up to this q. Beyond it r is too near to 1, and nested square roots take over.
 const LARGEST_RADICAL: i64 = 100;

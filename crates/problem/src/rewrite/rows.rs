@@ -4,10 +4,10 @@ use bihull_model::{Logic, Model, Row, Sense, Var};
 
 use super::columns::{Columns, Definition, Origin};
 use super::form::{Form, ONE};
-use super::interval::Interval;
 use super::logic::{self, Rule};
 use super::signomial::{Monomial, Signomial};
 use super::translate::{Demand, Translator};
+use crate::interval::Interval;
 
 pub(super) struct Statement {
     pub objective: Form,

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::columns::{Columns, Definition, Origin};
 use super::form::Form;
-use super::interval::Interval;
 use super::signomial::{Monomial, Signomial, snapped};
+use crate::interval::Interval;
 
 /// The magnitudes that an exponent may have. Beyond them a power is a step function to doubles.
 const EXPONENTS: std::ops::RangeInclusive<f64> = 1e-6..=1e6;
