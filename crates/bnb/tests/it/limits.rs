@@ -85,12 +85,12 @@ fn senseless_options_are_errors() {
 
 #[test]
 fn a_large_model_has_a_solution_before_its_first_solve() {
-    let (model, mut bound_at_first) = (spread(50), None);
+    let (model, mut nodes_at_first) = (spread(50), None);
     let callback = |event: &Event<'_>| {
         let Event::Solution { progress, .. } = event else { return ControlFlow::Continue(()) };
-        bound_at_first.get_or_insert(progress.bound);
+        nodes_at_first.get_or_insert(progress.nodes);
         ControlFlow::Break(())
     };
     let outcome = Solver::new(&model, one_thread()).callback(callback).solve().unwrap();
-    assert_eq!((outcome.status, bound_at_first), (Status::Interrupted, Some(f64::INFINITY)));
+    assert_eq!((outcome.status, nodes_at_first), (Status::Interrupted, Some(0)));
 }
