@@ -11,7 +11,8 @@ use crate::arithmetic::PreciseSum;
 use crate::least_norm::{self, Equation};
 use crate::problem::Entries;
 use crate::tolerance::{
-    DATA_PRECISION, DUST, LANDED, LENIENCE, LENIENT_SIDE, NEARLY_FEASIBLE, VIOLATION, rounding, scale,
+    DATA_PRECISION, DUST, LANDED, LENIENCE, LENIENT_SIDE, MOST_SWAY, NEARLY_FEASIBLE, VIOLATION, rounding,
+    scale,
 };
 
 /// Newton's method goes on, at most so often, while each step leaves less than this share of the misses.
@@ -91,9 +92,12 @@ impl<'a> Landing<'a> {
         };
         let may_tidy =
             tidy != values && tidy.iter().zip(self.model.variables()).all(is_within_bounds) && keeps_value();
+        let is_sound = |solution: &Solution| {
+            self.outweighs_rounding(&solution.values) && self.is_steady(&solution.values)
+        };
         let mut fallback = None;
         for start in may_tidy.then_some(tidy).into_iter().chain([values]) {
-            match self.project(start).filter(|solution| self.outweighs_rounding(&solution.values)) {
+            match self.project(start).filter(is_sound) {
                 Some(solution) if solution.has_landed => return Some(solution),
                 solution => fallback = fallback.or(solution),
             }
@@ -104,15 +108,36 @@ impl<'a> Landing<'a> {
     /// Whether each miss is small beside the least of its row's own numbers. Far out, rounding may be larger than a
     /// side, and would excuse a point that does not meet the row at all.
     fn outweighs_rounding(&self, point: &[f64]) -> bool {
-        self.model.rows().iter().zip(self.misses(point)).all(|(row, miss)| {
-            let linear = row.expr().linear().iter().map(|&(x, a)| a * point[x.index()]);
-            let quadratic =
-                row.expr().quadratic().iter().map(|&(x, y, a)| a * point[x.index()] * point[y.index()]);
-            let numbers = linear.chain(quadratic).chain([row.lower(), row.upper()]);
-            let least =
-                numbers.filter(|&number| number != 0.0).fold(f64::INFINITY, |least, n| least.min(n.abs()));
-            miss.amount.abs() <= FEASIBILITY_TOLERANCE * scale(least)
-        })
+        let mut rows = self.model.rows().iter().zip(self.misses(point));
+        rows.all(|(row, miss)| miss.amount.abs() <= FEASIBILITY_TOLERANCE * scale(least_number(row, point)))
+    }
+
+    /// Whether a true solution beside `point` would give the products about the same values.
+    ///
+    /// A point that misses a row stands for one whose last digits differ. A factor of 1e20 turns those digits into any
+    /// value at all, be it the objective's or that of a variable which a quadratic row defines.
+    fn is_steady(&self, point: &[f64]) -> bool {
+        if self.misses(point).iter().all(|miss| miss.amount == 0.0) {
+            return true;
+        }
+        let sway = |expr: &Expr| {
+            if expr.quadratic().is_empty() { 0.0 } else { LANDED * self.sensitivity(expr, point) }
+        };
+        let value = |expr: &Expr| evaluate(expr, point).0.value();
+        let is_row_steady = |row: &Row| {
+            let activity = value(row.expr());
+            let slack = (activity - row.lower()).min(row.upper() - activity).max(0.0);
+            sway(row.expr()) <= slack + MOST_SWAY * scale(least_number(row, point))
+        };
+        let objective = self.model.objective();
+        sway(objective) <= MOST_SWAY * scale(value(objective)) && self.model.rows().iter().all(is_row_steady)
+    }
+
+    /// How far `expr` moves at most, to first order, per relative change of the continuous variables.
+    fn sensitivity(&self, expr: &Expr, point: &[f64]) -> f64 {
+        let is_rounded = |&(j, _): &(u32, f64)| !self.model.variables()[j as usize].is_integer();
+        let gradient = gradient(expr, point).into_iter().filter(is_rounded);
+        gradient.map(|(j, slope)| (slope * point[j as usize]).abs()).sum()
     }
 
     fn project(&self, mut point: Vec<f64>) -> Option<Solution> {
@@ -224,14 +249,10 @@ impl<'a> Landing<'a> {
     /// Whether each miss is one that rounding the variables to doubles could cause.
     fn has_landed(&self, point: &[f64], misses: &[Miss]) -> bool {
         self.model.rows().iter().zip(misses).all(|(row, miss)| {
-            let sensitivity = || {
-                let is_rounded = |&(j, _): &(u32, f64)| !self.model.variables()[j as usize].is_integer();
-                let gradient = gradient(row.expr(), point).into_iter().filter(is_rounded);
-                gradient.map(|(j, slope)| (slope * point[j as usize]).abs()).sum::<f64>()
-            };
             let amount = miss.amount.abs();
             let is_noise = amount <= LANDED * miss.size;
-            amount == 0.0 || is_noise && (amount <= DUST || amount <= LANDED * sensitivity())
+            amount == 0.0
+                || is_noise && (amount <= DUST || amount <= LANDED * self.sensitivity(row.expr(), point))
         })
     }
 
@@ -242,11 +263,22 @@ impl<'a> Landing<'a> {
         let products = rows.chain([self.model.objective()]).flat_map(Expr::quadratic);
         let slopes = products.map(|&(x, y, a)| a.abs() * point[x.index()].abs().max(point[y.index()].abs()));
         let allowed = FEASIBILITY_TOLERANCE / slopes.fold(1.0, f64::max);
+        // A miss counts from the widened side, so the margin has used up its part of the tolerance.
+        let spent = if self.margins.is_empty() { 0.0 } else { LENIENCE };
+        let allowed = allowed.min(FEASIBILITY_TOLERANCE - spent);
         self.misses(point).iter().all(|miss| {
             let allowed = allowed.min(DUST + FEASIBILITY_TOLERANCE * miss.size);
             miss.amount.abs() <= allowed + rounding(0, miss.size)
         })
     }
+}
+
+/// The least magnitude among the row's sides and its terms at `point`, zeros aside.
+fn least_number(row: &Row, point: &[f64]) -> f64 {
+    let linear = row.expr().linear().iter().map(|&(x, a)| a * point[x.index()]);
+    let quadratic = row.expr().quadratic().iter().map(|&(x, y, a)| a * point[x.index()] * point[y.index()]);
+    let numbers = linear.chain(quadratic).chain([row.lower(), row.upper()]);
+    numbers.filter(|&number| number != 0.0).fold(f64::INFINITY, |least, number| least.min(number.abs()))
 }
 
 fn total(misses: &[Miss]) -> f64 {

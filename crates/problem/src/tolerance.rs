@@ -20,6 +20,9 @@ pub const LENIENT_SIDE: f64 = 100.0;
 /// A point has landed on a row if it misses it by no more than this share of the terms that rounding can move.
 pub const LANDED: f64 = 4.0 * f64::EPSILON;
 
+/// The last digits of a point that misses a row may move the objective, or a quadratic row's least term, by this share.
+pub const MOST_SWAY: f64 = 1e-4;
+
 /// Presolve may move a row's or the objective's value by this much to be rid of a doubtful coefficient.
 pub const NEGLIGIBLE: f64 = 1e-10;
 

@@ -1,6 +1,8 @@
 //! Small models on which rounding or a tolerance can pass for a fact. Each answer is known in closed form.
 
 use bihull_bnb::{Outcome, Status, solve};
+use bihull_model::Model;
+use bihull_problem::landing::evaluate;
 
 use crate::support::{assert_optimal, lp, one_thread, with};
 
@@ -165,6 +167,51 @@ fn a_row_of_tiny_terms_is_not_met_by_its_tolerance() {
     let model =
         lp("min\n k\nst\n c: [ 4e-7 k * y ] >= 8e-7\nbounds\n y = 1\n 1 <= k <= 5\ngenerals\n k\nend");
     assert_optimal(&model, &solve(&model, &with(|o| o.start = Some(vec![1.0, 1.0]))).unwrap(), 2.0);
+}
+
+#[test]
+fn a_huge_factor_makes_no_value_of_a_rows_rounding() {
+    // z (ax + by − c) is zero wherever the row holds, but not at the doubles beside it.
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut tempted = 0;
+    for _ in 0..100 {
+        let [a, b, c] = [(); 3].map(|()| f64::from(random.u8(3..20)));
+        let x = random.f64() * c / a;
+        let (y, z) = ((c - a * x) / b, 10_f64.powi(random.i32(14..24)));
+        let rest = format!("r: {a} x + {b} y = {c}\nbounds\n x <= 10\n y <= 10\n t free\nend");
+        let products = format!("{a} x * z + {b} y * z");
+        let doubled = format!("{} x * z + {} y * z", 2.0 * a, 2.0 * b);
+        let direct = lp(&format!("min\n - {c} z + [ {doubled} ] / 2\nst\n {rest}"));
+        let defined = lp(&format!("min\n t\nst\n d: - t - {c} z + [ {products} ] <= 0\n {rest}"));
+        let point = |model: &Model, t: f64| -> Vec<f64> {
+            let values = [("x", x), ("y", y), ("z", z), ("t", t)];
+            let value = |name: &str| values.iter().find(|pair| pair.0 == name).unwrap().1;
+            model.variables().iter().map(|variable| value(variable.name())).collect()
+        };
+        let noise = evaluate(direct.objective(), &point(&direct, 0.0)).0.value();
+        tempted += usize::from(noise < -0.01);
+        for model in [direct, defined] {
+            let options = with(|o| (o.start, o.node_limit) = (Some(point(&model, noise)), Some(1)));
+            let outcome = solve(&model, &options).unwrap();
+            assert!(outcome.objective.is_none_or(|value| value >= -1e-4), "{a} {b} {c}: {outcome:?}");
+        }
+    }
+    assert!(tempted >= 20, "{tempted}");
+}
+
+#[test]
+fn a_widened_row_does_not_get_the_whole_tolerance_as_well() {
+    // The rows cross at (11, 12), and at x = 0 each is missed by 1.1e-6 at best.
+    let rows = "a: 5000001 x - 5000000 y >= -4999989\n b: 5000002 x - 5000001 y <= -4999990";
+    let model = lp(&format!("min\n x\nst\n {rows}\nbounds\n x <= 50000120\n y <= 50000120\nend"));
+    let outcome = solve(&model, &one_thread()).unwrap();
+    assert!(outcome.status != Status::Infeasible && outcome.bound <= 11.0, "{outcome:?}");
+    if let Some(point) = &outcome.solution {
+        for row in model.rows() {
+            let activity = evaluate(row.expr(), point).0.value();
+            assert!(row.lower() - 1e-6 <= activity && activity <= row.upper() + 1e-6, "{outcome:?}");
+        }
+    }
 }
 
 #[test]
