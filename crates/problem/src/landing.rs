@@ -92,12 +92,9 @@ impl<'a> Landing<'a> {
         };
         let may_tidy =
             tidy != values && tidy.iter().zip(self.model.variables()).all(is_within_bounds) && keeps_value();
-        let is_sound = |solution: &Solution| {
-            self.outweighs_rounding(&solution.values) && self.is_steady(&solution.values)
-        };
         let mut fallback = None;
         for start in may_tidy.then_some(tidy).into_iter().chain([values]) {
-            match self.project(start).filter(is_sound) {
+            match self.project(start).filter(|solution| self.is_sound(&solution.values)) {
                 Some(solution) if solution.has_landed => return Some(solution),
                 solution => fallback = fallback.or(solution),
             }
@@ -105,10 +102,17 @@ impl<'a> Landing<'a> {
         fallback
     }
 
+    /// Whether `point` meets every row exactly, or owes neither its feasibility nor its value to rounding.
+    fn is_sound(&self, point: &[f64]) -> bool {
+        let misses = self.misses(point);
+        let is_exact = misses.iter().all(|miss| miss.amount == 0.0);
+        is_exact || (self.outweighs_rounding(point, &misses) && self.is_steady(point))
+    }
+
     /// Whether each miss is small beside the least of its row's own numbers. Far out, rounding may be larger than a
     /// side, and would excuse a point that does not meet the row at all.
-    fn outweighs_rounding(&self, point: &[f64]) -> bool {
-        let mut rows = self.model.rows().iter().zip(self.misses(point));
+    fn outweighs_rounding(&self, point: &[f64], misses: &[Miss]) -> bool {
+        let mut rows = self.model.rows().iter().zip(misses);
         rows.all(|(row, miss)| miss.amount.abs() <= FEASIBILITY_TOLERANCE * scale(least_number(row, point)))
     }
 
@@ -117,12 +121,8 @@ impl<'a> Landing<'a> {
     /// A point that misses a row stands for one whose last digits differ. A factor of 1e20 turns those digits into any
     /// value at all, be it the objective's or that of a variable which a quadratic row defines.
     fn is_steady(&self, point: &[f64]) -> bool {
-        if self.misses(point).iter().all(|miss| miss.amount == 0.0) {
-            return true;
-        }
-        let sway = |expr: &Expr| {
-            if expr.quadratic().is_empty() { 0.0 } else { LANDED * self.sensitivity(expr, point) }
-        };
+        let is_linear = |expr: &Expr| expr.quadratic().is_empty();
+        let sway = |expr: &Expr| LANDED * self.sensitivity(expr, point);
         let value = |expr: &Expr| evaluate(expr, point).0.value();
         let is_row_steady = |row: &Row| {
             let activity = value(row.expr());
@@ -130,7 +130,10 @@ impl<'a> Landing<'a> {
             sway(row.expr()) <= slack + MOST_SWAY * scale(least_number(row, point))
         };
         let objective = self.model.objective();
-        sway(objective) <= MOST_SWAY * scale(value(objective)) && self.model.rows().iter().all(is_row_steady)
+        let is_objective_steady =
+            is_linear(objective) || sway(objective) <= MOST_SWAY * scale(value(objective));
+        is_objective_steady
+            && self.model.rows().iter().filter(|row| !is_linear(row.expr())).all(is_row_steady)
     }
 
     /// How far `expr` moves at most, to first order, per relative change of the continuous variables.
