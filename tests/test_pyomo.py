@@ -1,6 +1,7 @@
 """The program under real Pyomo, through the AMPL solver protocol. Build it with --release first."""
 
 import itertools
+import math
 import os
 import re
 from pathlib import Path
@@ -129,12 +130,23 @@ def test_complementarity(solver):
     assert model.cost() == pytest.approx(8, rel=2e-4)
 
 
-def test_a_function_is_refused_by_name(solver, caplog):
+def test_functions_of_one_variable(solver):
     model = rectangle()
-    model.cost = pyo.Objective(expr=pyo.exp(model.x) + model.area)
+    model.cost = pyo.Objective(expr=pyo.exp(model.x) - 2 * model.x + model.y - 3 * pyo.log(model.y))
+    pyo.assert_optimal_termination(solver.solve(model))
+    assert model.cost() == pytest.approx(5 - 2 * math.log(2) - 3 * math.log(3), rel=2e-4)
+
+
+@pytest.mark.parametrize("has_names", [False, True])
+def test_a_conditional_is_refused_with_its_row_or_with_how_to_get_names(solver, caplog, has_names):
+    model = rectangle()
+    model.step = pyo.Expression(expr=pyo.Expr_if(model.x >= 1, model.area, model.y))
+    model.limit = pyo.Constraint(expr=model.step**2 <= 4)
+    model.cost = pyo.Objective(expr=model.x)
     with pytest.raises(ApplicationError):
-        solver.solve(model)
-    assert "exp (o44) is not supported" in caplog.text
+        solver.solve(model, symbolic_solver_labels=has_names)
+    assert f"row {'`limit`' if has_names else 0}: if-then-else (o35) is not supported" in caplog.text
+    assert ("symbolic_solver_labels=True" in caplog.text) != has_names
 
 
 def test_the_example_in_the_docs(solver, capsys):

@@ -1,5 +1,6 @@
 """The benchmarks and checks themselves. Build the program with --release first."""
 
+import json
 import math
 import random
 import subprocess
@@ -11,9 +12,9 @@ from fractions import Fraction
 import pytest
 
 from scripts.benchmarks.shape_models import SHAPES
-from scripts.checks import differential, nonlinear, runner, structured, unit_families
+from scripts.checks import differential, function_families, nonlinear, runner, structured, unit_families
 from scripts.common.expression import Poly, apply, as_poly
-from scripts.common.files import file_format
+from scripts.common.files import file_format, write
 from scripts.common.flags import BINARY, ROOT
 from scripts.common.model import INF, Model, Row
 from scripts.common.solvers import Answer, run_bihull
@@ -133,3 +134,15 @@ def test_an_optimum_must_close_its_gap():
     closed = Answer("optimal", 100.0, 99.991, solution={"x0": 1.0}, details={"gap": 9e-5})
     assert runner.inconsistency(closed) is None
     assert runner.inconsistency(replace(closed, bound=99.989))
+
+
+@pytest.mark.parametrize("family", function_families.FAMILIES)
+def test_the_program_and_the_script_agree_on_a_planted_point(tmp_path, family):
+    for seed in range(10):
+        sample = family(random.Random(seed))
+        value = nonlinear.worth(sample.model, sample.planted)
+        assert value < INF
+        path, solution = write(sample.model, tmp_path, "model"), tmp_path / "planted.sol"
+        solution.write_text(runner.solution_text(sample.planted))
+        run = subprocess.run([BINARY, "check", path, solution, "--json"], capture_output=True, check=True)
+        assert json.loads(run.stdout)["objective"] == pytest.approx(value, rel=1e-9, abs=1e-9)

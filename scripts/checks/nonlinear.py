@@ -1,4 +1,4 @@
-"""Solve seeded models with ratios, powers, roots and logic, and look for a claim that a point refutes.
+"""Solve seeded models with ratios, powers, functions and logic, and look for a claim that a point refutes.
 
 A model has a planted point, often at zero or next to a pole, or is known to be infeasible. The script evaluates the
 model itself. It checks the solver's solution, and tests the bound and any claim of infeasibility against the planted
@@ -15,13 +15,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from scripts.checks import nonlinear_families, runner, unit_families
+from scripts.checks import function_families, nonlinear_families, runner, unit_families
 from scripts.checks.nonlinear_families import Sample
 from scripts.common.expression import Expression, Number, Point, as_tree
 from scripts.common.model import FEASIBILITY, INF, Model, Row
 from scripts.common.solvers import GAP, Answer, run_bihull
 
-FAMILIES = {family.__name__: family for family in nonlinear_families.FAMILIES + unit_families.FAMILIES}
+FAMILIES = {
+    family.__name__: family
+    for family in nonlinear_families.FAMILIES + unit_families.FAMILIES + function_families.FAMILIES
+}
 
 # How far, relative to its size, a bound may pass the value of a solution.
 BOUND_SLACK = 1e-6

@@ -180,8 +180,11 @@ def nested(rng: Random, is_whole: bool = True) -> Sample:
 
 
 def carried(rng: Random, is_whole: bool = True) -> Sample:
+    return with_objective_row(Generator(rng, is_whole))
+
+
+def with_objective_row(generator: Generator) -> Sample:
     """min z with z = f(x), as model libraries write it."""
-    generator = Generator(rng, is_whole)
     inner = generator.algebraic(2).model
     planted = [float(inner.objective.at(generator.planted)), *generator.planted]
     substitute(inner, [variable(j + 1) for j in range(generator.count)])

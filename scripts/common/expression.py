@@ -85,6 +85,12 @@ def square(form: Poly) -> Poly:
     return form * form
 
 
+def variable_power(base: float, exponent: float) -> float:
+    if base <= 0:
+        raise ValueError("a variable exponent needs a positive base")
+    return math.pow(base, exponent)
+
+
 OPERATIONS: dict[str, Callable[[list[float]], float]] = {
     "sum": math.fsum,
     "*": math.prod,
@@ -93,6 +99,16 @@ OPERATIONS: dict[str, Callable[[list[float]], float]] = {
     "abs": lambda values: abs(values[0]),
     "min": min,
     "max": max,
+    "pow": lambda values: variable_power(*values),
+    "exp": lambda values: math.exp(values[0]),
+    "log": lambda values: math.log(values[0]),
+    "log10": lambda values: math.log10(values[0]),
+    "sin": lambda values: math.sin(values[0]),
+    "cos": lambda values: math.cos(values[0]),
+    "tan": lambda values: math.tan(values[0]),
+    "sinh": lambda values: math.sinh(values[0]),
+    "cosh": lambda values: math.cosh(values[0]),
+    "tanh": lambda values: math.tanh(values[0]),
 }
 
 
@@ -105,11 +121,14 @@ class Tree:
     leaf: float = 0
 
     def at(self, point: Point) -> float:
-        """The value in doubles. Raises ArithmeticError or ValueError where it is undefined."""
+        """The value in doubles. Raises ArithmeticError or ValueError where it is undefined or overflows."""
         if not self.operands:
             return float(point[int(self.leaf)]) if self.operator == "v" else self.leaf
         operands = self.summands() if self.operator == "sum" else self.operands
-        return OPERATIONS[self.operator]([operand.at(point) for operand in operands])
+        value = OPERATIONS[self.operator]([operand.at(point) for operand in operands])
+        if not math.isfinite(value):
+            raise OverflowError(f"`{self.operator}` overflows")
+        return value
 
     def summands(self) -> list["Tree"]:
         """Those of nested sums too, so that a term which cancels absorbs no other: (1e22 + 1) - 1e22 is 1."""

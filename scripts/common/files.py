@@ -10,7 +10,10 @@ from scripts.common.expression import Expression, Number, Poly, Tree, as_poly, a
 from scripts.common.model import Model
 
 TERMS_PER_LINE = 6
-NL_OPERATORS = {"sum": 54, "*": 2, "/": 3, "^": 5, "abs": 15, "min": 11, "max": 12}
+NL_OPERATORS = {
+    "sum": 54, "*": 2, "/": 3, "^": 5, "pow": 5, "abs": 15, "min": 11, "max": 12, "tanh": 37, "tan": 38,
+    "sinh": 40, "sin": 41, "log10": 42, "log": 43, "exp": 44, "cosh": 45, "cos": 46,
+}  # fmt: skip
 NL_COMPARISONS = {"<=": 23, "=": 24, ">=": 28}
 
 

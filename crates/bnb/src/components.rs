@@ -17,6 +17,10 @@ pub struct Component<'a> {
 
 /// The components that may need branching, smallest first, without the largest.
 pub fn find<'a>(problem: &'a Problem) -> Vec<Component<'a>> {
+    // A component's model would not keep a function.
+    if !problem.functions.is_empty() {
+        return Vec::new();
+    }
     let is_free = |column: &usize| problem.lower[*column] < problem.upper[*column];
     let mut sets = DisjointSets::new(problem.columns());
     let rows = || problem.rows.iter().filter(|row| !row.implied);

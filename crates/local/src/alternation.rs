@@ -35,7 +35,11 @@ pub(crate) fn cover(problem: &Problem, is_first_side: bool) -> Vec<usize> {
 pub(crate) fn is_large_and_bilinear(problem: &Problem) -> bool {
     let is_bilinear = problem.products.iter().all(|product| product.implied || !product.is_square());
     let has_products = problem.products.iter().any(|product| !product.implied);
-    has_products && is_bilinear && problem.is_large() && problem.integers().next().is_none()
+    has_products
+        && is_bilinear
+        && problem.functions.is_empty()
+        && problem.is_large()
+        && problem.integers().next().is_none()
 }
 
 pub struct Alternation {

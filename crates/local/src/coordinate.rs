@@ -17,7 +17,7 @@ const MOST_PASSES: usize = 100;
 /// Whether the problem has a finite box and no other constraint.
 pub(crate) fn applies(problem: &Problem) -> bool {
     let is_boxed = |column: usize| (problem.upper[column] - problem.lower[column]).is_finite();
-    problem.unlifted.rows.is_empty() && (0..problem.variables()).all(is_boxed)
+    problem.unlifted.rows.is_empty() && problem.functions.is_empty() && (0..problem.variables()).all(is_boxed)
 }
 
 /// A point, with the objective's value and gradient there.

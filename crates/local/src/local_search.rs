@@ -80,8 +80,8 @@ impl Descent {
             let Ok(domain) = fix_integers(view, point) else { return false };
             let count = self.proposals.entry(hash_of_integers(&domain)).or_default();
             *count += 1;
-            // A nonlinear subproblem may have other local minima, so it is solved again on its 4th, 9th, 16th … proposal.
-            if *count > 1 && (count.isqrt().pow(2) != *count || is_linear_on(&domain)) {
+            // A nonconvex subproblem may have other local minima, so it is solved again on its 4th, 9th, 16th … proposal.
+            if *count > 1 && (count.isqrt().pow(2) != *count || is_convex_on(&domain)) {
                 return false;
             }
             if view.is_relaxed_optimum
@@ -111,8 +111,9 @@ fn complete_by_relaxation(view: &mut View<'_>, domain: &Domain<'_>) -> bool {
     is_solved && view.problem.value(&point) < view.search.cutoff() && view.search.offer(&point)
 }
 
-fn is_linear_on(domain: &Domain<'_>) -> bool {
+fn is_convex_on(domain: &Domain<'_>) -> bool {
     domain.problem.products.iter().all(|p| p.implied || domain.width(p.x) == 0.0 || domain.width(p.y) == 0.0)
+        && domain.problem.functions.iter().all(|function| domain.problem.is_convex(function))
 }
 
 fn hash_of_integers(domain: &Domain<'_>) -> u64 {

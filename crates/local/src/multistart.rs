@@ -31,8 +31,12 @@ pub struct Multistart {
 impl Multistart {
     pub fn create(setting: &Setting<'_>) -> Option<Box<dyn Heuristic>> {
         let problem = setting.problem;
-        // With its integers fixed, any other problem is linear and has no use for a second start.
-        problem.products.iter().find(|product| !problem.integer[product.x] && !problem.integer[product.y])?;
+        // With its integers fixed, any other problem is convex and has no use for a second start.
+        let has_product =
+            problem.products.iter().any(|product| !problem.integer[product.x] && !problem.integer[product.y]);
+        if !has_product && problem.functions.iter().all(|function| problem.is_convex(function)) {
+            return None;
+        }
         let shares = if problem.integers().next().is_some() { INTEGER_SHARES } else { SHARES };
         let heuristic = Self { schedule: Schedule::new(shares), descent: Descent::default() };
         (!setting.is_inner && !coordinate::applies(problem)).then(|| Box::new(heuristic) as _)

@@ -57,6 +57,10 @@ impl Shown<'_> {
             Operation::Power(_, exponent) => {
                 self.infix(f, operands, "").and_then(|()| write!(f, "^{exponent}"))
             }
+            Operation::Function(crate::Function::SignedPower(exponent), operand) => {
+                self.call(f, "signpower", &[operand.clone(), Expr::from(*exponent)])
+            }
+            Operation::Function(function, _) => self.call(f, function.name(), operands),
             Operation::Abs(_) => self.call(f, "abs", operands),
             Operation::Min(_) => self.call(f, "min", operands),
             Operation::Max(_) => self.call(f, "max", operands),

@@ -30,7 +30,7 @@ mod write;
 
 pub use check::{Check, FEASIBILITY_TOLERANCE, Violation};
 pub use error::Error;
-pub use expr::{Expr, Operation, Term, Var};
+pub use expr::{Expr, Function, Operation, Term, Var};
 pub use format::Format;
 pub use logic::{Condition, Logic};
 pub use model::{Kind, Model, Row, Sense, Variable};

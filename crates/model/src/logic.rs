@@ -16,7 +16,7 @@ pub enum Logic {
         switch: Var,
         /// True for 1.
         when: bool,
-        /// The terms. They may not divide by a variable or take a root.
+        /// The terms. They must be defined everywhere: no ratio, root, logarithm, tangent or variable base.
         expr: Expr,
         /// The lower side: finite or -∞.
         lower: f64,

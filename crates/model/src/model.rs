@@ -383,7 +383,7 @@ impl Model {
                 }
                 if expr.summary().is_partial {
                     return invalid(
-                        "is an indicator with a ratio or a root; give that a variable and a row of its own",
+                        "is an indicator with a ratio or a root, a logarithm or a tangent; give that a variable and a row of its own",
                     );
                 }
                 Ok(Logic::Indicator { switch, when, expr, lower, upper })

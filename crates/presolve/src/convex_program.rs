@@ -26,7 +26,8 @@ pub struct Solved {
 /// `None` if the model is not of this kind, Clarabel finds no optimum, or the deadline passes.
 pub fn solve(lifted: &Lifted<'_>, deadline: Deadline) -> Option<Solved> {
     let program = &lifted.program;
-    let is_linear = program.constraints.iter().all(|row| row.form.is_affine());
+    let is_linear =
+        program.constraints.iter().all(|row| row.form.is_affine()) && program.functions.is_empty();
     if deadline.has_passed() || !is_linear || program.integer.contains(&true) || program.objective.is_affine()
     {
         return None;

@@ -1,5 +1,6 @@
 //! What an auxiliary variable stands for.
 
+use bihull_problem::function::Function;
 use bihull_problem::interval::Interval;
 
 use crate::form::Form;
@@ -13,11 +14,16 @@ pub(crate) enum Definition {
     Product(usize, usize),
     Ratio(Form, usize),
     SquareRoot(Form),
-    /// Tied to its base by forms that are zero. Without any, it is free but for the rows that use it.
+    /// A power inside a tower, which is free but for the tower's cones.
     Power {
         base: usize,
         exponent: f64,
-        equations: Vec<Form>,
+    },
+    /// f(inner · argument).
+    Function {
+        function: Function,
+        argument: usize,
+        inner: f64,
     },
     Max(Vec<Form>),
     /// The index of the option that is taken. No row uses this column; binaries stand for it.
@@ -43,11 +49,13 @@ pub(crate) enum Choice {
     Window { members: Vec<usize>, width: usize },
 }
 
-/// The convex side of `column = base^exponent`, as rotated cones: `[mean, a, b]` is mean² <= a b.
+/// The convex side of a power or a monomial, as rotated cones: `[mean, a, b]` is mean² <= a b.
 #[derive(Clone, Debug)]
 pub(crate) struct Tower {
-    pub base: usize,
-    pub exponent: f64,
+    /// Each with its exponent.
+    pub bases: Vec<(usize, f64)>,
+    /// Whether the cones bound the column from above.
+    pub is_concave: bool,
     pub cones: Vec<[usize; 3]>,
 }
 
@@ -73,7 +81,8 @@ impl Definition {
             Self::Product(x, y) => values[x] * values[y],
             Self::Ratio(ref numerator, denominator) => of(numerator) / values[denominator],
             Self::SquareRoot(ref radicand) => of(radicand).max(0.0).sqrt(),
-            Self::Power { base, exponent, .. } => values[base].max(0.0).powf(exponent),
+            Self::Function { function, argument, inner } => function.value(inner * values[argument]),
+            Self::Power { base, exponent } => values[base].max(0.0).powf(exponent),
             Self::Max(ref forms) => forms.iter().map(of).fold(f64::MIN, f64::max),
             Self::Choice(ref choice) => choice.nearest_option(values) as f64,
             Self::Step { choice, option } => f64::from(values[choice] as usize >= option),
@@ -87,7 +96,7 @@ impl Definition {
             Self::Sum(ref form) | Self::SquareRoot(ref form) => form.columns().collect(),
             Self::Product(x, y) => vec![x, y],
             Self::Ratio(ref numerator, denominator) => numerator.columns().chain([denominator]).collect(),
-            Self::Power { base, .. } => vec![base],
+            Self::Power { base: operand, .. } | Self::Function { argument: operand, .. } => vec![operand],
             Self::Max(ref forms) => forms.iter().flat_map(Form::columns).collect(),
             Self::Variable | Self::Choice(_) | Self::Step { .. } | Self::Bit { .. } => Vec::new(),
         }

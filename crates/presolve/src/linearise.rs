@@ -9,6 +9,7 @@ use crate::program::{Constraint, LiftedCone, Program, intersect};
 use crate::request::Shortcut;
 use crate::watch::Watch;
 use bihull_problem::cone::{Affine, Cone, Tail};
+use bihull_problem::function::FunctionConstraint;
 use bihull_problem::problem::{Definition, Entries, Problem, Row};
 use bihull_problem::quadratic;
 
@@ -45,6 +46,7 @@ pub(crate) fn linearise(program: &Program, finds: Finds, watch: &Watch) -> Resul
         lineariser.column[variable] =
             lineariser.problem.add_column(lower, upper, program.integer[variable]) as u32;
     }
+    lineariser.problem.functions = renumbered_functions(program, &lineariser.column);
     let mut rows = Vec::new();
     for row in &program.constraints {
         if !lineariser.name_product(row) {
@@ -213,7 +215,17 @@ pub(crate) fn for_heuristics(program: &Program, kept: &[usize]) -> quadratic::Pr
     quadratic::Program {
         objective: function(&program.objective),
         rows: program.constraints.iter().map(row).collect(),
+        functions: renumbered_functions(program, &column_of),
     }
+}
+
+fn renumbered_functions(program: &Program, new: &[u32]) -> Vec<FunctionConstraint> {
+    let renumbered = |&old: &FunctionConstraint| FunctionConstraint {
+        x: new[old.x] as usize,
+        w: new[old.w] as usize,
+        ..old
+    };
+    program.functions.iter().map(renumbered).collect()
 }
 
 /// Finds on which sides of xy the relaxation would like each z to be. `stated` has the bounds of the lifted
@@ -221,7 +233,8 @@ pub(crate) fn for_heuristics(program: &Program, kept: &[usize]) -> quadratic::Pr
 pub(crate) fn find_locks(problem: &mut Problem, stated: &[[f64; 2]]) {
     for index in 0..problem.products.len() {
         let product = problem.products[index];
-        let (z, is_factor) = (product.z, problem.is_factor(product.z));
+        let (z, is_factor) =
+            (product.z, problem.is_factor(product.z) || !problem.functions_on(product.z).is_empty());
         let [lower, upper] = stated[z];
         let lower_is_free = lower == f64::NEG_INFINITY || (product.is_square() && lower <= 0.0);
         // Branching moves the bounds of an integer either way.

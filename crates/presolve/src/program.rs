@@ -3,6 +3,7 @@
 use bihull_problem::arithmetic::{Rounded, data_rounding};
 use bihull_problem::domain::Infeasible;
 use bihull_problem::events::Events;
+use bihull_problem::function::FunctionConstraint;
 use bihull_problem::interval::Interval;
 use bihull_problem::problem::Problem;
 use bihull_problem::tolerance::{HUGE, INTEGRALITY, RELATIVE_ERROR, VIOLATION, leeway, scale};
@@ -98,10 +99,11 @@ pub(crate) struct Program {
     pub upper: Vec<f64>,
     pub integer: Vec<bool>,
     pub is_eliminated: Vec<bool>,
-    /// Eliminating the variable would leave a coefficient that cannot be trusted.
+    /// The column is in a function, or eliminating it would leave a coefficient that cannot be trusted.
     pub must_stay: Vec<bool>,
     pub objective: Form,
     pub constraints: Vec<Constraint>,
+    pub functions: Vec<FunctionConstraint>,
     pub postsolve: Postsolve,
     pub events: Events,
 }
@@ -180,6 +182,11 @@ impl Program {
 
     pub fn forms(&self) -> impl Iterator<Item = &Form> {
         self.constraints.iter().map(|constraint| &constraint.form).chain([&self.objective])
+    }
+
+    /// The arguments and the values of the functions. They may be scaled, but not shifted or replaced.
+    pub fn function_columns(&self) -> impl Iterator<Item = usize> + '_ {
+        self.functions.iter().flat_map(|function| [function.x, function.w])
     }
 
     pub fn bounds(&self, variable: usize) -> [f64; 2] {

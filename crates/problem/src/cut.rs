@@ -2,8 +2,9 @@
 
 use crate::arithmetic::Rounded;
 use crate::domain::Domain;
+use crate::function::FunctionConstraint;
 use crate::problem::{Entries, dot};
-use crate::tolerance::{CUT_COEFFICIENT, CUT_VIOLATION, rounding};
+use crate::tolerance::{CUT_COEFFICIENT, CUT_VIOLATION, HUGE, rounding};
 
 /// A linear inequality on columns that every solution in a node's box meets.
 #[derive(Clone, Debug)]
@@ -112,6 +113,30 @@ impl Combination {
     /// The columns that have been given a term.
     pub fn columns(&self) -> &[u32] {
         &self.touched
+    }
+
+    /// A cut of the constraint on the side `sign` that is about as high as any at x. `w` only decides how steep it need be.
+    pub fn function_cut(
+        &mut self,
+        constraint: &FunctionConstraint,
+        sign: f64,
+        [x, w]: [f64; 2],
+        domain: &Domain<'_>,
+    ) -> Option<Inequality> {
+        let range = constraint.arguments(domain.bounds(constraint.x));
+        let t =
+            (constraint.inner * x).max(range.lower).max(constraint.function.domain().lower).min(range.upper);
+        let slope = constraint.envelope_slope(sign, t, w / constraint.outer, range)?;
+        let constant = constraint.function.least(sign, slope, range).0;
+        if (constant * constraint.outer).abs() >= HUGE {
+            return None;
+        }
+        // sign·w − outer·(slope·inner·x + constant) >= 0
+        let outer = Rounded::exact(-constraint.outer);
+        self.add_rounded(constraint.w, Rounded::exact(sign));
+        self.add_rounded(constraint.x, outer * Rounded::exact(slope) * Rounded::exact(constraint.inner));
+        self.add_rounded_constant(outer * Rounded::exact(constant));
+        self.take_cut(domain)
     }
 
     /// Each column with its coefficient and a bound on that coefficient's error.

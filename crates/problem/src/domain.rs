@@ -44,7 +44,7 @@ pub struct Domain<'a> {
     pub deadline: Deadline,
     /// Earlier bounds, oldest first.
     trail: Vec<BoundChange>,
-    /// Constraints to propagate: products first in the numbering, then rows.
+    /// Constraints to propagate: numbered as products, then rows, then functions.
     queue: VecDeque<u32>,
     long_rows: VecDeque<u32>,
     queued: Vec<bool>,
@@ -53,7 +53,7 @@ pub struct Domain<'a> {
 impl<'a> Domain<'a> {
     /// The problem's own box, with every constraint waiting for propagation.
     pub fn new(problem: &'a Problem) -> Self {
-        let constraints = problem.products.len() + problem.rows.len();
+        let constraints = problem.products.len() + problem.rows.len() + problem.functions.len();
         Self {
             problem,
             lower: problem.lower.clone(),
@@ -134,6 +134,12 @@ impl<'a> Domain<'a> {
         for product in products {
             if !std::mem::replace(&mut self.queued[product as usize], true) {
                 self.queue.push_back(product);
+            }
+        }
+        let first_function = first_row + problem.rows.len() as u32;
+        for function in problem.functions_on(column).iter().map(|function| first_function + function) {
+            if !std::mem::replace(&mut self.queued[function as usize], true) {
+                self.queue.push_back(function);
             }
         }
         for &(row, _) in &problem.rows_of[column] {

@@ -12,6 +12,7 @@ pub mod disjoint;
 pub mod domain;
 pub mod entries;
 pub mod events;
+pub mod function;
 pub mod implications;
 pub mod interval;
 pub mod least_norm;

@@ -8,9 +8,12 @@ fn meets(value: f64, lower: f64, upper: f64) -> bool {
 }
 
 impl Problem {
-    /// `point` with each z set to xy.
+    /// `point` with each w set to f(x), and each z to xy.
     pub fn with_exact_products(&self, point: &[f64]) -> Vec<f64> {
         let mut exact = point.to_vec();
+        for function in &self.functions {
+            exact[function.w] = function.value(point[function.x]);
+        }
         for product in &self.products {
             exact[product.z] = exact[product.x] * exact[product.y];
         }
@@ -24,8 +27,9 @@ impl Problem {
             && rows.all(|row| meets(dot(&row.entries, exact), row.lower, row.upper))
     }
 
-    /// Whether the stated products of `point` are nearly those of `exact`.
+    /// Whether the stated products of `point` are nearly those of `exact`, and its functions nearly hold.
     pub fn products_agree(&self, point: &[f64], exact: &[f64]) -> bool {
         self.products.iter().all(|p| p.implied || meets(point[p.z], exact[p.z], exact[p.z]))
+            && self.functions.iter().all(|function| function.violated_sign(point, NEARLY_FEASIBLE).is_none())
     }
 }

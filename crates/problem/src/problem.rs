@@ -1,9 +1,11 @@
-//! The form that the search works on: minimise a linear objective over linear rows, bounds and products z = xy.
+//! The form that the search works on: minimise a linear objective over linear rows, bounds, products z = xy and
+//! functions w = f(x).
 
 use rustc_hash::FxHashMap;
 
 use crate::cone::{Affine, Cone, Tail};
 pub use crate::entries::{Entries, dot};
+use crate::function::FunctionConstraint;
 use crate::lists::Lists;
 use crate::quadratic::Program;
 
@@ -83,6 +85,8 @@ pub struct Problem {
     pub offset: f64,
     pub rows: Vec<Row>,
     pub products: Vec<Product>,
+    /// Both columns of each are among the variables.
+    pub functions: Vec<FunctionConstraint>,
     pub definitions: Vec<Definition>,
     /// No coefficient was rounded on the way from the model.
     pub is_exact: bool,
@@ -99,6 +103,7 @@ pub struct Problem {
     pub product_at: Vec<Option<u32>>,
     /// `objective`, dense.
     pub cost: Vec<f64>,
+    functions_of: Lists<u32>,
     by_factors: FxHashMap<(usize, usize), u32>,
     /// The column of each sum, and whether its row is implied.
     by_entries: FxHashMap<Vec<(u32, u64)>, (usize, bool)>,
@@ -122,7 +127,7 @@ impl Problem {
 
     /// Whether the problem is large and has no products, so that its relaxation leaves out only integrality.
     pub fn is_large_and_linear(&self) -> bool {
-        self.products.is_empty() && self.is_large()
+        self.products.is_empty() && self.functions.is_empty() && self.is_large()
     }
 
     /// The bounds of the variables.
@@ -130,8 +135,22 @@ impl Problem {
         (0..self.variables()).map(|column| [self.lower[column], self.upper[column]]).collect()
     }
 
+    /// Whether the column is a factor of a product or the argument of a function.
     pub fn is_factor(&self, column: usize) -> bool {
-        !self.products_of[column].is_empty()
+        let is_argument = |&function: &u32| self.functions[function as usize].x == column;
+        !self.products_of[column].is_empty() || self.functions_on(column).iter().any(is_argument)
+    }
+
+    /// The functions of which the column is the argument or the value.
+    pub fn functions_on(&self, column: usize) -> &[u32] {
+        if self.functions.is_empty() { &[] } else { &self.functions_of[column] }
+    }
+
+    /// Whether tangents alone can enforce the function on the problem's box.
+    pub fn is_convex(&self, function: &FunctionConstraint) -> bool {
+        function
+            .locked_signs()
+            .all(|sign| function.is_convex(sign, [self.lower[function.x], self.upper[function.x]]))
     }
 
     /// Whether the column is an integer with two values at most.
@@ -146,10 +165,13 @@ impl Problem {
     /// Whether the problem has a convex part, and no product that needs a split but squares.
     pub fn is_mostly_convex(&self) -> bool {
         let needed = || self.products.iter().filter(|p| !p.implied && (p.up_locked || p.down_locked));
-        let convex = self.cones.len() + needed().filter(|p| p.is_convex()).count();
+        let convex = self.cones.len() + self.functions.len() + needed().filter(|p| p.is_convex()).count();
         let concave = needed().filter(|p| p.is_square() && p.down_locked).count();
         let is_exact = |p: &Product| self.is_two_valued(p.x) || self.is_two_valued(p.y);
-        convex > 0 && convex + 1 >= concave && needed().all(|p| p.is_square() || is_exact(p))
+        self.functions.iter().all(|function| self.is_convex(function))
+            && convex > 0
+            && convex + 1 >= concave
+            && needed().all(|p| p.is_square() || is_exact(p))
     }
 
     /// Whether a lock keeps a product's column, at z = xy + `excess`, from moving back to xy.
@@ -251,6 +273,12 @@ impl Problem {
             [(product.x, index), (product.y, index)].into_iter().take(2 - usize::from(product.is_square()))
         });
         self.products_of = Lists::new(self.columns(), factors);
+        let columns = self
+            .functions
+            .iter()
+            .zip(0..)
+            .flat_map(|(function, index)| [(function.x, index), (function.w, index)]);
+        self.functions_of = Lists::new(self.columns(), columns);
         self.cost = vec![0.0; self.columns()];
         for &(column, cost) in &self.objective {
             self.cost[column as usize] = cost;

@@ -1,13 +1,18 @@
-//! Interval propagation through rows and products, in both directions, rounded outward.
+//! Interval propagation through rows, products and functions, in both directions, rounded outward.
 
 use bihull_cuts::Bounds;
 
 use crate::domain::{BoundChange, Domain, Infeasible};
+use crate::function::FunctionConstraint;
+use crate::interval::Interval;
 use crate::problem::Product;
-use crate::tolerance::{clear_of_underflow, leeway, rounding};
+use crate::tolerance::{HUGE, VIOLATION, clear_of_underflow, leeway, rounding, scale};
 
 /// The share of its scale that a bound must gain for propagation to go on from it.
 const LEAST_GAIN: f64 = 0.05;
+/// A function that would raise the lower bound of an open range by this factor is left to its cuts. With y = eˣ and
+/// x = y² the bounds would overflow, where two tangents prove that there is no point.
+const RUNAWAY: f64 = 100.0;
 /// Propagation stops after visiting each constraint about this often.
 const MOST_SWEEPS: usize = 20;
 /// Effort between two looks at the clock.
@@ -56,15 +61,16 @@ impl Domain<'_> {
 
     fn propagate_waiting(&mut self) -> Result<(), Infeasible> {
         let problem = self.problem;
+        let first_function = problem.products.len() + problem.rows.len();
         let visit = |domain: &mut Self, constraint: usize| match problem.products.get(constraint) {
             Some(product) => domain.propagate_product(product),
-            None => {
-                let row = &problem.rows[constraint - problem.products.len()];
-                domain.propagate_row(&row.entries, row.lower, row.upper)
-            }
+            None => match problem.rows.get(constraint - problem.products.len()) {
+                Some(row) => domain.propagate_row(&row.entries, row.lower, row.upper),
+                None => domain.propagate_function(&problem.functions[constraint - first_function]),
+            },
         };
         let mut next_clock = self.work + CLOCK_INTERVAL;
-        for _ in 0..MOST_SWEEPS * (problem.rows.len() + problem.products.len()) {
+        for _ in 0..MOST_SWEEPS * (first_function + problem.functions.len()) {
             let Some(result) = self.with_next_waiting(visit) else { break };
             result?;
             if self.work >= next_clock {
@@ -197,6 +203,41 @@ impl Domain<'_> {
             self.tighten(BoundChange { column, lower, upper }, LEAST_GAIN)?;
         }
         Ok(())
+    }
+
+    /// Narrows w by x, and x by w. Both steps are rounded outward.
+    fn propagate_function(&mut self, constraint: &FunctionConstraint) -> Result<(), Infeasible> {
+        let within =
+            |column: usize, Interval { lower, upper }: Interval| BoundChange { column, lower, upper };
+        self.work += 300;
+        let arguments = constraint.arguments(self.bounds(constraint.x));
+        let start = constraint.function.domain().lower;
+        if arguments.upper <= start && constraint.function.value(start).is_infinite() {
+            return Err(Infeasible);
+        }
+        let values = constraint.function.range(arguments) * Interval::point(constraint.outer);
+        let [lower, upper] = self.bounds(constraint.w);
+        let runs_away = |old: f64, new: f64| old > 0.0 && (RUNAWAY * scale(old)..HUGE).contains(&new);
+        if upper.is_infinite() && values.upper.is_infinite() && runs_away(lower, values.lower) {
+            return Ok(());
+        }
+        self.tighten(within(constraint.w, values), LEAST_GAIN)?;
+        // A bound that is too large to be kept still gives a smaller one.
+        let modest = Interval::new(values.lower.min(0.1 * HUGE), values.upper.max(-0.1 * HUGE));
+        self.tighten(within(constraint.w, modest), LEAST_GAIN)?;
+
+        let [lower, upper] = self.bounds(constraint.w);
+        let values = Interval::new(lower, upper) * Interval::point(1.0 / constraint.outer);
+        let preimage = constraint.function.preimage(values, arguments);
+        if preimage.lower > preimage.upper {
+            let is_clear = preimage.lower - preimage.upper > VIOLATION * scale(preimage.lower);
+            return if is_clear { Err(Infeasible) } else { Ok(()) };
+        }
+        self.tighten(
+            within(constraint.x, preimage * Interval::point(constraint.inner).reciprocal()),
+            LEAST_GAIN,
+        )
+        .map(drop)
     }
 
     /// `lz <= x² <= uz` puts |x| between the roots, and x on one side of zero once the other is out of reach.

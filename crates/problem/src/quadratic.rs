@@ -1,5 +1,6 @@
 //! A quadratic program without added columns, as heuristics read it. Nothing here bears on a proof.
 
+use crate::function::FunctionConstraint;
 use crate::interval::Interval;
 use crate::tolerance::RELATIVE_ERROR;
 
@@ -75,11 +76,15 @@ pub struct Program {
     pub objective: Quadratic,
     /// The constraints.
     pub rows: Vec<Constraint>,
+    /// Each ties two variables by a function.
+    pub functions: Vec<FunctionConstraint>,
 }
 
 impl Program {
     /// The number of terms.
     pub fn size(&self) -> usize {
-        self.objective.size() + self.rows.iter().map(|row| row.function.size()).sum::<usize>()
+        3 * self.functions.len()
+            + self.objective.size()
+            + self.rows.iter().map(|row| row.function.size()).sum::<usize>()
     }
 }

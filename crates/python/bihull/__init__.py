@@ -13,12 +13,21 @@ from ._array import ConstraintArray, ExprArray
 from ._core import __version__
 from ._explain import Explanation, explain
 from ._expr import Constraint, Expr, Variable, quicksum
+from ._functions import cos as cos
+from ._functions import exp as exp
+from ._functions import log as log
+from ._functions import log10 as log10
 from ._functions import maximum, minimum, sqrt
+from ._functions import signpower as signpower
+from ._functions import sin as sin
+from ._functions import tan as tan
+from ._functions import tanh as tanh
 from ._joint import JointHull, JointSeparation
 from ._model import Model, read
 from ._oracle import Hull, Piece, Result, Separation, Separations, Split, separate, separate_batch
 from ._solve import Outcome, Progress, solve
 
+# exp, log and their like are left out, so that `from bihull import *` does not hide those of math or NumPy.
 __all__ = [
     "Constraint",
     "ConstraintArray",

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._expr import Expr, Variable, as_expr, from_native
+from ._expr import FUNCTIONS, Expr, Variable, as_expr, from_native
 from ._owner import common_owner, owner_of_all
 
 Doubles: TypeAlias = NDArray[np.float64]
@@ -37,7 +37,7 @@ class ExprArray:
 
     `+`, `-`, `*`, `/`, `**` and `abs` work on each element, with NumPy's broadcasting. `@` takes another such array, or
     a dense or SciPy sparse matrix, on either side. A result without dimensions is an `Expr`, and comparisons make a
-    `ConstraintArray`. NumPy's usual linear and shape functions take it, and its other functions raise TypeError.
+    `ConstraintArray`. NumPy's usual linear, shape and elementary functions take it, and its others raise TypeError.
     """
 
     __slots__ = ("_native", "_owner", "_positions", "_variables")
@@ -164,8 +164,13 @@ class ExprArray:
     def __abs__(self) -> Any:
         return result(self._owner, self._elements().abs(), self.shape)
 
-    def __pow__(self, exponent: float) -> Any:
+    def __pow__(self, exponent: Any) -> Any:
+        if not isinstance(exponent, int | float):
+            return _powers(self, exponent)
         return result(self._owner, self._elements().power(exponent), self.shape)
+
+    def __rpow__(self, base: Any) -> Any:
+        return _powers(base, self)
 
     def __matmul__(self, other: Any) -> Any:
         matrix = as_numbers(other)
@@ -277,6 +282,13 @@ def paired(operator: str, left: Any, right: Any) -> Any:
     return result(common_owner(left, right), native, shape)
 
 
+def _powers(bases: Any, exponents: Any) -> Any:
+    bases, exponents = ExprArray(bases), ExprArray(exponents)
+    shape = np.broadcast_shapes(bases.shape, exponents.shape)
+    native = bases._elements(shape).powers(exponents._elements(shape))
+    return result(common_owner(bases, exponents), native, shape)
+
+
 def flat_bounds(lower: ArrayLike, upper: ArrayLike, shape: Shape) -> tuple[Doubles, Doubles]:
     """Both broadcast to `shape`. They are checked here, so that a model takes all of an array or none."""
     low, high = (
@@ -299,7 +311,7 @@ def _call_numpy(function: Callable[..., Any], name: str, args: Any, kwargs: dict
     if function not in NUMPY_FUNCTIONS:
         raise TypeError(
             f"{name} does not take expressions; beyond NumPy's linear and shape functions there are "
-            "`**`, `abs`, `math.prod`, `bihull.sqrt`, `bihull.minimum` and `bihull.maximum`"
+            f"`**`, `abs`, `math.prod`, and bihull's sqrt, {', '.join(FUNCTIONS)}, signpower, minimum and maximum"
         )
     if kwargs.pop("out", None) is not None:
         raise TypeError(f"{name} cannot write expressions into an array; write `a = a + x` for `a += x`")

@@ -21,6 +21,20 @@ Kind: TypeAlias = Literal["continuous", "integer", "binary", "semi-continuous", 
 # The native code keeps a product of sums with more pairs than this whole.
 _MOST_EXPANDED_PAIRS = 64
 
+# The functions of one variable. NumPy and the native code know them by the same names.
+FUNCTIONS = ("exp", "log", "log10", "sin", "cos", "tan", "tanh")
+# The methods that stand in for a ufunc with an expression on its left, and on its right.
+_UFUNC_METHODS = {
+    np.add: ("__add__", "__radd__"),
+    np.subtract: ("__sub__", "__rsub__"),
+    np.multiply: ("__mul__", "__rmul__"),
+    np.divide: ("__truediv__", "__rtruediv__"),
+    np.power: ("__pow__", "__rpow__"),
+    np.less_equal: ("__le__", "__ge__"),
+    np.greater_equal: ("__ge__", "__le__"),
+    np.equal: ("__eq__", "__eq__"),
+}
+
 
 class Expr:
     """An immutable expression, made from variables with `+`, `-`, `*`, `/`, `**` and `abs`.
@@ -29,9 +43,7 @@ class Expr:
     """
 
     __slots__ = ("_owner", "_parts", "_terms")
-    # Makes a NumPy scalar on the left leave the operation to this class.
-    __array_ufunc__ = None
-    # The same for pandas' Series and DataFrame, whose priorities are 3000 and 4000.
+    # Makes pandas' Series and DataFrame, whose priorities are 3000 and 4000, leave an operation to this class.
     __pandas_priority__ = 5000
 
     def __init__(self, constant: float = 0.0) -> None:
@@ -41,6 +53,20 @@ class Expr:
         # What is not quadratic, is a product of long sums or came from an array stays native. Each part has a
         # coefficient.
         self._parts: dict[_core.Exprs, float] = {}
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *args: Any, **kwargs: Any) -> Any:
+        """NumPy's functions come here, and so do operators with a NumPy scalar or array on the left."""
+        if method != "__call__" or kwargs:
+            return NotImplemented
+        if ufunc in _UFUNC_METHODS:
+            side = 0 if args[0] is self else 1
+            other = args[1 - side]
+            # NumPy turns a scalar into an array before it compares.
+            is_scalar = isinstance(other, np.ndarray) and other.ndim == 0
+            return getattr(self, _UFUNC_METHODS[ufunc][side])(other[()] if is_scalar else other)
+        if ufunc.__name__ in FUNCTIONS:
+            return from_native(self._owner, self._native().function(ufunc.__name__))
+        return self**0.5 if ufunc is np.sqrt else NotImplemented
 
     def __add__(self, other: Expr | float) -> Expr:
         if not isinstance(other, Expr | Real):
@@ -96,9 +122,11 @@ class Expr:
             return cast(Expr, self._with_array(lambda own, array: array / own, numerator))
         return as_expr(numerator) / self
 
-    def __pow__(self, exponent: float) -> Expr:
+    def __pow__(self, exponent: Expr | float) -> Expr:
+        if isinstance(exponent, Expr):
+            return from_native(common_owner(self, exponent), self._native().powers(exponent._native()))
         if not isinstance(exponent, Real):
-            raise ValueError("the exponent must be a number")
+            return cast(Expr, self._with_array(operator.pow, exponent))
         # The square of a sum is multiplied out only once its whole constraint has turned out to be quadratic.
         is_one_term = len(self._terms) <= 1 and self._degree() <= 1
         if exponent == 1 or exponent == 2 and is_one_term:
@@ -106,6 +134,11 @@ class Expr:
         if exponent == 0 and not self._parts:
             return Expr(1.0)
         return from_native(self._owner, self._native().power(float(exponent)))
+
+    def __rpow__(self, base: float) -> Expr:
+        if not isinstance(base, Real):
+            return cast(Expr, self._with_array(lambda own, array: own.__rpow__(array), base))
+        return as_expr(base) ** self
 
     def __le__(self, other: Expr | float) -> Constraint:
         return self._compare(other, has_lower=False, has_upper=True)

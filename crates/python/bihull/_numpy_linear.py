@@ -229,6 +229,7 @@ def _register() -> None:
         "outer": _outer,
         "polyval": _polyval,
         "positive": operator.pos,
+        "power": _operator("pow", "rpow"),
         "real": _unchanged,
         "real_if_close": _unchanged,
         "sum": _sum,

@@ -1,6 +1,6 @@
 //! Lists of expressions, for what is too large or too nonlinear for Python's dictionary of terms.
 
-use bihull_model::Expr;
+use bihull_model::{Expr, Function};
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
@@ -92,5 +92,45 @@ impl Exprs {
 
     fn abs(&self) -> Self {
         Self(self.0.iter().map(|expr| expr.clone().abs()).collect())
+    }
+
+    /// Each element to the power of its counterpart in `exponents`.
+    fn powers(&self, exponents: &Self) -> PyResult<Self> {
+        let pairs = self.0.iter().zip(&exponents.0);
+        let powers = pairs.map(|(base, exponent)| base.clone().pow_expr(exponent));
+        Self::defined(powers, "a variable or fractional exponent needs a positive base")
+    }
+
+    /// The function of this name, of each element.
+    fn function(&self, name: &str) -> PyResult<Self> {
+        let apply: fn(Expr) -> Expr = match name {
+            "exp" => Expr::exp,
+            "log" => Expr::log,
+            "log10" => Expr::log10,
+            "sin" => |expr| expr.apply(Function::Sin),
+            "cos" => |expr| expr.apply(Function::Cos),
+            "tan" => |expr| expr.apply(Function::Tan),
+            "tanh" => |expr| expr.apply(Function::Tanh),
+            _ => return Err(value_error(format!("there is no function `{name}`"))),
+        };
+        Self::defined(
+            self.0.iter().cloned().map(apply),
+            &format!("{name} of a constant is undefined or overflows"),
+        )
+    }
+
+    fn signed_power(&self, exponent: f64) -> Self {
+        Self(self.0.iter().map(|expr| expr.clone().apply(Function::SignedPower(exponent))).collect())
+    }
+}
+
+impl Exprs {
+    /// Fails with `cause` if a constant has left a function's domain, which makes it NaN.
+    fn defined(exprs: impl Iterator<Item = Expr>, cause: &str) -> PyResult<Self> {
+        let exprs: Vec<Expr> = exprs.collect();
+        if exprs.iter().any(|expr| expr.constant().is_nan()) {
+            return Err(value_error(cause));
+        }
+        Ok(Self(exprs))
     }
 }

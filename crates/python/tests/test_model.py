@@ -35,8 +35,8 @@ def test_mistakes_are_refused(model):
     x, y = model.variables
     stranger = bihull.Model().add_variable()
     for error, message, mistake in [
-        (ValueError, "exponent", lambda: x**y),
-        (TypeError, "unsupported", lambda: 2**x),
+        (ValueError, "positive base", lambda: (-2) ** y),
+        (TypeError, "unsupported", lambda: x ** "2"),
         (TypeError, "two sides", lambda: 1 <= x <= 2),
         (TypeError, "truth value", lambda: x != y),
         (TypeError, "expected a constraint", lambda: model.add_constraint(True)),

@@ -102,7 +102,7 @@ def test_rearranged_variables_stay_variables(pinned):
     "formula",
     formulas("""
     np.max(x); np.sort(x); np.argmin(x); np.prod(x); np.std(x); np.median(x); np.linalg.norm(x); np.linalg.inv(s)
-    np.exp(x); np.maximum(x, 0); np.clip(x, 0, 1); np.any(x); np.unique(x); np.zeros_like(x); np.less(a, x)
+    np.floor(x); np.maximum(x, 0); np.clip(x, 0, 1); np.any(x); np.unique(x); np.zeros_like(x); np.less(a, x)
     np.where(x, a, a); np.take(a, x); np.pad(x, 1, "mean"); np.sum(x, where=a > 0); np.cumsum(x, dtype=int)
     np.add(a, x, out=a); np.add.at(a, 0, x); np.asarray(x, dtype=float); np.einsum("...i->...", y)
     """),

@@ -11,6 +11,7 @@ NAMES = {
     "__version__ quicksum read separate separate_batch solve",
     "0.2": "ConstraintArray Explanation ExprArray JointHull JointSeparation explain maximum minimum sqrt",
 }
+FUNCTIONS = "cos exp log log10 signpower sin tan tanh"
 MEMBERS = {
     bihull.Model: "variables variable add_variable add_constraint minimize maximize write "
     "add_variables add_indicator add_sos1 add_sos2 add_complementarity",
@@ -25,6 +26,12 @@ MEMBERS = {
 def test_the_exported_names_are_the_released_ones():
     assert set(bihull.__all__) == set(" ".join(NAMES.values()).split())
     assert all(hasattr(bihull, name) for name in bihull.__all__)
+
+
+def test_the_functions_are_there_but_hide_no_others():
+    for name in FUNCTIONS.split():
+        assert callable(getattr(bihull, name))
+        assert name not in bihull.__all__
 
 
 @pytest.mark.parametrize("kind", MEMBERS)

@@ -5,7 +5,7 @@ use bihull_problem::tolerance::is_fractional;
 use super::Branch;
 use super::bisection::Bisection;
 use crate::branch::split_point::{factor_split, favours_product, is_wide, product_split};
-use crate::branch::violation::{Violation, Violations};
+use crate::branch::violation::{Term, Violation, Violations};
 use crate::options::Branching;
 use crate::view::Node;
 
@@ -32,7 +32,7 @@ pub(super) struct Candidate {
 }
 
 struct Weighed {
-    product: usize,
+    term: Term,
     /// |z - xy| over z's width at the root.
     size: f64,
     /// |z - xy| times the duals' price of z: to first order, what the violation is worth in the objective.
@@ -40,9 +40,12 @@ struct Weighed {
 }
 
 impl Weighed {
-    fn new(&Violation { product, amount, .. }: &Violation, node: &Node<'_>) -> Self {
-        let z = node.problem().products[product].z;
-        Self { product, size: amount / node.root_width(z), worth: amount * node.price(z) }
+    fn new(&Violation { term, amount, .. }: &Violation, node: &Node<'_>) -> Self {
+        let z = match term {
+            Term::Product(index) => node.problem().products[index].z,
+            Term::Function(index) => node.problem().functions[index].w,
+        };
+        Self { term, size: amount / node.root_width(z), worth: amount * node.price(z) }
     }
 }
 
@@ -79,7 +82,7 @@ impl Candidates {
         if !self.list.is_empty() && !may_compete() {
             return;
         }
-        self.violations.measure(node.problem(), node.point(), |column| node.is_in_solved_component(column));
+        self.violations.measure(node.domain(), node.point(), |column| node.is_in_solved_component(column));
         self.add_spatial(node, with_products, false);
         // A split of z alone cannot end the search, so the factors of violated convex squares are added.
         if !self.list.is_empty() && self.list.iter().all(|candidate| candidate.kind == Kind::Product) {
@@ -102,18 +105,14 @@ impl Candidates {
                 && is_fractional(node.point()[column])
         };
         for violation in violations {
-            let product = &node.problem().products[violation.product];
             let share = (1.0 - DUAL_WEIGHT) * violation.size / total_size
                 + DUAL_WEIGHT * violation.worth / total_worth;
-            let splits_z = with_products && !product.is_square() && !node.problem().is_factor(product.z);
-            let is_favoured = splits_z && favours_product(node.domain(), product, node.point());
-            let splits_z = is_favoured || (splits_z && node.options().branching == Branching::Product);
-            let columns = [(product.x, true), (product.y, !product.is_square()), (product.z, splits_z)];
+            let (columns, is_favoured) = columns_of(violation.term, node, with_products);
             for (column, _) in columns
                 .into_iter()
                 .filter(|&(column, counts)| counts && is_wide(node.domain(), column) && !is_listed(column))
             {
-                let kind = if column == product.z { Kind::Product } else { Kind::Factor };
+                let kind = if column == columns[2].0 { Kind::Product } else { Kind::Factor };
                 let place = *self.place[column].get_or_insert_with(|| {
                     self.list.push(Candidate { column, kind, measures: [0.0; 2], promise: 0.0 });
                     self.list.len() as u32 - 1
@@ -150,4 +149,19 @@ impl Candidate {
         };
         Some(Branch::new(self.column, at)).filter(|branch| branch.splits(node))
     }
+}
+
+/// The term's two operands and its value, each with whether it may be split, and whether a split of the value is favoured.
+fn columns_of(term: Term, node: &Node<'_>, with_products: bool) -> ([(usize, bool); 3], bool) {
+    let product = match term {
+        Term::Product(index) => &node.problem().products[index],
+        Term::Function(index) => {
+            let function = &node.problem().functions[index];
+            return ([(function.x, true), (function.x, false), (function.w, false)], false);
+        }
+    };
+    let splits_z = with_products && !product.is_square() && !node.problem().is_factor(product.z);
+    let is_favoured = splits_z && favours_product(node.domain(), product, node.point());
+    let splits_z = is_favoured || (splits_z && node.options().branching == Branching::Product);
+    ([(product.x, true), (product.y, !product.is_square()), (product.z, splits_z)], is_favoured)
 }

@@ -5,7 +5,10 @@
 
 use std::time::Instant;
 
+use bihull_problem::cut::Combination;
 use bihull_problem::domain::BoundChange;
+use bihull_problem::function::FunctionConstraint;
+use bihull_problem::tolerance::VIOLATION;
 use bihull_solver::Status;
 
 use super::candidates::{Candidate, Candidates, Kind};
@@ -218,6 +221,22 @@ fn child_gain(probe: &mut Probe<'_, '_>, change: BoundChange) -> f64 {
         let products = touched.map(|&product| &problem.products[product as usize]);
         let (domain, point) = (probe.node().domain(), probe.last_point());
         let cuts: Vec<_> = products.filter_map(|product| hull_cut(product, domain, point)).collect();
+        if !cuts.is_empty() {
+            cuts.into_iter().for_each(|cut| probe.add_cut(Reason::Technique(STRONG), cut));
+            status = probe.solve_to_cutoff(MOST_PIVOTS);
+        }
+    }
+    if status == Status::Optimal && !problem.functions_on(change.column).is_empty() {
+        // A function's secant moves with its argument's bounds.
+        let (domain, point) = (probe.node().domain(), probe.last_point());
+        let mut sum = Combination::new(problem.columns());
+        let functions =
+            problem.functions_on(change.column).iter().map(|&index| &problem.functions[index as usize]);
+        let cut = |function: &FunctionConstraint| {
+            let sign = function.violated_sign(point, VIOLATION)?;
+            sum.function_cut(function, sign, [point[function.x], point[function.w]], domain)
+        };
+        let cuts: Vec<_> = functions.filter_map(cut).filter(|cut| cut.cuts_off(point)).collect();
         if !cuts.is_empty() {
             cuts.into_iter().for_each(|cut| probe.add_cut(Reason::Technique(STRONG), cut));
             status = probe.solve_to_cutoff(MOST_PIVOTS);

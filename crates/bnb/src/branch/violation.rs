@@ -1,16 +1,23 @@
-//! The violated products that are worth branching on.
+//! The violated products and functions that are worth branching on.
 //!
 //! Put xy in place of each z. A product's violation matters if that breaks z's bounds or integrality, raises the
 //! objective, or adds to the violation of a row. Splitting any other product would be wasted.
 
+use bihull_problem::domain::Domain;
 use bihull_problem::problem::{Problem, dot};
-use bihull_problem::tolerance::{VIOLATION, scale};
+use bihull_problem::tolerance::{HUGE, VIOLATION, scale};
+
+#[derive(Clone, Copy)]
+pub enum Term {
+    Product(usize),
+    Function(usize),
+}
 
 pub struct Violation {
-    pub product: usize,
-    /// |z - xy|.
+    pub term: Term,
+    /// |z - xy|, or |w - f(x)|.
     pub amount: f64,
-    /// z < x², which tangents can remove without a split.
+    /// Whether tangents can remove it without a split, as where z < x².
     pub is_convex: bool,
 }
 
@@ -24,13 +31,17 @@ pub struct Violations {
 
 impl Violations {
     /// Products with a column that `is_settled` are left out.
-    pub fn measure(&mut self, problem: &Problem, point: &[f64], is_settled: impl Fn(usize) -> bool) {
+    pub fn measure(&mut self, domain: &Domain<'_>, point: &[f64], is_settled: impl Fn(usize) -> bool) {
+        let problem = domain.problem;
         self.found.clear();
         self.row_violation.clear();
         self.row_violation.resize(problem.rows.len(), None);
         point.clone_into(&mut self.true_point);
         for product in &problem.products {
             self.true_point[product.z] = point[product.x] * point[product.y];
+        }
+        for function in &problem.functions {
+            self.true_point[function.w] = function.value(point[function.x]).clamp(-HUGE, HUGE);
         }
         for (index, product) in problem.products.iter().enumerate().filter(|(_, product)| !product.implied) {
             let (z, truth) = (product.z, self.true_point[product.z]);
@@ -41,7 +52,15 @@ impl Violations {
             let is_needed = if shift > 0.0 { product.up_locked } else { product.down_locked };
             if is_needed && self.does_harm(problem, z, shift) {
                 let is_convex = product.is_square() && shift > 0.0;
-                self.found.push(Violation { product: index, amount: shift.abs(), is_convex });
+                self.found.push(Violation { term: Term::Product(index), amount: shift.abs(), is_convex });
+            }
+        }
+        for (index, function) in problem.functions.iter().enumerate() {
+            let Some(sign) = function.violated_sign(point, VIOLATION) else { continue };
+            let shift = self.true_point[function.w] - point[function.w];
+            if self.does_harm(problem, function.w, shift) {
+                let is_convex = function.is_convex(sign, domain.bounds(function.x));
+                self.found.push(Violation { term: Term::Function(index), amount: shift.abs(), is_convex });
             }
         }
     }

@@ -62,6 +62,11 @@ fn certain_start(problem: &Problem, point: &[f64]) -> Vec<Rounded> {
 
 fn is_ray(problem: &Problem, start: &[Rounded], direction: &[f64]) -> Option<bool> {
     let paths = paths(problem, start, direction)?;
+    // A function is no polynomial along the ray, so its columns must stand still.
+    let stands_still = |column: usize| paths[column].slope.is_zero() && paths[column].curvature.is_zero();
+    if !problem.functions.iter().all(|function| stands_still(function.x) && stands_still(function.w)) {
+        return Some(false);
+    }
     let keeps_bounds = |(j, path): (usize, &Path)| path.never_leaves(problem.lower[j], problem.upper[j]);
     let keeps_rows = |ignores_rounding: bool| {
         let sum = if ignores_rounding { Path::sum_ignoring_rounding } else { Path::sum };

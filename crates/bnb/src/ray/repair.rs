@@ -38,7 +38,11 @@ fn levelling(problem: &Problem, row: &Row, paths: &[Path]) -> Option<Equation> {
         let (j, rate) = (column as usize, paths[column as usize].slope.value);
         slope.add_product(a, rate);
         size += (a * rate).abs();
-        if j < problem.variables() && !problem.is_factor(j) && problem.product_at[j].is_none() {
+        if j < problem.variables()
+            && !problem.is_factor(j)
+            && problem.functions_on(j).is_empty()
+            && problem.product_at[j].is_none()
+        {
             entries.push((column, a * rate));
         }
     }

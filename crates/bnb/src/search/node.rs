@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use bihull_problem::domain::Infeasible;
 
 use super::process::{Ending, Processor};
-use crate::subproblem::Subproblem;
+use crate::subproblem::{Relaxed, Subproblem};
 
 /// Raises the node's bound until it closes or is better split. `blind` counts the blind splits in a row that led to it.
 pub(super) fn process(
@@ -19,6 +19,9 @@ pub(super) fn process(
     loop {
         node.propagate()?;
         node.relax()?;
+        if passes == 0 && node.relaxed == Relaxed::Unbounded && processor.approximate_functions(node) {
+            node.relax()?;
+        }
         if node.must_stop() {
             return Ok(Ending::GaveUp);
         }

@@ -12,6 +12,7 @@ use super::rounds::Rounds;
 use super::techniques::{self, HEURISTICS, Plugins};
 use crate::branch::{self, Brancher, Decision, STRONG, Split};
 use crate::outcome::{Statistic, Status};
+use crate::separate::spread_function_cuts;
 use crate::subproblem::{Deduction, Reason, Relaxed, Subproblem};
 use crate::technique::Technique;
 use crate::tighten::Tightener;
@@ -74,6 +75,19 @@ impl<'p> Processor<'p> {
             }
         }
         Ok(())
+    }
+
+    /// Gives the functions their first cuts on the node's box, and says whether there were any.
+    pub fn approximate_functions(&mut self, node: &mut Subproblem<'_>) -> bool {
+        if node.problem.functions.is_empty() {
+            return false;
+        }
+        let is_convex = self.is_mostly_convex && node.problem.integers().next().is_none();
+        let optimum = node.run.best_point().filter(|_| is_convex && node.depth == 0);
+        let (cuts, held) = (spread_function_cuts(&node.domain, optimum.as_deref()), node.lp.cuts().len());
+        node.other_work += 1000 * cuts.len() as u64;
+        cuts.into_iter().for_each(|cut| node.add_cut(Reason::Technique("tangent"), cut));
+        node.lp.cuts().len() > held
     }
 
     /// Adds tangents at an integral point of a mostly convex problem, and says whether there were any.

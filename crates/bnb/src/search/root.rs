@@ -86,6 +86,10 @@ impl Root<'_, '_, '_> {
     fn bound_and_branch(&mut self) -> Result<Ending, Infeasible> {
         self.processor.rounds.begin(self.node);
         self.solve_conic()?;
+        if !self.node.problem.functions.is_empty() {
+            self.node.propagate()?;
+            self.processor.approximate_functions(self.node);
+        }
         let mut passes = 0;
         loop {
             let (bound, gap) = (self.node.bound, self.node.gap());
@@ -121,7 +125,9 @@ impl Root<'_, '_, '_> {
     fn find_early_points(&mut self) {
         let problem = self.node.problem;
         let is_continuous_convex = self.processor.is_mostly_convex && problem.integers().next().is_none();
-        if is_continuous_convex || problem.columns() + problem.rows.len() < EARLY_POINT_SIZE {
+        if is_continuous_convex && problem.functions.is_empty()
+            || problem.columns() + problem.rows.len() < EARLY_POINT_SIZE
+        {
             return;
         }
         for entry in EARLY_HEURISTICS.chunks(1) {
@@ -133,7 +139,8 @@ impl Root<'_, '_, '_> {
     }
 
     fn solve_conic(&mut self) -> Result<(), Infeasible> {
-        let has_convex_part = self.processor.is_mostly_convex || !self.node.problem.cones.is_empty();
+        let has_convex_part = self.processor.is_mostly_convex && self.node.problem.functions.is_empty()
+            || !self.node.problem.cones.is_empty();
         if !has_convex_part || !convex::is_enabled(self.node.run.options) {
             return Ok(());
         }

@@ -55,7 +55,10 @@ pub(super) const EARLY_HEURISTICS: &[HeuristicEntry] = &[
 
 /// On a linear program a descent would only do the relaxation's work, without its bound.
 fn needs_early_descent(problem: &Problem) -> bool {
-    problem.is_large() && !(problem.products.is_empty() && problem.integers().next().is_none())
+    problem.is_large()
+        && !(problem.products.is_empty()
+            && problem.functions.is_empty()
+            && problem.integers().next().is_none())
 }
 
 /// These run on idle threads beside the root. They need no relaxation, and gain from every further attempt.

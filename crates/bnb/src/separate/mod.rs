@@ -21,7 +21,7 @@ pub(crate) use self::joint::JointCuts;
 pub(crate) use self::odd_cycle::OddCycles;
 pub(crate) use self::rlt::RltCuts;
 use self::select::select;
-pub(crate) use self::tangent::Tangents;
+pub(crate) use self::tangent::{Tangents, spread_function_cuts};
 use crate::view::Node;
 
 /// A linear inequality on columns that every solution in a node's box meets.

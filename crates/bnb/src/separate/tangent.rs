@@ -1,4 +1,4 @@
-//! Tangents of the convex parts: the cones, and the convex side of each square z = x².
+//! Outer approximation: tangents of the cones and of the convex side of each square z = x², and the envelopes of functions.
 //!
 //! (x - a)(x - b) >= 0, that is z >= (a + b) x - ab, holds for every x when a = b, and for every integer x when a and
 //! b are consecutive integers.
@@ -15,6 +15,9 @@ use crate::view::Node;
 
 /// A tangent at an optimum has a neighbour on each side, this share of its distance from zero (or of 1) away.
 const NEIGHBOUR_DISTANCE: f64 = 1.0 / 16.0;
+
+/// A steeper cut waits until a point calls for it.
+const STEEPEST_FIRST_CUT: f64 = 1e7;
 
 pub struct Tangents {
     sum: Combination,
@@ -86,7 +89,47 @@ impl Separator for Tangents {
         for cone in &problem.cones {
             cuts.extend(self.cut_from_cone(cone, node).map(Cut));
         }
+        for function in &problem.functions {
+            node.spent += 50;
+            if let Some(sign) = function.violated_sign(point, VIOLATION) {
+                node.spent += 500;
+                let at = [point[function.x], point[function.w]];
+                cuts.extend(self.sum.function_cut(function, sign, at, node.domain()).map(Cut));
+            }
+        }
     }
+}
+
+/// Cuts of each function at points spread over its range, for a relaxation that has no optimum to cut off yet.
+///
+/// Given the `optimum` of a convex problem, a function with a finite range gets only its tangent there.
+pub(crate) fn spread_function_cuts(domain: &Domain<'_>, optimum: Option<&[f64]>) -> Vec<Inequality> {
+    const DISTANCES: [f64; 6] = [0.0, 1.0, 4.0, 16.0, 1e3, 1e6];
+    let (mut sum, mut cuts) = (Combination::new(domain.problem.columns()), Vec::<Inequality>::new());
+    for function in &domain.problem.functions {
+        let [lower, upper] = domain.bounds(function.x);
+        let start = 0.0_f64.clamp(lower, upper);
+        let points: Vec<f64> = match ((upper - lower).is_finite(), optimum) {
+            (true, Some(point)) => vec![point[function.x]],
+            (true, None) => [0.1, 0.5, 0.9].map(|share| lower + share * (upper - lower)).to_vec(),
+            (false, _) => {
+                DISTANCES.iter().flat_map(|distance| [start - distance, start + distance]).collect()
+            }
+        };
+        for sign in function.locked_signs() {
+            let first = cuts.len();
+            for &x in points.iter().filter(|x| (lower..=upper).contains(*x)) {
+                let Some(cut) = sum.function_cut(function, sign, [x, function.value(x)], domain) else {
+                    continue;
+                };
+                let is_new = cuts[first..].iter().all(|old| old.entries != cut.entries);
+                if is_new && cut.entries.iter().all(|entry| entry.1.abs() <= STEEPEST_FIRST_CUT) {
+                    cuts.push(cut);
+                }
+            }
+        }
+    }
+    cuts
 }
 
 /// Where the plane under `x` touches the parabola.

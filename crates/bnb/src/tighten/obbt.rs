@@ -49,7 +49,9 @@ struct Round {
 
 impl Obbt {
     pub fn create(problem: &Problem) -> Option<Box<dyn Tightener>> {
-        problem.products.first()?;
+        if problem.products.is_empty() && problem.functions.is_empty() {
+            return None;
+        }
         // On a bare box only the cutoff could move a bound, and reduced costs get most of that for nothing.
         problem.rows.first()?;
         Some(Box::new(Self { budget: Budget::default(), last: None }))
@@ -95,9 +97,15 @@ pub(crate) fn obbt_round(probe: &mut Probe<'_, '_>, allowed: u64) -> Proposal {
         let is_open = node.domain().width(product.x).is_infinite();
         product.down_locked || (product.up_locked && (!product.is_square() || is_open))
     };
+    let is_nonconvex_argument = |column: usize| {
+        let mut functions =
+            problem.functions_on(column).iter().map(|&index| &problem.functions[index as usize]);
+        functions.any(|function| function.x == column && !problem.is_convex(function))
+    };
     let is_binary = |column: usize| problem.integer[column] && node.domain().width(column) <= 1.0;
-    let factors =
-        (0..problem.columns()).filter(|&j| problem.products_of[j].iter().any(needs_bounds) && !is_binary(j));
+    let factors = (0..problem.columns()).filter(|&j| {
+        (problem.products_of[j].iter().any(needs_bounds) || is_nonconvex_argument(j)) && !is_binary(j)
+    });
     let has_hull = |p: &&Product| {
         (p.up_locked || p.down_locked)
             && !(p.is_square() || problem.is_factor(p.z) || is_binary(p.x) || is_binary(p.y))

@@ -4,6 +4,7 @@ mod answers;
 mod convex;
 mod cuts;
 mod feasibility;
+mod functions;
 mod joint;
 mod limits;
 mod plugins;

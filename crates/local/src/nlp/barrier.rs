@@ -153,7 +153,9 @@ impl<'a> Barrier<'a> {
     fn find_step(&mut self, system: &mut System, meter: &mut Meter<'_>) -> bool {
         let iterate = &mut self.iterate;
         let functions = &iterate.program.functions;
-        system.set_hessian(functions, |f| f.checked_sub(1).map_or(1.0, |row| -iterate.multipliers[row]));
+        system.set_hessian(functions, &iterate.at.bends, |f| {
+            f.checked_sub(1).map_or(1.0, |row| -iterate.multipliers[row])
+        });
         system.set_jacobian(functions, &iterate.at.slopes);
         iterate.diagonal(&mut self.diagonal);
         let first_shift = if self.shift > 0.0 { self.shift / SHIFT_FALL } else { FIRST_SHIFT };

@@ -51,10 +51,17 @@ impl Filter {
     }
 
     fn merit(&mut self, iterate: &Iterate<'_>, length: f64) -> Merit {
-        self.work += 4 * iterate.pairs.len() as u64;
+        self.work += (4 * iterate.pairs.len() + 40 * iterate.program.functions.univariates.len()) as u64;
         let value = |function: usize| {
             let [slope, curvature] = self.lines[function];
-            iterate.at.values[function] + length * (slope + length * curvature)
+            let departure = iterate.program.functions.departure(
+                function,
+                &iterate.at,
+                &iterate.point,
+                &iterate.step,
+                length,
+            );
+            iterate.at.values[function] + length * (slope + length * curvature) + departure
         };
         let distances = iterate.pairs.iter().map(|pair| pair.distance + length * pair.step);
         let mut merit = Merit { residual: 0.0, objective: value(0) - iterate.barrier * log_sum(distances) };

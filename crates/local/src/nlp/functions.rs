@@ -1,6 +1,34 @@
-//! Quadratic functions laid out for Newton's method: all their gradients share one array.
+//! Functions laid out for Newton's method: all their gradients share one array.
 
 use std::ops::Range;
+
+use bihull_problem::function::FunctionConstraint;
+
+/// At the edge of a domain, values and derivatives are kept to this magnitude.
+const LARGEST: f64 = 1e30;
+
+/// The term `weight`·f(`unit`·unknown) of the function `row`, whose derivative stands at `place`. A row has one at most.
+#[derive(Clone, Copy)]
+pub(super) struct Univariate {
+    pub of: FunctionConstraint,
+    pub row: usize,
+    pub unknown: usize,
+    pub place: usize,
+    pub unit: f64,
+    pub weight: f64,
+}
+
+impl Univariate {
+    pub fn value(&self, unknown: f64) -> f64 {
+        self.weight * self.of.value(self.unit * unknown).clamp(-LARGEST, LARGEST)
+    }
+
+    pub fn derivatives(&self, unknown: f64) -> [f64; 2] {
+        let [first, second] =
+            self.of.derivatives(self.unit * unknown).map(|rate| rate.clamp(-LARGEST, LARGEST));
+        [self.weight * self.unit * first, self.weight * self.unit * self.unit * second]
+    }
+}
 
 /// `weight` times two unknowns, whose derivatives stand at `places`.
 #[derive(Clone, Copy)]
@@ -18,6 +46,8 @@ pub(super) struct Functions {
     pub unknowns: Vec<u32>,
     pub linear: Vec<f64>,
     pub terms: Vec<Term>,
+    /// In the order of their rows, which are the last functions.
+    pub univariates: Vec<Univariate>,
     place_ends: Vec<usize>,
     term_ends: Vec<usize>,
 }
@@ -27,6 +57,8 @@ pub(super) struct Functions {
 pub(super) struct Evaluation {
     pub values: Vec<f64>,
     pub slopes: Vec<f64>,
+    /// The second derivative of each univariate term.
+    pub bends: Vec<f64>,
 }
 
 fn span(ends: &[usize], index: usize) -> Range<usize> {
@@ -40,7 +72,7 @@ impl Functions {
 
     /// The effort of one pass over all the functions.
     pub fn pass_work(&self) -> u64 {
-        (6 * self.len() + 2 * self.linear.len() + 3 * self.terms.len()) as u64
+        (6 * self.len() + 2 * self.linear.len() + 3 * self.terms.len() + 80 * self.univariates.len()) as u64
     }
 
     pub fn places(&self, function: usize) -> Range<usize> {
@@ -71,6 +103,13 @@ impl Functions {
             }
             at.values.push(value);
         }
+        at.bends.clear();
+        for term in &self.univariates {
+            let [slope, bend] = term.derivatives(point[term.unknown]);
+            at.values[term.row] += term.value(point[term.unknown]);
+            at.slopes[term.place] += slope;
+            at.bends.push(bend);
+        }
     }
 
     /// The product of a function's part of `slopes` with `vector`.
@@ -93,6 +132,21 @@ impl Functions {
             term.weight * direction[term.unknowns[0] as usize] * direction[term.unknowns[1] as usize]
         };
         self.terms[self.term_range(function)].iter().map(along).sum()
+    }
+
+    /// By how much a function's univariate term, if it has one, departs from its tangent at `point + length · step`.
+    pub fn departure(
+        &self,
+        function: usize,
+        at: &Evaluation,
+        point: &[f64],
+        step: &[f64],
+        length: f64,
+    ) -> f64 {
+        let Some(index) = (function + self.univariates.len()).checked_sub(self.len()) else { return 0.0 };
+        let term = &self.univariates[index];
+        let (x, change) = (point[term.unknown], length * step[term.unknown]);
+        term.value(x + change) - term.value(x) - at.slopes[term.place] * change
     }
 
     /// The sum of the sizes of a function's terms, to which its rounding is proportional.

@@ -102,8 +102,8 @@ impl System {
         })
     }
 
-    /// Sets H to the Hessian of the sum of the functions with these weights.
-    pub fn set_hessian(&mut self, functions: &Functions, weight_of: impl Fn(usize) -> f64) {
+    /// Sets H to the Hessian of the sum of the functions with these weights. `bends` are those of an evaluation.
+    pub fn set_hessian(&mut self, functions: &Functions, bends: &[f64], weight_of: impl Fn(usize) -> f64) {
         self.values[..self.pattern.starts[self.unknowns]].fill(0.0);
         for function in 0..functions.len() {
             let (terms, weight) = (functions.term_range(function), weight_of(function));
@@ -114,6 +114,9 @@ impl System {
         }
         for (curvature, end) in self.curvatures.iter_mut().zip(&self.pattern.starts[1..]) {
             *curvature = 2.0 * self.values[end - 1];
+        }
+        for (term, bend) in functions.univariates.iter().zip(bends) {
+            self.curvatures[term.unknown] += weight_of(term.row) * bend;
         }
     }
 

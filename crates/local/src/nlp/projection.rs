@@ -58,7 +58,7 @@ impl<'a> Projection<'a> {
         let functions = &self.program.functions;
         let (mut best, mut least_violation, mut stalls) = (self.point.clone(), f64::INFINITY, 0);
         let mut at = Evaluation::default();
-        system.set_hessian(functions, |_| 0.0);
+        system.set_hessian(functions, &[], |_| 0.0);
         for steps in 0..=MOST_STEPS {
             meter.spent += 3 * functions.pass_work();
             functions.evaluate(&self.point, &mut at);

@@ -2,8 +2,9 @@
 //!
 //! Each row becomes `function >= 0` or `function = 0`, so a range becomes two.
 
-use super::functions::{Functions, Term};
+use super::functions::{Functions, Term, Univariate};
 use super::tolerance::{FIXED_WIDTH, INFEASIBLE_ROW};
+use bihull_problem::function::FunctionConstraint;
 use bihull_problem::interval::Interval;
 use bihull_problem::quadratic::{Constraint, Program, Quadratic};
 
@@ -97,6 +98,27 @@ impl Builder {
         *place
     }
 
+    /// Adds the row f(x) − w = 0, where w may be `fixed`.
+    fn add_function(&mut self, of: &FunctionConstraint, fixed: Option<f64>) {
+        let (first, row) = (self.reduced.functions.linear.len(), self.reduced.functions.len());
+        let place = self.place(of.x as u32, first);
+        if fixed.is_none() {
+            let place = self.place(of.w as u32, first);
+            self.reduced.functions.linear[place] = -1.0;
+        }
+        let unknown = self.unknown_of[of.x] as usize;
+        self.reduced.functions.univariates.push(Univariate {
+            of: *of,
+            row,
+            unknown,
+            place,
+            unit: 1.0,
+            weight: 1.0,
+        });
+        self.reduced.functions.close(-fixed.unwrap_or(0.0));
+        self.reduced.is_equality.push(true);
+    }
+
     /// Adds the sides that the box does not imply. `None` if the box contradicts one.
     fn add_row(&mut self, row: &Constraint, rest: &Quadratic, bounds: &[[f64; 2]]) -> Option<()> {
         let Interval { lower: least, upper: most } = rest.range(bounds);
@@ -130,6 +152,13 @@ impl Reduced {
         let mut values: Vec<Option<f64>> = bounds.iter().copied().map(fixed_value).collect();
         absorb_single_rows(program, &mut bounds, &mut values);
 
+        for function in &program.functions {
+            if let Some(value) = values[function.x].map(|x| function.value(x)) {
+                let [lower, upper] = bounds[function.w];
+                values[function.w] = Some(value.max(lower).min(upper)).filter(|value| value.is_finite());
+            }
+        }
+
         let variables: Vec<usize> = (0..bounds.len()).filter(|&x| values[x].is_none()).collect();
         let mut unknown_of = vec![0; bounds.len()];
         for (unknown, &variable) in variables.iter().enumerate() {
@@ -149,6 +178,9 @@ impl Reduced {
         for row in &program.rows {
             substitute(&row.function, &values, &mut rest);
             builder.add_row(row, &rest, &bounds)?;
+        }
+        for function in program.functions.iter().filter(|function| values[function.x].is_none()) {
+            builder.add_function(function, values[function.w]);
         }
         Some(builder.reduced)
     }

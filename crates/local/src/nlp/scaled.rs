@@ -54,6 +54,7 @@ fn choose_units(reduced: &Reduced, start: &[f64], slopes: &[f64]) -> Vec<f64> {
     for unknown in functions.terms.iter().flat_map(|term| term.unknowns) {
         needed[unknown as usize] = f64::INFINITY;
     }
+    functions.univariates.iter().for_each(|term| needed[term.unknown] = f64::INFINITY);
     for ((unit, needed), width) in units.iter_mut().zip(needed).zip(widths()) {
         *unit = power_of_two(if needed.is_finite() { needed.min(width).max(*unit) } else { *unit });
     }
@@ -78,6 +79,10 @@ impl<'a> Scaled<'a> {
             for term in &mut functions.terms[terms] {
                 term.weight *= weight * units[term.unknowns[0] as usize] * units[term.unknowns[1] as usize];
             }
+        }
+        for term in &mut functions.univariates {
+            term.unit = units[term.unknown];
+            term.weight *= weights[term.row];
         }
         start.iter_mut().zip(&units).for_each(|(value, unit)| *value /= unit);
         let bounds = reduced.bounds.iter().zip(&units).map(|(ends, unit)| ends.map(|end| end / unit));

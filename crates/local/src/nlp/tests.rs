@@ -41,7 +41,8 @@ fn planted(random: &mut Rng) -> (Program, Vec<[f64; 2]>, Vec<f64>) {
     let size = random.u32(2..20);
     let point: Vec<f64> = (0..size).map(|_| 6.0 * random.f64() - 3.0).collect();
     let bounds = point.iter().map(|x| [-1.0, 1.0].map(|side| x + side * f64::from(random.u8(..4)))).collect();
-    let mut program = Program { objective: random_function(size, 6, random), rows: Vec::new() };
+    let mut program =
+        Program { functions: Vec::new(), objective: random_function(size, 6, random), rows: Vec::new() };
     for _ in 0..random.u32(..size) {
         let function = random_function(size, random.usize(..3), random);
         let value = function.value(&point);
@@ -118,7 +119,11 @@ fn finds_the_optimum_of_convex_programs() {
 
 #[test]
 fn a_warm_start_keeps_its_local_minimum_and_ends_on_the_bound() {
-    let program = Program { objective: function(&[(0, 0.6)], &[(0, 0, -1.0)]), rows: Vec::new() };
+    let program = Program {
+        functions: Vec::new(),
+        objective: function(&[(0, 0.6)], &[(0, 0, -1.0)]),
+        rows: Vec::new(),
+    };
     let warm = Settings { start: Start::Warm, ..Settings::default() };
     assert_eq!(solve(&program, &[[0.0, 1.0]], &[0.1], warm).point, [0.0]);
     assert_eq!(solve(&program, &[[0.0, 1.0]], &[0.5], warm).point, [1.0]);
@@ -129,7 +134,12 @@ fn tells_why_it_has_no_solution() {
     let disc = row(function(&[], &[(0, 0, 1.0), (1, 1, 1.0)]), f64::NEG_INFINITY, 1.0);
     let sum = function(&[(0, 1.0), (1, 1.0)], &[]);
     let outcome = |rows: &[Constraint], settings| {
-        solve(&Program { objective: sum.clone(), rows: rows.to_vec() }, &[FREE; 2], &[0.0; 2], settings)
+        solve(
+            &Program { functions: Vec::new(), objective: sum.clone(), rows: rows.to_vec() },
+            &[FREE; 2],
+            &[0.0; 2],
+            settings,
+        )
     };
     let apart = outcome(&[disc.clone(), row(sum.clone(), 2.0, 3.0)], Settings::default());
     assert!(apart.status == Status::Infeasible && apart.violation > 1.0 && apart.iterations < 50);
@@ -137,9 +147,14 @@ fn tells_why_it_has_no_solution() {
         outcome(&[disc], Settings { cutoff: -2.0, ..Settings::default() }).status,
         Status::AboveCutoff
     );
-    let falling = Program { objective: function(&[(0, 1.0)], &[(0, 0, -1.0)]), rows: Vec::new() };
+    let falling = Program {
+        functions: Vec::new(),
+        objective: function(&[(0, 1.0)], &[(0, 0, -1.0)]),
+        rows: Vec::new(),
+    };
     assert_eq!(solve(&falling, &[FREE], &[0.0], Settings::default()).status, Status::Diverged);
-    let beyond_box = Program { objective: sum.clone(), rows: vec![row(sum.clone(), 3.0, 3.0)] };
+    let beyond_box =
+        Program { functions: Vec::new(), objective: sum.clone(), rows: vec![row(sum.clone(), 3.0, 3.0)] };
     assert!(Solver::new(&beyond_box, &[[0.0, 1.0]; 2], &Deadline::default()).is_none());
 }
 
@@ -149,7 +164,7 @@ fn chain(size: u32) -> (Program, Vec<[f64; 2]>) {
     let link = |x| row(function(&[], &[(x, (x + 1) % size, 1.0)]), 4.0, f64::INFINITY);
     let mut rows: Vec<_> = (0..size).map(link).collect();
     rows.push(row(sum.clone(), f64::NEG_INFINITY, 3.0 * f64::from(size)));
-    (Program { objective: sum, rows }, vec![[0.0, 10.0]; size as usize])
+    (Program { functions: Vec::new(), objective: sum, rows }, vec![[0.0, 10.0]; size as usize])
 }
 
 #[test]

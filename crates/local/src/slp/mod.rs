@@ -63,7 +63,8 @@ impl SlpHeuristic {
         let problem = setting.problem;
         problem.products.iter().find(|product| !problem.integer[product.x] && !problem.integer[product.y])?;
         let (shares, delay) = if is_large_and_bilinear(problem) { (SHARES, 0) } else { (LATE_SHARES, DELAY) };
-        let applies = !coordinate::applies(problem) && !problem.is_mostly_convex();
+        let applies =
+            problem.functions.is_empty() && !coordinate::applies(problem) && !problem.is_mostly_convex();
         applies.then(|| Box::new(Self { schedule: Schedule::new(shares), delay, solver: None }) as _)
     }
 }

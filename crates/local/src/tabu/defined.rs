@@ -81,6 +81,10 @@ pub(super) fn eliminate(
         None => Constraint { function: definitions.substitute(&row.function), ..*row },
     };
     let rows = program.rows.iter().zip(defined_by_row).map(rewrite).filter(|row| !row.is_implied_by(bounds));
-    let program = Program { rows: rows.collect(), objective: definitions.substitute(&program.objective) };
+    let program = Program {
+        rows: rows.collect(),
+        objective: definitions.substitute(&program.objective),
+        functions: Vec::new(),
+    };
     Some((program, definitions))
 }

@@ -21,7 +21,7 @@ pub struct TabuSearch {
 impl TabuSearch {
     pub fn create(setting: &Setting<'_>) -> Option<Box<dyn Heuristic>> {
         let problem = setting.problem;
-        problem.integers().next()?;
+        problem.integers().next().filter(|_| problem.functions.is_empty())?;
         let tabu = Tabu::new(
             &problem.unlifted,
             &problem.variable_bounds(),

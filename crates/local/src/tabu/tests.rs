@@ -29,7 +29,11 @@ fn matches_enumeration_under_cardinality_and_quadratic_rows() {
             let value = function.value(&planted);
             Constraint { function, lower: value - slack, upper: value }
         });
-        let program = Program { objective: random_function(SIZE, 12, &mut random), rows: rows.to_vec() };
+        let program = Program {
+            functions: Vec::new(),
+            objective: random_function(SIZE, 12, &mut random),
+            rows: rows.to_vec(),
+        };
         let feasible = (0..3_u32.pow(SIZE)).map(point_of).filter(|point| is_feasible(&program, point));
         let best = feasible.map(|point| program.objective.value(&point)).fold(f64::INFINITY, f64::min);
         let found = search(&program, &[[-1.0, 1.0]; SIZE as usize], &[true; SIZE as usize]);
@@ -49,6 +53,7 @@ fn computes_continuous_variables_from_their_rows() {
     let half_sum = function(&[(0, 1.0), (1, 1.0), (2, -2.0)], &[]);
     let cost = function(&[(0, -1.0), (1, -2.0), (3, -1.0)], &[(0, 1, -3.0)]);
     let mut program = Program {
+        functions: Vec::new(),
         objective: function(&[(3, 1.0), (2, -1.0)], &[]),
         rows: vec![
             Constraint { function: half_sum, lower: 0.0, upper: 0.0 },

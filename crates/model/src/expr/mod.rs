@@ -2,6 +2,7 @@
 
 mod chain;
 mod deferred;
+mod function;
 mod operators;
 mod term;
 
@@ -10,6 +11,7 @@ use std::collections::hash_map::Entry;
 
 use deferred::Deferred;
 pub(crate) use deferred::{MOST_EXPANDED_PAIRS, SumProduct, generic_value};
+pub use function::Function;
 pub(crate) use term::{MAX_DEPTH, MAX_SIZE};
 pub use term::{Operation, Term};
 
@@ -124,8 +126,8 @@ impl Expr {
         self
     }
 
-    /// The value at `point`, which is indexed by [`Var::index`]. NaN if the point is too short, a
-    /// denominator is zero or a radicand is negative.
+    /// The value at `point`, which is indexed by [`Var::index`]. NaN if the point is too short or
+    /// lies outside a term's domain, as where a denominator is zero.
     pub fn value(&self, point: &[f64]) -> f64 {
         self.value_from(self.constant, point).0
     }

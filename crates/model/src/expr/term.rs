@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::chain::{Associative, Body};
-use super::{Expr, Var};
+use super::{Expr, Function, Var};
 
 /// The most levels of terms within terms. Code that walks a term may therefore recurse.
 pub(crate) const MAX_DEPTH: usize = 200;
@@ -27,6 +27,8 @@ pub enum Operation {
     Min(Vec<Expr>),
     /// The greatest of two or more operands.
     Max(Vec<Expr>),
+    /// A function of one operand.
+    Function(Function, Expr),
 }
 
 impl Operation {
@@ -35,7 +37,9 @@ impl Operation {
         match self {
             Self::Product(operands) | Self::Min(operands) | Self::Max(operands) => operands,
             Self::Ratio(operands) => operands,
-            Self::Power(operand, _) | Self::Abs(operand) => std::slice::from_ref(operand),
+            Self::Power(operand, _) | Self::Abs(operand) | Self::Function(_, operand) => {
+                std::slice::from_ref(operand)
+            }
         }
     }
 
@@ -46,6 +50,7 @@ impl Operation {
             Self::Ratio(operands) => Self::Ratio(operands.each_ref().map(map)),
             Self::Power(base, exponent) => Self::Power(map(base), *exponent),
             Self::Abs(operand) => Self::Abs(map(operand)),
+            Self::Function(function, operand) => Self::Function(*function, map(operand)),
             Self::Min(operands) => Self::Min(operands.iter().map(map).collect()),
             Self::Max(operands) => Self::Max(operands.iter().map(map).collect()),
         }
@@ -69,6 +74,10 @@ impl Node {
         let mut summary = Summary::above(operation.operands());
         match operation {
             Operation::Ratio(_) => summary.is_partial = true,
+            Operation::Function(function, _) => {
+                summary.is_partial |= function.is_partial();
+                summary.has_bad_number |= function.has_bad_number();
+            }
             Operation::Power(_, exponent) => {
                 summary.is_partial |= exponent < 0.0 || exponent.fract() != 0.0;
                 summary.has_bad_number |= !exponent.is_finite();
@@ -202,6 +211,7 @@ impl Term {
             Operation::Ratio([numerator, denominator]) => numerator.value(point) / denominator.value(point),
             Operation::Power(base, exponent) => power(base.value(point), *exponent),
             Operation::Abs(operand) => operand.value(point).abs(),
+            Operation::Function(function, operand) => function.value(operand.value(point)),
             Operation::Min(operands) => extreme(operands, f64::min).unwrap_or(f64::NAN),
             Operation::Max(operands) => extreme(operands, f64::max).unwrap_or(f64::NAN),
         };
@@ -333,7 +343,7 @@ impl Expr {
         self.deferred.is_some() || self.nonlinear.iter().any(|(term, _)| term.has_deferred_products())
     }
 
-    fn of(operation: Operation) -> Self {
+    pub(super) fn of(operation: Operation) -> Self {
         Term::new(operation).into_expr()
     }
 
@@ -360,7 +370,7 @@ impl Expr {
         chain.extended(other, operation)
     }
 
-    fn only_term(&self) -> Option<&(Term, f64)> {
+    pub(crate) fn only_term(&self) -> Option<&(Term, f64)> {
         self.nonlinear
             .first()
             .filter(|_| self.term_count() == 1 && self.constant == 0.0 && !self.is_too_large)

@@ -3,6 +3,7 @@
 mod conditions;
 mod decode;
 mod error;
+mod function;
 mod general;
 pub(crate) mod lp;
 mod mps;

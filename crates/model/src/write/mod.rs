@@ -34,7 +34,8 @@ pub fn write_solution(model: &Model, point: &[f64], output: impl Write) -> io::R
 /// # Errors
 /// With the first part of `model` that `format` cannot hold, or if there is no writer for the format.
 pub fn check_writable(model: &Model, format: Format) -> io::Result<()> {
-    const TERMS: &str = "ratios, powers, roots, abs, min, max and products of more than two variables";
+    const TERMS: &str =
+        "ratios, powers, roots, functions, abs, min, max and products of more than two variables";
     let refuse = |place: String, what: &str| {
         Err(io::Error::new(
             io::ErrorKind::InvalidInput,

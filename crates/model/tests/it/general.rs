@@ -70,6 +70,13 @@ fn each_function_has_its_value_and_no_other() {
         (&node("SQRT", z), 2.0),
         (&node("POW", &with_two), 9.0),
         (&node("SIGNPOW", &with_two), -9.0),
+        (&node("SIGNPOW", &format!("{x} ( CONSTANT , 0.5 , 0 )")), -(3_f64.sqrt())),
+        (&node("POW", &format!("{z} {x}")), 1.0 / 64.0),
+        (&node("POW", &format!("( CONSTANT , 2 , 0 ) {x}")), 0.125),
+        (&node("EXP", x), (-3_f64).exp()),
+        (&node("LOG2", z), 2.0),
+        (&node("LOG10", z), 4_f64.log10()),
+        (&node("TANH", x), (-3_f64).tanh()),
     ] {
         let model = constraint(text);
         let verdicts = [-1.0, 0.0, 1.0].map(|shift| is_feasible(&model, [value + shift, -3.0, 4.0]));
@@ -115,22 +122,12 @@ fn a_piecewise_linear_cost_replaces_the_coefficient_and_a_tree_is_added() {
 
 #[test]
 fn other_functions_are_refused_with_their_name_and_the_rows() {
-    for (lp, name) in
-        [("EXP ( x )", "EXP"), ("EXPA ( 2 ^ x )", "EXPA"), ("LOG_10 ( x )", "LOGA"), ("SIN ( x )", "SIN")]
-    {
-        let cause = format!("row `size`: {name} is not supported");
-        assert_refused(Lp, LP.replace("ABS ( x )", lp), &cause);
-        assert_refused(
-            Mps,
-            MPS.replace("ABS size\n    name\n    x", &format!("{name} size\n    x  name")),
-            &cause,
-        );
-    }
+    let cause = "row `size`: the function `CEIL` is not supported";
+    assert_refused(Lp, LP.replace("ABS ( x )", "CEIL ( x )"), cause);
+    assert_refused(Mps, MPS.replace("ABS size\n    name\n    x", "CEIL size\n    x  name"), cause);
     for (format, text) in [(Lp, LP), (Mps, MPS)] {
-        assert_refused(format, text.replace("SQRT", "LOG2"), "row `tree`: LOG2 is not supported");
         assert_refused(format, text.replace("DIVIDE", "ERF"), "row `ratio`: the function `ERF` is not");
-        assert_refused(format, text.replace("DIVIDE", "POW"), "row `ratio`: a variable in an exponent");
-        assert_refused(format, text.replacen("POW", "TANH", 1), "the objective: TANH is not supported");
+        assert_refused(format, text.replacen("POW", "ATAN", 1), "the objective: the function `ATAN` is not");
     }
     assert_refused(Lp, LP.replace("End", "Scenario 0\nBounds\n x <= 3\nEnd"), "scenarios are not supported");
 }
@@ -144,6 +141,11 @@ fn malformed_constraints_are_refused() {
         ("y = MAX ( x z )", "expected `,` or `)`"),
         ("y = MAX ( x ) + 1", "the end of the constraint"),
         ("y = MAX ( x , nan )", "NaN"),
+        ("y = LOG_1 ( x )", "row `g`: a logarithm needs a positive base other than 1"),
+        ("y = EXPA ( -2 ^ x )", "positive base, not -2"),
+        ("y = NL : ( LOG , -1 , -1 ) ( CONSTANT , 0 , 0 )", "positive argument, not 0"),
+        ("y = NL : ( SIGNPOW , -1 , -1 ) ( VARIABLE , x , 0 ) ( VARIABLE , z , 0 )", "positive constant"),
+        ("y = NL : ( SIGNPOW , -1 , -1 ) ( VARIABLE , x , 0 ) ( CONSTANT , 0 , 0 )", "positive constant"),
         ("y = ABS ( x , z )", "one variable"),
         ("y = OR ( x , 1 )", "only MAX and MIN take a constant"),
         ("y = NORM ( 3 ) ( x )", "norms other than"),

@@ -2,6 +2,7 @@
 
 mod builder;
 mod encodings;
+mod functions;
 mod general;
 mod logic;
 mod lp;

@@ -71,12 +71,12 @@ fn integrality_is_positional() {
 }
 
 #[test]
-fn what_products_cannot_express_is_refused_by_name() {
+fn what_a_model_cannot_hold_is_refused_by_name() {
     for (old, new, cause) in [
-        ("C0\no2\nv4", "C0\no2\no43\nv4", "row 0: log (o43)"),
-        ("v0\nn2", "n2\nv0", "exponent"),
+        ("C0\no2\nv4", "C0\no2\no13\nv4", "row 0: floor (o13)"),
+        ("v0\nn2", "n-2\nv0", "positive base"),
         ("n0.5", "n0", "divides by zero"),
-        ("o16", "o44", "exp (o44)"),
+        ("o16", "o49", "atan (o49)"),
         ("4 3\nb", "5 1 9\nb", "does not exist"),
         ("o16", "o64", "piecewise-linear"),
         ("x1\n", "F0 1 -1 gamma\n", "imported functions"),

@@ -73,9 +73,9 @@ fn nl_operators_are_read() {
 #[test]
 fn a_function_is_refused_with_the_row_that_uses_it() {
     scratch_file("wave.row", "curve\nband\ntie\ngain\n");
-    let text = edited(Nl, "C1\nn0", "V5 0 0\no41\nv0\nC1\no3\nn1\nv5");
+    let text = edited(Nl, "C1\nn0", "V5 0 0\no51\nv0\nC1\no3\nn1\nv5");
     let error = bihull_model::read(scratch_file("wave.nl", text)).unwrap_err();
-    assert!(error.cause().starts_with("row `band`: sin (o41) is not supported"), "{error}");
+    assert!(error.cause().starts_with("row `band`: asin (o51) is not supported"), "{error}");
 }
 
 #[test]

@@ -5,6 +5,7 @@ use bihull_model::{Expr, Model, Operation, Term};
 use super::active_set::Constraint;
 
 use bihull_problem::arithmetic::PreciseSum;
+use bihull_problem::function::Function;
 use bihull_problem::problem::Entries;
 use bihull_problem::tolerance::{POINT_ROUNDING, ZERO};
 
@@ -110,6 +111,9 @@ fn partials(term: &Term, point: &[f64]) -> Vec<f64> {
         Operation::Product(_) => products_of_the_others(&values),
         Operation::Ratio(_) => vec![1.0 / values[1], -values[0] / values[1] / values[1]],
         Operation::Power(_, exponent) => vec![exponent * values[0].powf(exponent - 1.0)],
+        Operation::Function(written, _) => {
+            vec![Function::of_model(*written).map_or(f64::NAN, |function| function.derivatives(values[0])[0])]
+        }
         Operation::Abs(_) => vec![values[0].signum()],
         // A minimum or a maximum follows the first operand that attains it.
         _ => {

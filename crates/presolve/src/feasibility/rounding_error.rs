@@ -54,6 +54,11 @@ fn inherited(operation: &Operation, value: f64, point: &[f64]) -> f64 {
             };
             operands.next().map_or(0.0, change).abs()
         }
+        Operation::Function(function, _) => {
+            let change =
+                |argument: Evaluated| (function.value(argument.value + argument.error) - value).abs();
+            operands.next().map_or(0.0, change)
+        }
         // The result is one operand, up to its sign.
         _ => {
             let may_be_taken =

@@ -1,9 +1,11 @@
 //! The model's variables and the auxiliary variables, each with its meaning and its bounds. Equal auxiliary variables are one column.
 
+use std::mem::{Discriminant, discriminant};
 use std::ops::{Index, Range};
 use std::sync::Arc;
 
 use bihull_model::Model;
+use bihull_problem::function::Function;
 use rustc_hash::FxHashMap;
 
 use super::implied_bounds::{self, StatedSums};
@@ -11,6 +13,7 @@ use crate::definition::{Column, Definition};
 use crate::form::{Form, FormKey, ONE, Pair};
 use crate::origin::Origin;
 use bihull_problem::interval::Interval;
+use bihull_problem::tolerance::RELATIVE_ERROR;
 
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Key {
@@ -22,6 +25,8 @@ pub(super) enum Key {
     SquareRoot(FormKey),
     Power(usize, u64),
     FreePower(usize, u64),
+    /// The kind, its exponent or zero, the argument and its coefficient.
+    Function(Discriminant<Function>, u64, usize, u64),
     Max(Vec<FormKey>),
 }
 
@@ -111,6 +116,21 @@ impl Columns {
         is_integer && bounds.lower >= 0.0 && bounds.upper <= 1.0
     }
 
+    /// A positive number that the column's magnitude is never below unless it is zero, if integers make it so.
+    pub fn least_nonzero(&self, column: usize) -> Option<f64> {
+        if self.all[column].is_integer {
+            return Some(1.0);
+        }
+        let Definition::Sum(form) = &self.all[column].definition else { return None };
+        let is_multiple = |a: f64, steps: f64| {
+            (a * steps - (a * steps).round()).abs() <= RELATIVE_ERROR * (a * steps).abs()
+        };
+        let fits =
+            |steps: &f64| form.terms().all(|(pair, a)| self.are_integer(pair) && is_multiple(a, *steps));
+        // Half a step leaves room for the rounding of decimal coefficients.
+        [2.0, 10.0, 100.0].into_iter().find(fits).map(|steps| 0.5 / steps)
+    }
+
     pub fn range(&self, form: &Form) -> Interval {
         range_by_terms(form, |column| self.bounds(column)).meet(self.stated.range(form))
     }
@@ -155,7 +175,7 @@ impl Columns {
     }
 
     pub fn product(&mut self, first: usize, second: usize) -> usize {
-        let [x, y] = [first.min(second), first.max(second)];
+        let [x, y] = self.with_entropy([first.min(second), first.max(second)]);
         if y == ONE || x == y && self.is_binary(x) {
             return x;
         }
@@ -181,6 +201,27 @@ impl Columns {
     pub fn square_root(&mut self, radicand: Form) -> usize {
         let (key, bounds) = (Key::SquareRoot(radicand.key(1.0)), self.range(&radicand).power(0.5));
         self.share(key, Definition::SquareRoot(radicand), bounds, false)
+    }
+
+    /// The column of f(inner · argument).
+    pub fn function(&mut self, function: Function, argument: usize, inner: f64) -> usize {
+        let exponent = if let Function::Power(p) | Function::SignedPower(p) = function { p } else { 0.0 };
+        let key = Key::Function(discriminant(&function), exponent.to_bits(), argument, inner.to_bits());
+        let bounds = function.range(self.bounds(argument) * Interval::point(inner));
+        self.share(key, Definition::Function { function, argument, inner }, bounds, false)
+    }
+
+    /// The pair itself, or the single column of x·log x if the pair is x and log x.
+    pub fn with_entropy(&mut self, [x, y]: Pair) -> Pair {
+        let logarithm = self.all.get(x.max(y)).map(|column| &column.definition);
+        match logarithm {
+            Some(&Definition::Function { function: Function::Log, argument, inner: 1.0 })
+                if argument == x.min(y) =>
+            {
+                [self.function(Function::Entropy, argument, 1.0), ONE]
+            }
+            _ => [x, y],
+        }
     }
 
     /// `forms` come with their ranges.

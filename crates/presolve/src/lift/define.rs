@@ -5,6 +5,7 @@
 //! its true value then loses nothing, so no false point or ray comes of it. The locks flow from the rows down to the
 //! operands.
 
+use bihull_problem::function::FunctionConstraint;
 use bihull_problem::interval::Interval;
 use bihull_solver::Deadline;
 
@@ -14,7 +15,7 @@ use super::rows::Statement;
 use crate::definition::{Choice, Definition, Tower};
 use crate::detect::squares::is_sum_of_squares;
 use crate::form::{Form, ONE};
-use crate::program::{Constraint, LiftedCone};
+use crate::program::{Constraint, LiftedCone, Program};
 use crate::watch::is_late;
 
 /// Whether a column must be kept from falling below its true value, and from rising above it.
@@ -45,18 +46,19 @@ impl Locks {
     }
 }
 
-/// The minimised objective, and the statement's constraints followed by those of its logic and auxiliary variables.
+/// A program without its columns: the statement's constraints, followed by those of its logic and auxiliary variables.
 /// `None` if the deadline passes.
 pub(super) fn auxiliaries(
     columns: &mut Columns,
     statement: Statement,
     sign: f64,
     deadline: &Deadline,
-) -> Option<(Form, Vec<Constraint>)> {
+) -> Option<Program> {
     let Statement { mut objective, constraints, rules } = statement;
     objective.scale(sign);
     let translated = columns.auxiliaries();
-    let mut definer = Definer { locks: vec![NONE; columns.len()], columns, rows: Vec::new() };
+    let mut definer =
+        Definer { locks: vec![NONE; columns.len()], columns, rows: Vec::new(), functions: Vec::new() };
     if !translated.is_empty() {
         definer.mark(&objective, BELOW);
         constraints.iter().for_each(|(row, binding)| definer.mark(&row.form, Locks::within(*binding)));
@@ -74,13 +76,16 @@ pub(super) fn auxiliaries(
         }
         definer.define(column);
     }
-    Some((objective, definer.rows))
+    // Inner functions go first.
+    definer.functions.reverse();
+    Some(Program { objective, constraints: definer.rows, functions: definer.functions, ..Program::default() })
 }
 
 struct Definer<'a> {
     columns: &'a mut Columns,
     locks: Vec<Locks>,
     rows: Vec<Constraint>,
+    functions: Vec<FunctionConstraint>,
 }
 
 impl Definer<'_> {
@@ -143,6 +148,7 @@ impl Definer<'_> {
         let w = Form::column(column);
         match self.columns[column].definition.clone() {
             Definition::Variable
+            | Definition::Power { .. }
             | Definition::Choice(_)
             | Definition::Step { .. }
             | Definition::Bit { .. } => {}
@@ -165,11 +171,18 @@ impl Definer<'_> {
                     self.relate(&radicand, &square, locks == BELOW && is_sum_of_squares(&radicand));
                 }
             }
-            Definition::Power { equations, .. } => {
-                for equation in equations {
-                    self.mark(&equation, BOTH);
-                    self.add_row(equation, Interval::point(0.0));
-                }
+            Definition::Function { function, argument, inner } => {
+                self.mark_column(argument, locks.through(function.direction() * Interval::point(inner)));
+                let (up_locked, down_locked) = (locks.below, locks.above);
+                self.functions.push(FunctionConstraint {
+                    function,
+                    x: argument,
+                    w: column,
+                    inner,
+                    outer: 1.0,
+                    up_locked,
+                    down_locked,
+                });
             }
             Definition::Max(forms) => {
                 for form in &forms {
@@ -187,11 +200,13 @@ impl Definer<'_> {
 
     /// Writes the cones if the convex side is needed, and says whether they are enough.
     fn define_by_cones(&mut self, tower: &Tower, locks: Locks) -> bool {
-        let convex_side = if (0.0..1.0).contains(&tower.exponent) { ABOVE } else { BELOW };
+        let convex_side = if tower.is_concave { ABOVE } else { BELOW };
         if locks != convex_side && locks != BOTH {
             return false;
         }
-        self.mark_column(tower.base, convex_side.through(Interval::point(tower.exponent)));
+        for &(base, exponent) in &tower.bases {
+            self.mark_column(base, convex_side.through(Interval::point(exponent)));
+        }
         for &[mean, a, b] in &tower.cones {
             self.add_cone(LiftedCone { weight: 1.0, mean, heads: [a, b] });
         }

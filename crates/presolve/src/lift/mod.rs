@@ -1,4 +1,4 @@
-//! Lifting: from a model with ratios, powers, roots and logic to a quadratic program with auxiliary variables.
+//! Lifting: from a model with ratios, powers, functions and logic to quadratic rows and constraints w = f(x).
 //!
 //! The program's first columns are the model's variables. Each further one stands for a part of an expression or for a
 //! choice. The program is a relaxation: every solution extends to it with the same objective, so its bounds hold. Its
@@ -79,9 +79,9 @@ impl<'a> Lifted<'a> {
         let (mut columns, singularities) = translator.finish().map_err(explain)?;
 
         let sign = if model.sense() == Sense::Maximize { -1.0 } else { 1.0 };
-        let (objective, constraints) =
+        let mut program =
             define::auxiliaries(&mut columns, statement, sign, deadline).ok_or(NotLifted::Stopped)?;
-        let mut program = program_of(model, &columns, objective, constraints);
+        add_columns(&mut program, model, &columns);
         if let Some(origin) = place_of_overflow(&program) {
             return Err(explain((
                 origin,
@@ -140,9 +140,8 @@ impl<'a> Lifted<'a> {
     }
 }
 
-/// An auxiliary variable that no form uses counts as eliminated.
-fn program_of(model: &Model, columns: &Columns, objective: Form, constraints: Vec<Constraint>) -> Program {
-    let mut program = Program { objective, constraints, ..Program::default() };
+/// An auxiliary variable that nothing uses counts as eliminated. The columns of functions are never replaced.
+fn add_columns(program: &mut Program, model: &Model, columns: &Columns) {
     for variable in model.variables() {
         program.add_column(implied_bounds::declared(variable), variable.is_integer());
     }
@@ -154,9 +153,12 @@ fn program_of(model: &Model, columns: &Columns, objective: Form, constraints: Ve
     if !columns.auxiliaries().is_empty() {
         let mut is_used = vec![false; columns.len()];
         program.forms().flat_map(Form::columns).for_each(|column| is_used[column] = true);
+        for column in program.functions.iter().flat_map(|function| [function.x, function.w]) {
+            is_used[column] = true;
+            program.must_stay[column] = true;
+        }
         columns.auxiliaries().for_each(|column| program.is_eliminated[column] = !is_used[column]);
     }
-    program
 }
 
 fn place_of_overflow(program: &Program) -> Option<Origin> {

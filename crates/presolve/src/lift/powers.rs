@@ -1,16 +1,13 @@
 //! From monomials to products of two columns.
 
 use super::columns::{Columns, Key};
-use super::signomial::{Monomial, Signomial, as_fraction, snapped};
+use super::signomial::{Monomial, Signomial, as_fraction};
 use super::tower;
 use crate::definition::{Definition, Tower};
 use crate::form::{Form, ONE};
+use bihull_problem::function::Function;
 use bihull_problem::interval::Interval;
 
-/// x^(p/q) is r^p with r^q = x up to this q. Beyond it r is too near to 1, and nested square roots take over.
-const LARGEST_RADICAL: i64 = 100;
-/// The binary digits of an exponent that nested square roots follow: all that a double near 1 has.
-const EXPONENT_BITS: i32 = 53;
 /// In a product of at most this many factors, a pair that is a column already is looked for.
 const MOST_SEARCHED_FACTORS: usize = 8;
 
@@ -18,7 +15,9 @@ impl Columns {
     pub fn form(&mut self, signomial: &Signomial) -> Form {
         let mut terms = Vec::new();
         for (monomial, coefficient) in signomial.terms() {
-            terms.extend(self.monomial_form(monomial).terms().map(|(pair, a)| (pair, a * coefficient)));
+            for (pair, a) in self.monomial_form(monomial).terms() {
+                terms.push((self.with_entropy(pair), a * coefficient));
+            }
         }
         terms.into_iter().collect()
     }
@@ -64,11 +63,12 @@ impl Columns {
         let monomial: Monomial = monomial.powers().iter().map(reduced).collect();
         let powers = monomial.powers();
         let common = powers.first().map_or(1.0, |power| power.1.abs());
-        match *powers {
-            [] => [ONE, ONE],
-            [(base, 2.0)] => [base, base],
-            [(base, exponent)] => [self.power(base, exponent), ONE],
-            [(x, 0.5), (y, 0.5)] => [self.square_root(Form::product(x, y)), ONE],
+        match (powers, weights_of_mean(powers)) {
+            ([], _) => [ONE, ONE],
+            (&[(base, 2.0)], _) => [base, base],
+            (&[(base, exponent)], _) => [self.power(base, exponent), ONE],
+            (&[(x, 0.5), (y, 0.5)], _) => [self.square_root(Form::product(x, y)), ONE],
+            (_, Some(weights)) => [self.concave_monomial(powers, weights), ONE],
             _ if common != 1.0 && powers.iter().all(|power| power.1.abs() == common) => {
                 let inner = powers.iter().map(|&(column, exponent)| (column, exponent.signum())).collect();
                 let base = self.monomial_column(&inner);
@@ -84,6 +84,36 @@ impl Columns {
                 self.pair_up(factors)
             }
         }
+    }
+
+    /// The column w of Π xᵢ^(nᵢ/N), with `weights` the nᵢ and then that of the number 1.
+    ///
+    /// w <= Π xᵢ^(nᵢ/N) is w^K <= w^(K−N)·Π xᵢ^nᵢ for a power of two K >= N. That mean is taken in pairs, as in `tower`.
+    fn concave_monomial(&mut self, powers: &[(usize, f64)], weights: Vec<u64>) -> usize {
+        let factors = powers.iter().map(|&(base, exponent)| self.power(base, exponent)).collect();
+        let [first, second] = self.pair_up(factors);
+        let column = self.product(first, second);
+        if self[column].tower.is_some() {
+            return column;
+        }
+        let sum: u64 = weights.iter().sum();
+        let total = sum.next_power_of_two();
+        let bases = powers.iter().map(|power| power.0).chain([ONE]);
+        let mut members: Vec<(usize, u64)> = bases.zip(weights).chain([(column, total - sum)]).collect();
+        let mut cones = Vec::new();
+        for levels_left in (0..total.trailing_zeros()).rev() {
+            let odd: Vec<usize> =
+                members.iter().filter(|member| member.1 % 2 == 1).map(|member| member.0).collect();
+            members.iter_mut().for_each(|member| member.1 /= 2);
+            for pair in odd.chunks_exact(2) {
+                let mean =
+                    if levels_left == 0 { column } else { self.square_root(Form::product(pair[0], pair[1])) };
+                members.push((mean, 1));
+                cones.push([mean, pair[0], pair[1]]);
+            }
+        }
+        self.get_mut(column).tower = Some(Tower { bases: powers.to_vec(), is_concave: true, cones });
+        column
     }
 
     /// Multiplies two or more factors until two are left: as a chain, with the binaries last.
@@ -115,82 +145,41 @@ impl Columns {
         let column = self.new_power(base, exponent);
         self.shared.insert(key, column);
         self.narrow(column, self.bounds(base).power(exponent));
-        // The other definitions are cones on their convex side as they stand.
+        // The other definitions are convex on their convex side as they stand.
         let is_even = exponent > 0.0 && exponent % 2.0 == 0.0;
-        let fraction = as_fraction(exponent).filter(|&(numerator, denominator)| {
-            let is_nested_root = (1..denominator).contains(&numerator) && denominator.count_ones() == 1;
-            !is_even && exponent != -1.0 && !is_nested_root
-        });
-        if let Some((numerator, denominator)) =
-            fraction.filter(|_| column != base && self.bounds(base).lower >= 0.0)
-        {
-            let cones = tower::cones(numerator, denominator);
+        let needs_tower = exponent.fract() == 0.0 && !is_even && exponent != -1.0;
+        if needs_tower && column != base && self.bounds(base).lower >= 0.0 {
+            let cones = tower::cones(exponent as i64);
             let cones = cones.iter().map(|cone| cone.map(|own| self.tower_power(base, own))).collect();
-            self.get_mut(column).tower = Some(Tower { base, exponent, cones });
+            self.get_mut(column).tower =
+                Some(Tower { bases: vec![(base, exponent)], is_concave: false, cones });
         }
         column
     }
 
     fn new_power(&mut self, base: usize, exponent: f64) -> usize {
-        if exponent < 0.0 {
+        if exponent > 0.0 && self.is_binary(base) {
+            base
+        } else if exponent == 0.5 {
+            // As a square root, a norm or a geometric mean is a cone.
+            self.square_root(self.inlined(base))
+        } else if exponent.fract() != 0.0 {
+            self.function(Function::Power(exponent), base, 1.0)
+        } else if exponent < 0.0 {
             let denominator = self.power(base, -exponent);
             self.ratio(Form::constant(1.0), denominator)
-        } else if self.is_binary(base) {
-            base
         } else if exponent % 2.0 == 0.0 {
             let square = self.product(base, base);
             self.power(square, exponent / 2.0)
-        } else if exponent > 1.0 {
-            let last = if exponent.fract() == 0.0 { 1.0 } else { snapped(exponent.fract()) };
-            let [first, second] = [(exponent - last).round(), last].map(|part| self.power(base, part));
-            self.product(first, second)
         } else {
-            match as_fraction(exponent) {
-                Some((p, q)) if q <= LARGEST_RADICAL && q.count_ones() > 1 => self.radical_power(base, p, q),
-                _ => self.nested_roots(base, exponent),
-            }
+            let even = self.power(base, exponent - 1.0);
+            self.product(even, base)
         }
-    }
-
-    /// x^t for t = 0.b₁b₂… in binary is √(x^b₁ √(x^b₂ √…)).
-    fn nested_roots(&mut self, base: usize, exponent: f64) -> usize {
-        let digits =
-            ((exponent * 2_f64.powi(EXPONENT_BITS)).round() as u64).clamp(1, (1 << EXPONENT_BITS) - 1);
-        let mut root = self.square_root(self.inlined(base));
-        self.narrow(root, self.bounds(base).power(0.5));
-        for place in digits.trailing_zeros() + 1..EXPONENT_BITS as u32 {
-            root = self.square_root(Form::product(root, if digits >> place & 1 == 1 { base } else { ONE }));
-        }
-        root
-    }
-
-    /// x^(p/q) is r^p, where r >= 0 and r^q = x.
-    fn radical_power(&mut self, base: usize, p: i64, q: i64) -> usize {
-        let radical = self.free_power(base, 1.0 / q as f64);
-        let [result, tied] = [p, q].map(|count| self.repeated_product(radical, count));
-        let (exponent, column) = (p as f64 / q as f64, self.len());
-        let equations =
-            [(result, column), (tied, base)].map(|(a, b)| Form::column(a).minus(&Form::column(b)));
-        self.add(
-            Definition::Power { base, exponent, equations: equations.into() },
-            Interval::NONNEGATIVE,
-            false,
-        )
-    }
-
-    fn repeated_product(&mut self, base: usize, count: i64) -> usize {
-        if count == 1 {
-            return base;
-        }
-        let half = self.repeated_product(base, count / 2);
-        let square = self.product(half, half);
-        self.product(square, if count % 2 == 1 { base } else { ONE })
     }
 
     /// A power inside a tower. One that other terms are likely to have is theirs.
     fn tower_power(&mut self, base: usize, exponent: f64) -> usize {
-        let is_known = self.shared.contains_key(&Key::Power(base, exponent.to_bits()));
-        if is_known || exponent.fract() == 0.0 || exponent == 0.5 {
+        if exponent.fract() == 0.0 || exponent == 0.5 {
             self.power(base, exponent)
         } else {
             self.free_power(base, exponent)
@@ -198,7 +187,7 @@ impl Columns {
     }
 
     fn free_power(&mut self, base: usize, exponent: f64) -> usize {
-        let definition = Definition::Power { base, exponent, equations: Vec::new() };
+        let definition = Definition::Power { base, exponent };
         self.share(
             Key::FreePower(base, exponent.to_bits()),
             definition,
@@ -206,4 +195,20 @@ impl Columns {
             false,
         )
     }
+}
+
+/// If the exponents are positive fractions nᵢ/N with a sum of at most 1, the nᵢ and then N − Σ nᵢ.
+fn weights_of_mean(powers: &[(usize, f64)]) -> Option<Vec<u64>> {
+    const LARGEST_DENOMINATOR: i64 = 1000;
+    let is_root = |power: &(usize, f64)| power.1 > 0.0 && power.1 < 1.0;
+    let fractions: Vec<(i64, i64)> = powers
+        .iter()
+        .map(|power| is_root(power).then(|| as_fraction(power.1)).flatten())
+        .collect::<Option<_>>()?;
+    let common =
+        (2..=LARGEST_DENOMINATOR).find(|common| fractions.iter().all(|fraction| common % fraction.1 == 0))?;
+    let mut weights: Vec<u64> =
+        fractions.iter().map(|(above, below)| (above * common / below) as u64).collect();
+    weights.push((common as u64).checked_sub(weights.iter().sum())?);
+    Some(weights)
 }

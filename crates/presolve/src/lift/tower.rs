@@ -6,19 +6,19 @@
 //! taken in pairs, level by level (Ben-Tal and Nemirovski, Lectures on Modern Convex Optimization, 3.3.1). Each pair
 //! gives a cone v_m² <= v_i v_j with m = (i + j) / 2, which the true powers meet with equality.
 
-/// The exponents `[m, i, j]` of each cone for the power `numerator / denominator`, which is neither 0 nor 1.
-pub(super) fn cones(numerator: i64, denominator: i64) -> Vec<[f64; 3]> {
-    let mut ends = [0, denominator, numerator].map(i128::from);
+/// The exponents `[m, i, j]` of each cone for a whole `power`, which is neither 0 nor 1.
+pub(super) fn cones(power: i64) -> Vec<[f64; 3]> {
+    let mut ends = [0, 1, power].map(i128::from);
     ends.sort_unstable();
     let [low, middle, high] = ends;
     let total = ((high - low) as u128).next_power_of_two() as i128;
-    // Exponents are counted in units of 1 / (denominator · total), in which every mean is whole.
+    // Exponents are counted in units of 1 / total, in which every mean is whole.
     let mut weights = vec![
         (low * total, high - middle),
         (high * total, middle - low),
         (middle * total, total - (high - low)),
     ];
-    let exponent = |units: i128| units as f64 / (i128::from(denominator) * total) as f64;
+    let exponent = |units: i128| units as f64 / total as f64;
     let mut cones = Vec::new();
     for _ in 0..total.trailing_zeros() {
         let odd: Vec<i128> =
@@ -42,11 +42,10 @@ mod tests {
     /// If each exponent but the two ends is the mean of two others, log v is convex on them and the cones imply the power.
     #[test]
     fn every_inner_exponent_is_the_mean_of_two_others() {
-        for (numerator, denominator) in [(3, 1), (7, 1), (-2, 1), (3, 2), (1, 3), (3, 5), (-1, 2), (463, 250)]
-        {
-            let mut ends = [0.0, 1.0, numerator as f64 / denominator as f64];
+        for power in [3, 5, 7, -2, -3, 463] {
+            let mut ends = [0.0, 1.0, power as f64];
             ends.sort_by(f64::total_cmp);
-            let cones = cones(numerator, denominator);
+            let cones = cones(power);
             let is_mean = |exponent: f64| cones.iter().any(|cone| cone[0] == exponent);
             assert!(is_mean(ends[1]) && cones.len() <= 18);
             for &[mean, i, j] in &cones {

@@ -8,9 +8,10 @@ use super::signomial::{Monomial, Signomial, snapped};
 use crate::definition::Definition;
 use crate::detect::squares::is_sum_of_squares;
 use crate::feasibility::Singularities;
-use crate::form::Form;
+use crate::form::{Form, ONE};
 use crate::origin::Origin;
 use crate::program::Constraint;
+use bihull_problem::function::Function;
 use bihull_problem::interval::Interval;
 
 /// The magnitudes that an exponent may have. Beyond them a power is a step function to doubles.
@@ -103,6 +104,18 @@ impl<'a> Translator<'a> {
                 let column = self.columns.monomial_column(&monomial);
                 Signomial::term(self.abs(column), coefficient.abs())
             }
+            Operation::Function(written, argument) => match Function::of_model(*written) {
+                Some(Function::Log) => {
+                    self.singularities.radicands.push(argument);
+                    self.singularities.denominators.push(argument);
+                    self.log(&operands[0])
+                }
+                Some(Function::SignedPower(exponent)) if !EXPONENTS.contains(&exponent) => {
+                    self.refuse_exponent()
+                }
+                Some(function) => self.function(function, &operands[0]),
+                None => self.refuse("has a function that the solver does not know"),
+            },
             Operation::Max(_) => self.max(operands),
             Operation::Min(_) => {
                 self.max(operands.iter().map(|operand| operand.scaled(-1.0)).collect()).scaled(-1.0)
@@ -197,6 +210,36 @@ impl<'a> Translator<'a> {
         (Monomial::of(self.columns.multiple(column, coefficient.abs())), coefficient.signum())
     }
 
+    fn function(&mut self, function: Function, argument: &Signomial) -> Signomial {
+        let (column, inner) = self.as_column(argument, false);
+        if column == ONE {
+            return Signomial::term(Monomial::default(), function.value(inner));
+        }
+        Signomial::term(Monomial::of(self.columns.function(function, column, inner)), 1.0)
+    }
+
+    /// log(c·Π xᵉ) is log c + Σ e·log x where each x is positive. Anything else is made one column first.
+    fn log(&mut self, argument: &Signomial) -> Signomial {
+        let (mut monomial, mut coefficient) = self.as_term(argument, true);
+        if coefficient <= 0.0
+            || monomial.powers().iter().any(|power| self.columns.bounds(power.0).lower <= 0.0)
+        {
+            let (column, factor) = self.as_column(&Signomial::term(monomial, coefficient), true);
+            (monomial, coefficient) = (Monomial::of(column), factor);
+        }
+        if coefficient <= 0.0 {
+            self.require(Form::default(), Interval::point(1.0));
+            return Signomial::default();
+        }
+        let mut terms = vec![(Monomial::default(), Function::Log.value(coefficient))];
+        for &(column, exponent) in monomial.powers() {
+            self.exclude_negative(column);
+            self.exclude_zero(column);
+            terms.push((Monomial::of(self.columns.function(Function::Log, column, 1.0)), exponent));
+        }
+        terms.into_iter().collect()
+    }
+
     /// As a term with no negative column, so that a root can be taken of each. Only a constant has a negative coefficient.
     fn as_radicand(&mut self, base: &Signomial) -> (Monomial, f64) {
         let (monomial, coefficient) = self.as_term(base, true);
@@ -242,7 +285,7 @@ impl<'a> Translator<'a> {
     fn as_column(&mut self, signomial: &Signomial, keeps_sign: bool) -> (usize, f64) {
         let (form, range) = self.columns.form_and_range(signomial);
         if form.is_constant() {
-            return (crate::form::ONE, form.constant);
+            return (ONE, form.constant);
         }
         let (column, factor) = self.columns.sum(form, keeps_sign);
         if factor == 1.0 && matches!(self.columns[column].definition, Definition::Sum(_)) {
@@ -296,21 +339,22 @@ impl<'a> Translator<'a> {
         self.columns.get_mut(column).bounds = Interval::new(0.0, bounds.upper.max(0.0));
     }
 
-    /// Only an integer or a fixed column can be kept from zero by a row. Any other is a pole.
+    /// Only a fixed column or a sum of integers can be kept from zero by a row. Any other is a pole.
     fn exclude_zero(&mut self, column: usize) {
         let bounds = self.columns.bounds(column);
         if !bounds.holds_zero() {
             return;
         }
-        let at_least_one = Interval::new(1.0, f64::INFINITY);
-        if !self.columns[column].is_integer && bounds != Interval::point(0.0) {
+        let gap = self.columns.least_nonzero(column);
+        let clear = Interval::new(gap.unwrap_or(1.0), f64::INFINITY);
+        if gap.is_none() && bounds != Interval::point(0.0) {
             self.columns.poles.push((column, self.columns.origin));
         } else if bounds.lower == 0.0 || bounds.upper == 0.0 {
-            let sides = if bounds.lower == 0.0 { at_least_one } else { -at_least_one };
+            let sides = if bounds.lower == 0.0 { clear } else { -clear };
             self.require(self.columns.inlined(column), sides);
             self.columns.narrow(column, sides);
         } else {
-            self.require(Form::product(column, column), at_least_one);
+            self.require(Form::product(column, column), clear.power(2.0));
         }
     }
 

@@ -4,6 +4,8 @@
 //! A wide range alone says nothing, since users write 1e9 for "no limit". So a variable's magnitude is the least that
 //! its bounds allow and the sides of its rows suggest. Units are powers of two, so no number is rounded.
 
+use bihull_problem::function::Function;
+
 use super::columns::Columns;
 use crate::definition::Definition;
 use crate::form::{Form, ONE, Pair};
@@ -114,7 +116,14 @@ impl Suggestions<'_> {
                 self.for_column(denominator, numerator.constant.abs() / magnitude);
             }
             Definition::SquareRoot(ref radicand) => self.for_form(radicand, magnitude * magnitude),
-            Definition::Power { base, exponent, .. } => self.for_column(base, magnitude.powf(1.0 / exponent)),
+            Definition::Function {
+                function: Function::Power(exponent) | Function::SignedPower(exponent),
+                argument,
+                inner,
+            } => {
+                self.for_column(argument, magnitude.powf(1.0 / exponent) / inner.abs());
+            }
+            Definition::Power { base, exponent } => self.for_column(base, magnitude.powf(1.0 / exponent)),
             Definition::Max(ref forms) => forms.iter().for_each(|form| self.for_form(form, magnitude)),
             _ => {}
         }
@@ -135,7 +144,12 @@ fn magnitudes(columns: &Columns, suggested: &[f64]) -> Vec<f64> {
             Definition::Product(x, y) => magnitudes[x] * magnitudes[y],
             Definition::Ratio(ref numerator, denominator) => of(numerator) / magnitudes[denominator],
             Definition::SquareRoot(ref radicand) => of(radicand).sqrt(),
-            Definition::Power { base, exponent, .. } => magnitudes[base].powf(exponent),
+            Definition::Function {
+                function: Function::Power(exponent) | Function::SignedPower(exponent),
+                argument,
+                inner,
+            } => (inner.abs() * magnitudes[argument]).powf(exponent),
+            Definition::Power { base, exponent } => magnitudes[base].powf(exponent),
             Definition::Max(ref forms) => forms.iter().map(of).fold(0.0, f64::max),
             _ => 1.0,
         };
@@ -156,7 +170,8 @@ fn with_extreme_terms(columns: &Columns, program: &Program, magnitudes: &[f64]) 
             .into_iter()
             .for_each(|operand| is_in_definition[operand] = true);
     }
-    for (pair, _) in program.forms().flat_map(Form::variable_terms) {
+    let arguments = program.functions.iter().map(|function| [function.x, ONE]);
+    for pair in program.forms().flat_map(Form::variable_terms).map(|term| term.0).chain(arguments) {
         let is_only_linear = pair[1] == ONE && !is_in_definition[pair[0]];
         if !is_only_linear && !ORDINARY.contains(&of_pair(pair, magnitudes)) {
             pair.iter().filter(|&&column| column != ONE).for_each(|&column| is_extreme[column] = true);

@@ -15,6 +15,7 @@ pub(crate) fn make_binary(program: &mut Program) {
     for row in &program.constraints {
         row.form.columns().for_each(|x| qualifies[x] = false);
     }
+    program.function_columns().for_each(|x| qualifies[x] = false);
     for &((x, y), a) in &program.objective.quadratic {
         qualifies[x as usize] &= x != y || a <= 0.0;
     }

@@ -23,7 +23,11 @@ pub(super) fn count(program: &Program) -> Vec<Locks> {
             locks.locked[usize::from(a > 0.0)] |= row.upper.is_finite();
         }
     }
-    program.forms().flat_map(Form::factors).for_each(|variable| locks[variable].is_factor = true);
+    program
+        .forms()
+        .flat_map(Form::factors)
+        .chain(program.function_columns())
+        .for_each(|variable| locks[variable].is_factor = true);
     program.objective.linear.iter().for_each(|&(variable, cost)| locks[variable as usize].cost = cost);
     locks
 }

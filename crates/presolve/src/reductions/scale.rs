@@ -80,6 +80,10 @@ fn scale_columns(program: &mut Program, units: &[f64]) {
         form.linear.iter_mut().for_each(|(x, a)| *a *= unit(*x));
         form.quadratic.iter_mut().for_each(|((x, y), a)| *a *= unit(*x) * unit(*y));
     }
+    for function in &mut program.functions {
+        function.inner *= units[function.x];
+        function.outer /= units[function.w];
+    }
     for cone in program.constraints.iter_mut().filter_map(|row| row.cone.as_mut()) {
         let [u, v] = cone.heads;
         cone.weight *= (units[cone.mean] / units[u]) * (units[cone.mean] / units[v]);

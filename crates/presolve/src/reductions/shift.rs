@@ -91,6 +91,7 @@ fn origins(program: &Program) -> Vec<f64> {
             *origin = if program.integer[variable] { simplest.round() } else { simplest };
         }
     }
+    program.function_columns().for_each(|column| origins[column] = 0.0);
     // A fixed variable that stayed far out would cancel against the others' new coefficients when it is substituted.
     if origins.iter().any(|&origin| origin != 0.0) {
         for (variable, origin) in origins.iter_mut().enumerate() {
@@ -103,6 +104,7 @@ fn origins(program: &Program) -> Vec<f64> {
                 *origin = lower;
             }
         }
+        program.function_columns().for_each(|column| origins[column] = 0.0);
     }
     origins
 }

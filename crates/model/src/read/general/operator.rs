@@ -1,17 +1,15 @@
 //! The operators of Gurobi's nonlinear expressions and function constraints.
 
-use crate::Expr;
 use crate::read::error::quote;
-
-/// The value of an operator, or why a model cannot hold it.
-type Value = Result<Expr, String>;
+use crate::read::function::{self, NOT_SUPPORTED, Value, constant};
+use crate::{Expr, Function};
 
 enum Rule {
     Unary(fn(Expr) -> Value),
     Binary(fn(Expr, Expr) -> Value),
     /// Folds one or more operands.
     Chain(fn(Expr, Expr) -> Expr),
-    Refused,
+    Function(Function),
 }
 
 /// EXPA and LOGA occur only as function constraints, and their operands are the base and then the variable.
@@ -22,20 +20,20 @@ const OPERATORS: [(&str, Rule); 20] = [
     ("MULTIPLY", Rule::Chain(product)),
     ("DIVIDE", Rule::Binary(ratio)),
     ("SQUARE", Rule::Unary(|operand| Ok(operand.pow(2.0)))),
-    ("SQRT", Rule::Unary(|operand| Ok(operand.sqrt()))),
-    ("POW", Rule::Binary(|base, exponent| Ok(base.pow(constant_exponent(exponent)?)))),
-    ("SIGNPOW", Rule::Binary(signed_power)),
-    ("EXP", Rule::Refused),
-    ("EXPA", Rule::Refused),
-    ("LOG", Rule::Refused),
-    ("LOG2", Rule::Refused),
-    ("LOG10", Rule::Refused),
-    ("LOGA", Rule::Refused),
-    ("LOGISTIC", Rule::Refused),
-    ("SIN", Rule::Refused),
-    ("COS", Rule::Refused),
-    ("TAN", Rule::Refused),
-    ("TANH", Rule::Refused),
+    ("SQRT", Rule::Unary(|operand| function::power(operand, 0.5.into()))),
+    ("POW", Rule::Binary(function::power)),
+    ("SIGNPOW", Rule::Binary(function::signed_power)),
+    ("EXP", Rule::Function(Function::Exp)),
+    ("EXPA", Rule::Binary(function::power)),
+    ("LOG", Rule::Function(Function::Log)),
+    ("LOG2", Rule::Unary(|operand| function::logarithm(2.0, operand))),
+    ("LOG10", Rule::Unary(|operand| function::logarithm(10.0, operand))),
+    ("LOGA", Rule::Binary(logarithm)),
+    ("LOGISTIC", Rule::Unary(function::logistic)),
+    ("SIN", Rule::Function(Function::Sin)),
+    ("COS", Rule::Function(Function::Cos)),
+    ("TAN", Rule::Function(Function::Tan)),
+    ("TANH", Rule::Function(Function::Tanh)),
 ];
 
 fn find(name: &str) -> Option<&'static (&'static str, Rule)> {
@@ -52,12 +50,7 @@ pub(in crate::read) fn check_supported(name: &str) -> Result<(), String> {
 }
 
 fn supported(name: &str) -> Result<&'static Rule, String> {
-    let shown = match find(name) {
-        Some((known, Rule::Refused)) => (*known).to_owned(),
-        Some((_, rule)) => return Ok(rule),
-        None => format!("the function {}", quote(name)),
-    };
-    Err(format!("{shown} is not supported, only products, ratios, powers, roots, abs, min and max"))
+    find(name).map(|(_, rule)| rule).ok_or_else(|| format!("the function {} {NOT_SUPPORTED}", quote(name)))
 }
 
 pub(in crate::read) fn apply(name: &str, operands: Vec<Expr>) -> Value {
@@ -65,6 +58,7 @@ pub(in crate::read) fn apply(name: &str, operands: Vec<Expr>) -> Value {
     let mut operands = operands.into_iter();
     match (supported(name)?, operands.next(), operands.next()) {
         (Rule::Unary(rule), Some(operand), None) => rule(operand),
+        (Rule::Function(own), Some(operand), None) => function::apply(*own, operand),
         (Rule::Binary(rule), Some(left), Some(right)) if count == 2 => rule(left, right),
         (Rule::Chain(rule), Some(first), second) => Ok(second.into_iter().chain(operands).fold(first, rule)),
         _ => Err(format!("{name} cannot have {count} operands; is the file truncated?")),
@@ -83,26 +77,13 @@ fn product(mut left: Expr, mut right: Expr) -> Expr {
 }
 
 fn ratio(numerator: Expr, mut denominator: Expr) -> Value {
-    denominator.normalize();
-    if denominator.degree() == 0 && denominator.constant() == 0.0 {
+    if constant(&mut denominator) == Some(0.0) {
         return Err("this divides by zero".into());
     }
     Ok(numerator / denominator)
 }
 
-/// sign(x) |x|^a = x |x|^(a - 1)
-fn signed_power(base: Expr, exponent: Expr) -> Value {
-    let exponent = constant_exponent(exponent)?;
-    if exponent < 1.0 {
-        return Err("SIGNPOW with an exponent below 1 is not supported".into());
-    }
-    Ok(product(base.clone().abs().pow(exponent - 1.0), base))
-}
-
-fn constant_exponent(mut exponent: Expr) -> Result<f64, String> {
-    exponent.normalize();
-    if exponent.degree() > 0 {
-        return Err("a variable in an exponent is not supported".into());
-    }
-    Ok(exponent.constant())
+fn logarithm(mut base: Expr, operand: Expr) -> Value {
+    let base = constant(&mut base).ok_or("a logarithm needs a constant base")?;
+    function::logarithm(base, operand)
 }

@@ -114,14 +114,15 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// The constant on a line of its own is the exponent of POW, and the base of EXPA and LOGA.
+    /// The constant on a line of its own is the exponent of POW and SIGNPOW, and the base of EXPA and LOGA.
     fn function(&self, word: &str, x: Var, constants: &[Vec<&'a str>]) -> Parsed<Expr> {
         let mut operands = Vec::new();
         for fields in constants {
             let [constant] = self.shaped(fields, "one number")?;
             operands.push(Expr::from(self.source.finite(constant)?));
         }
-        operands.insert(if is_keyword(word, "POW") { 0 } else { operands.len() }, x.into());
+        let is_base = is_keyword(word, "POW") || is_keyword(word, "SIGNPOW");
+        operands.insert(if is_base { 0 } else { operands.len() }, x.into());
         operator::apply(word, operands).map_err(|cause| self.source.fault(word, cause))
     }
 

@@ -1,9 +1,10 @@
 //! Reads an `.nl` expression, which is written in prefix form.
 
-use super::Parser;
 use super::operator::{self, Operator};
+use super::{Parser, signed_power};
 use crate::expr::SumProduct;
 use crate::read::error::{Fault, Parsed};
+use crate::read::function::{self, constant};
 use crate::{Expr, Var};
 
 /// The most operators that may wait for their operands at once.
@@ -143,10 +144,16 @@ impl Parser<'_> {
         match (operator, left) {
             // Any stand-in will do, since the row is refused once it has been read.
             (Operator::Refused, _) => Ok(1.0.into()),
+            // The stand-in must not cause another fault, as in log(1 - floor(x)).
+            _ if self.refusal.is_some() => Ok(1.0.into()),
             (Operator::Negate, _) => self.product(right, Expr::from(-1.0)),
             (Operator::Square, _) => self.power(right, 2.0),
             (Operator::SquareRoot, _) => self.power(right, 0.5),
             (Operator::Abs, _) => Ok(right.abs()),
+            (Operator::Function(own), _) => function::apply(own, right),
+            (Operator::Log10, _) => function::logarithm(10.0, right),
+            (Operator::Sinh, _) => function::sinh(right),
+            (Operator::Cosh, _) => function::cosh(right),
             (_, None) => Ok(right),
             (Operator::Add, Some(left)) => sum(left, right),
             (Operator::Subtract, Some(left)) => self.difference(left, right),
@@ -155,13 +162,13 @@ impl Parser<'_> {
             (Operator::Max, Some(left)) => self.spend_on_chains([left, right]).map(Expr::max_of),
             (Operator::Multiply, Some(left)) => self.product(left, right),
             (Operator::Divide, Some(left)) => match constant(&mut right) {
-                Some(0.0) if self.refusal.is_none() => Err("this divides by zero".into()),
+                Some(0.0) => Err("this divides by zero".into()),
                 Some(divisor) => self.product(left, Expr::from(1.0 / divisor)),
                 None => Ok(left / right),
             },
             (Operator::Power, Some(base)) => match constant(&mut right) {
                 Some(exponent) => self.power(base, exponent),
-                None => Err("a variable in an exponent is not supported".into()),
+                None => function::power(base, right),
             },
         }
     }
@@ -175,7 +182,7 @@ impl Parser<'_> {
         if exponent == 2.0 && base.degree() == 1 && self.reading == Reading::Expanded {
             return self.product(base.clone(), base);
         }
-        Ok(base.pow(exponent))
+        function::power(base, exponent.into())
     }
 
     /// Extending a product, a minimum or a maximum that a defined variable shares copies it.
@@ -200,6 +207,9 @@ impl Parser<'_> {
         }
         left.normalize();
         right.normalize();
+        if let Some(power) = signed_power::of_product(&left, &right) {
+            return Ok(power);
+        }
         if left.degree() + right.degree() > 2 || self.reading == Reading::AsWritten {
             let [left, right] = self.spend_on_chains([left, right])?;
             return Ok(left.times_as_written(right));
@@ -219,11 +229,6 @@ fn spend(allowance: &mut usize, terms: usize) -> Result<(), String> {
         return Err(OUT_OF_MEMORY.into());
     }
     Ok(())
-}
-
-fn constant(expr: &mut Expr) -> Option<f64> {
-    expr.normalize();
-    (expr.degree() == 0).then_some(expr.constant)
 }
 
 /// Adds the shorter to the longer, so that a long chain of additions takes linear time.

@@ -5,6 +5,7 @@ mod expand;
 mod header;
 mod logic;
 mod operator;
+mod signed_power;
 mod stream;
 
 use std::path::Path;
@@ -22,6 +23,10 @@ use stream::{Encoding, Stream};
 
 /// The suffixes with which AMPL points out sets that the file's rows and binary variables enforce already.
 const HINT_SUFFIXES: [&str; 2] = ["sos", "sosref"];
+
+/// Follows a fault in a row that is known only by its number.
+const HOW_TO_GET_NAMES: &str =
+    "names come from a .row file, which Pyomo writes with `symbolic_solver_labels=True`";
 
 /// The bits of a complementarity's flag: the variable's lower bound, and its upper bound, belong to the condition.
 const COMPLEMENTS_LOWER: usize = 1;
@@ -178,8 +183,10 @@ impl Parser<'_> {
         // The names are those of the rows, then of the logical constraints, then of the objectives.
         let named = |what: &'static str, position: usize| {
             move |mut fault: Fault| {
-                let name = row_names.get(position).map_or_else(|| index.to_string(), |name| quote(name));
-                fault.cause = format!("{what} {name}: {}", fault.cause);
+                fault.cause = match row_names.get(position) {
+                    Some(name) => format!("{what} {}: {}", quote(name), fault.cause),
+                    None => format!("{what} {index}: {} ({HOW_TO_GET_NAMES})", fault.cause),
+                };
                 fault
             }
         };

@@ -1,5 +1,8 @@
 //! The operators of `.nl` expressions, by their codes.
 
+use crate::Function;
+use crate::read::function::NOT_SUPPORTED;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Operator {
     Add,
@@ -15,7 +18,11 @@ pub(super) enum Operator {
     Abs,
     Min,
     Max,
-    /// A function that no products can express. Its operands can still be read past.
+    Function(Function),
+    Log10,
+    Sinh,
+    Cosh,
+    /// An operator that a model cannot hold. Its operands can still be read past.
     Refused,
 }
 
@@ -32,34 +39,39 @@ pub(super) fn decode(code: usize) -> Option<(Operator, Option<usize>)> {
         12 => (Operator::Max, None),
         15 => (Operator::Abs, Some(1)),
         16 => (Operator::Negate, Some(1)),
+        37 => (Operator::Function(Function::Tanh), Some(1)),
+        38 => (Operator::Function(Function::Tan), Some(1)),
         39 => (Operator::SquareRoot, Some(1)),
+        40 => (Operator::Sinh, Some(1)),
+        41 => (Operator::Function(Function::Sin), Some(1)),
+        42 => (Operator::Log10, Some(1)),
+        43 => (Operator::Function(Function::Log), Some(1)),
+        44 => (Operator::Function(Function::Exp), Some(1)),
+        45 => (Operator::Cosh, Some(1)),
+        46 => (Operator::Function(Function::Cos), Some(1)),
         54 => (Operator::Add, None),
         77 => (Operator::Square, Some(1)),
-        4 | 48 | 55..=58 => (Operator::Refused, Some(2)),
-        13 | 14 | 37..=53 => (Operator::Refused, Some(1)),
+        13 | 14 | 34 | 47 | 49..=53 => (Operator::Refused, Some(1)),
+        4 | 20..=24 | 28..=30 | 48 | 55..=58 | 73 => (Operator::Refused, Some(2)),
+        35 | 72 => (Operator::Refused, Some(3)),
+        70 | 71 => (Operator::Refused, None),
         _ => return None,
     })
 }
 
 pub(super) fn refusal(code: usize) -> String {
-    format!(
-        "{} (o{code}) is not supported, only products, ratios, powers, roots, abs, min and max",
-        name(code)
-    )
+    format!("{} (o{code}) {NOT_SUPPORTED}", name(code))
 }
 
 fn name(code: usize) -> &'static str {
-    const FROM_37: [&str; 17] = [
-        "tanh", "tan", "sqrt", "sinh", "sin", "log10", "log", "exp", "cosh", "cos", "atanh", "atan2", "atan",
-        "asinh", "asin", "acosh", "acos",
-    ];
+    const FROM_47: [&str; 7] = ["atanh", "atan2", "atan", "asinh", "asin", "acosh", "acos"];
     match code {
         4 => "mod",
         13 => "floor",
         14 => "ceil",
         20..=34 | 66..=75 => "a comparison or logical operator",
         35 | 65 => "if-then-else",
-        37..=53 => FROM_37[code - 37],
+        47..=53 => FROM_47[code - 47],
         55 => "div",
         56..=58 => "rounding",
         59..=63 => "counting",
