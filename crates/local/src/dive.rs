@@ -2,8 +2,7 @@
 
 use bihull_problem::domain::{BoundChange, Domain};
 
-use crate::coordinate;
-use crate::engine::{Engine, Engines, approach, end_of_series, is_nearly_integral};
+use crate::engine::{Engine, Engines, approach, end_of_series, is_nearly_integral, suits_rounding_in_series};
 use crate::local_search::Descent;
 use crate::multistart::random_start;
 use crate::nlp::Start;
@@ -41,13 +40,12 @@ pub struct Dives {
 
 impl Dives {
     pub fn create(setting: &Setting<'_>) -> Option<Box<dyn Heuristic>> {
-        setting.problem.integers().next()?;
         let heuristic = Self {
             schedule: Schedule::new(SHARES),
             engines: Engines::default(),
             descent: Descent::default(),
         };
-        (!setting.is_inner && !coordinate::applies(setting.problem)).then(|| Box::new(heuristic) as _)
+        suits_rounding_in_series(setting).then(|| Box::new(heuristic) as _)
     }
 }
 

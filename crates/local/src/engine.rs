@@ -5,9 +5,10 @@
 use bihull_problem::domain::Domain;
 use bihull_problem::quadratic::Program;
 
+use crate::coordinate;
 use crate::local_search::{solve, solver_on};
 use crate::nlp::{Settings, Start};
-use crate::view::{GaveUp, View};
+use crate::view::{GaveUp, Setting, View};
 
 /// A value this near to an integer is left to the final rounding.
 const NEARLY_INTEGRAL: f64 = 1e-3;
@@ -62,6 +63,11 @@ impl Engines {
         record.successes += u64::from(found);
         found
     }
+}
+
+/// Whether dives and the pump are worth having.
+pub(crate) fn suits_rounding_in_series(setting: &Setting<'_>) -> bool {
+    setting.problem.integers().next().is_some() && !setting.is_inner && !coordinate::applies(setting.problem)
 }
 
 pub(crate) fn is_nearly_integral(value: f64) -> bool {

@@ -27,7 +27,7 @@ mod view;
 pub use alternation::Alternation;
 pub use coordinate::Coordinate;
 pub use dive::Dives;
-pub use local_search::LocalSearch;
+pub use local_search::{LocalSearch, Polish};
 pub use multistart::Multistart;
 pub use neighbourhood::Neighbourhoods;
 pub use pump::Pump;

@@ -3,12 +3,14 @@
 use std::hash::{DefaultHasher, Hasher};
 
 use bihull_problem::domain::Domain;
+use bihull_problem::problem::Product;
 use bihull_problem::quadratic::Program;
+use bihull_problem::tolerance::scale;
 use rustc_hash::FxHashMap;
 
 use crate::coordinate;
 use crate::nlp::{Outcome, Settings, Solver, Start};
-use crate::rounding::fix_integers;
+use crate::rounding::{fix_integers, fixed_at};
 use crate::schedule::{Schedule, Shares};
 use crate::view::{Heuristic, Setting, View};
 
@@ -22,6 +24,11 @@ const SOLVE_SHARE: f64 = 0.3;
 const FEWEST_STEPS: u64 = 30;
 /// The search projects a point again, so one with this [`Outcome::violation`] may still do.
 const WORTH_OFFERING: f64 = 1e3;
+/// A cold and a warm start keep this share of min(width, max(1, |x|)) from the bounds, where poles tend to be.
+const INWARD_SHARES: [f64; 2] = [0.25, 0.01];
+/// About the effort of polishing, for each term of the problem, and the relative accuracy that it aims at.
+const POLISH_WORK_PER_TERM: u64 = 1500;
+const POLISHED: f64 = 1e-9;
 
 pub struct LocalSearch {
     schedule: Schedule,
@@ -70,6 +77,8 @@ pub(crate) struct Descent {
     solver: Option<Solver>,
     /// How often each set of values for the integers, by its hash, was proposed.
     proposals: FxHashMap<u64, u32>,
+    /// Every other descent first tries a [start as written](start_as_written).
+    has_run_as_written: bool,
 }
 
 impl Descent {
@@ -93,13 +102,61 @@ impl Descent {
             self.solver = solver_on(view, &problem.unlifted, &domain);
         }
         let Some(solver) = &mut self.solver else { return false };
-        let outcome = solve(
-            view,
-            solver,
-            point,
-            Settings { start, cutoff: view.search.cutoff(), ..Settings::default() },
-        );
-        outcome.violation <= WORTH_OFFERING && view.search.offer(&outcome.point)
+        let has_run_as_written = std::mem::replace(&mut self.has_run_as_written, false);
+        if !has_run_as_written && let Some(written) = start_as_written(view, point, start) {
+            self.has_run_as_written = true;
+            if descend(view, solver, &written, Start::Warm) {
+                return true;
+            }
+        }
+        descend(view, solver, point, start)
+    }
+}
+
+fn descend(view: &mut View<'_>, solver: &mut Solver, point: &[f64], start: Start) -> bool {
+    let settings = Settings { start, cutoff: view.search.cutoff(), ..Settings::default() };
+    let outcome = solve(view, solver, point, settings);
+    outcome.violation <= WORTH_OFFERING && view.search.offer(&outcome.point)
+}
+
+/// A start at which every auxiliary variable has its true value, so that the first steps are Newton's on the expressions
+/// as written. The relaxation's own values can be far from that: it may put a ratio at infinity over a zero denominator.
+fn start_as_written(view: &mut View<'_>, point: &[f64], start: Start) -> Option<Vec<f64>> {
+    let problem = view.problem;
+    let share = if start == Start::Cold { INWARD_SHARES[0] } else { INWARD_SHARES[1] };
+    let inside = |(column, &value): (usize, &f64)| {
+        let (lower, upper) = (problem.lower[column], problem.upper[column]);
+        let margin = if problem.integer[column] { 0.0 } else { share * (upper - lower).min(scale(value)) };
+        value.max(lower + margin).min(upper - margin)
+    };
+    let point: Vec<f64> = point.iter().enumerate().take(problem.variables()).map(inside).collect();
+    view.search.with_true_auxiliaries(&point)
+}
+
+/// Takes the incumbent to a local optimum with its integers fixed, if that is likely to take `allowed` effort at most.
+pub struct Polish {
+    pub allowed: u64,
+}
+
+impl Heuristic for Polish {
+    fn search(&mut self, view: &mut View<'_>) -> Option<bool> {
+        let (problem, point) = (view.problem, view.search.incumbent_point()?);
+        let is_curved = |product: &Product| !problem.integer[product.x] && !problem.integer[product.y];
+        let is_linear = problem.functions.is_empty() && !problem.products.iter().any(is_curved);
+        if is_linear || POLISH_WORK_PER_TERM * problem.unlifted.size() as u64 > self.allowed {
+            return None;
+        }
+        let mut domain = view.whole_box();
+        problem.integers().for_each(|column| domain.set(fixed_at(column, point[column])));
+        let mut solver = solver_on(view, &problem.unlifted, &domain)?;
+        let settings = Settings {
+            start: Start::Warm,
+            accuracy: POLISHED,
+            most_work: self.allowed,
+            ..Settings::default()
+        };
+        let outcome = solver.solve(&point, &settings, &|| view.search.is_stopped());
+        Some(outcome.violation <= WORTH_OFFERING && view.search.offer(&outcome.point))
     }
 }
 

@@ -3,8 +3,7 @@
 //! It takes turns between rounding, and solving for the point that is best when each integer pays for its distance from
 //! its rounded value. An integer that stays away pays more each time, until the opposite rounding is the cheaper one.
 
-use crate::coordinate;
-use crate::engine::{Engine, Engines, approach, end_of_series, is_nearly_integral};
+use crate::engine::{Engine, Engines, approach, end_of_series, is_nearly_integral, suits_rounding_in_series};
 use crate::local_search::Descent;
 use crate::nlp::Start;
 use crate::schedule::{Schedule, Shares};
@@ -35,13 +34,12 @@ pub struct Pump {
 
 impl Pump {
     pub fn create(setting: &Setting<'_>) -> Option<Box<dyn Heuristic>> {
-        setting.problem.integers().next()?;
         let heuristic = Self {
             schedule: Schedule::new(SHARES),
             engines: Engines::default(),
             descent: Descent::default(),
         };
-        (!setting.is_inner && !coordinate::applies(setting.problem)).then(|| Box::new(heuristic) as _)
+        suits_rounding_in_series(setting).then(|| Box::new(heuristic) as _)
     }
 }
 

@@ -44,7 +44,7 @@ fn nearest_in(domain: &Domain<'_>, column: usize, value: f64) -> f64 {
     value.round().max(domain.lower[column]).min(domain.upper[column])
 }
 
-fn fixed_at(column: usize, value: f64) -> BoundChange {
+pub(crate) fn fixed_at(column: usize, value: f64) -> BoundChange {
     BoundChange { column, lower: value, upper: value }
 }
 

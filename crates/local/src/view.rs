@@ -89,6 +89,12 @@ pub trait Search {
     /// Proposes the variables of `point` as a solution, and says whether that gave a new incumbent.
     fn offer(&mut self, point: &[f64]) -> bool;
 
+    /// `point` with each auxiliary variable computed from the model's own. `None` if the model has none, or a term has
+    /// no value there.
+    fn with_true_auxiliaries(&self, _point: &[f64]) -> Option<Vec<f64>> {
+        None
+    }
+
     fn incumbent_value(&self) -> Option<f64>;
 
     /// The incumbent, a value for each column.

@@ -53,6 +53,7 @@ impl Shown<'_> {
         match operation {
             Operation::Product(_) => self.infix(f, operands, "*"),
             Operation::Ratio(_) => self.infix(f, operands, "/"),
+            Operation::VariablePower(_) => self.infix(f, operands, "^"),
             Operation::Power(_, 0.5) => self.call(f, "sqrt", operands),
             Operation::Power(_, exponent) => {
                 self.infix(f, operands, "").and_then(|()| write!(f, "^{exponent}"))

@@ -68,6 +68,8 @@ pub(crate) struct Column {
     /// Whether that is always an integer.
     pub is_integer: bool,
     pub tower: Option<Tower>,
+    /// An earlier column with the same value, written so that its lower side is convex.
+    pub convex_form: Option<usize>,
     pub origin: Origin,
 }
 

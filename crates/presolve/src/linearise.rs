@@ -223,6 +223,7 @@ fn renumbered_functions(program: &Program, new: &[u32]) -> Vec<FunctionConstrain
     let renumbered = |&old: &FunctionConstraint| FunctionConstraint {
         x: new[old.x] as usize,
         w: new[old.w] as usize,
+        scale: old.scale.map(|scale| new[scale] as usize),
         ..old
     };
     program.functions.iter().map(renumbered).collect()

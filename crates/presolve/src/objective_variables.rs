@@ -3,6 +3,7 @@
 //! The row then binds on one side only, and the variable can be computed from it.
 
 use bihull_model::{Logic, Model, Row, Sense, Var};
+use bihull_problem::interval::Interval;
 
 pub(crate) struct ObjectiveVariable {
     pub variable: Var,
@@ -14,6 +15,11 @@ pub(crate) struct ObjectiveVariable {
 }
 
 impl ObjectiveVariable {
+    /// The side of its row that a solution could gain by violating.
+    pub fn binding_sides(&self) -> Interval {
+        if self.wants_low_rest { -Interval::NONNEGATIVE } else { Interval::NONNEGATIVE }
+    }
+
     /// Sets the variable so that its row holds, if the rest of that has a value.
     pub fn compute(&self, model: &Model, values: &mut [f64]) {
         let (row, index) = (&model.rows()[self.row], self.variable.index());

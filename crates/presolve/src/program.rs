@@ -186,7 +186,7 @@ impl Program {
 
     /// The arguments and the values of the functions. They may be scaled, but not shifted or replaced.
     pub fn function_columns(&self) -> impl Iterator<Item = usize> + '_ {
-        self.functions.iter().flat_map(|function| [function.x, function.w])
+        self.functions.iter().flat_map(FunctionConstraint::columns)
     }
 
     pub fn bounds(&self, variable: usize) -> [f64; 2] {

@@ -115,27 +115,29 @@ impl Combination {
         &self.touched
     }
 
-    /// A cut of the constraint on the side `sign` that is about as high as any at x. `w` only decides how steep it need be.
+    /// A cut of the constraint on the side `sign` that is about as high as any at t. `height` only decides how steep it need be.
     pub fn function_cut(
         &mut self,
         constraint: &FunctionConstraint,
         sign: f64,
-        [x, w]: [f64; 2],
+        [t, height]: [f64; 2],
         domain: &Domain<'_>,
     ) -> Option<Inequality> {
-        let range = constraint.arguments(domain.bounds(constraint.x));
-        let t =
-            (constraint.inner * x).max(range.lower).max(constraint.function.domain().lower).min(range.upper);
-        let slope = constraint.envelope_slope(sign, t, w / constraint.outer, range)?;
+        let range = constraint.arguments(|column| domain.bounds(column));
+        let t = t.max(range.lower).max(constraint.function.domain().lower).min(range.upper);
+        let slope = constraint.envelope_slope(sign, t, height, range)?;
         let constant = constraint.function.least(sign, slope, range).0;
         if (constant * constraint.outer).abs() >= HUGE {
             return None;
         }
-        // sign·w − outer·(slope·inner·x + constant) >= 0
+        // sign·w − outer·(slope·inner·x + constant·s) >= 0
         let outer = Rounded::exact(-constraint.outer);
         self.add_rounded(constraint.w, Rounded::exact(sign));
         self.add_rounded(constraint.x, outer * Rounded::exact(slope) * Rounded::exact(constraint.inner));
-        self.add_rounded_constant(outer * Rounded::exact(constant));
+        match constraint.scale {
+            Some(scale) => self.add_rounded(scale, outer * Rounded::exact(constant)),
+            None => self.add_rounded_constant(outer * Rounded::exact(constant)),
+        }
         self.take_cut(domain)
     }
 

@@ -12,7 +12,7 @@ impl Problem {
     pub fn with_exact_products(&self, point: &[f64]) -> Vec<f64> {
         let mut exact = point.to_vec();
         for function in &self.functions {
-            exact[function.w] = function.value(point[function.x]);
+            exact[function.w] = function.value_at(point);
         }
         for product in &self.products {
             exact[product.z] = exact[product.x] * exact[product.y];

@@ -85,7 +85,7 @@ pub struct Problem {
     pub offset: f64,
     pub rows: Vec<Row>,
     pub products: Vec<Product>,
-    /// Both columns of each are among the variables.
+    /// The columns of each are among the variables.
     pub functions: Vec<FunctionConstraint>,
     pub definitions: Vec<Definition>,
     /// No coefficient was rounded on the way from the model.
@@ -137,11 +137,11 @@ impl Problem {
 
     /// Whether the column is a factor of a product or the argument of a function.
     pub fn is_factor(&self, column: usize) -> bool {
-        let is_argument = |&function: &u32| self.functions[function as usize].x == column;
+        let is_argument = |&function: &u32| self.functions[function as usize].w != column;
         !self.products_of[column].is_empty() || self.functions_on(column).iter().any(is_argument)
     }
 
-    /// The functions of which the column is the argument or the value.
+    /// The functions of which the column is an argument or the value.
     pub fn functions_on(&self, column: usize) -> &[u32] {
         if self.functions.is_empty() { &[] } else { &self.functions_of[column] }
     }
@@ -277,7 +277,7 @@ impl Problem {
             .functions
             .iter()
             .zip(0..)
-            .flat_map(|(function, index)| [(function.x, index), (function.w, index)]);
+            .flat_map(|(function, index)| function.columns().map(move |column| (column, index)));
         self.functions_of = Lists::new(self.columns(), columns);
         self.cost = vec![0.0; self.columns()];
         for &(column, cost) in &self.objective {

@@ -210,12 +210,14 @@ impl Domain<'_> {
         let within =
             |column: usize, Interval { lower, upper }: Interval| BoundChange { column, lower, upper };
         self.work += 300;
-        let arguments = constraint.arguments(self.bounds(constraint.x));
+        let arguments = constraint.arguments(|column| self.bounds(column));
+        let scales = constraint.scales(|column| self.bounds(column));
+        let factor = scales * Interval::point(constraint.outer);
         let start = constraint.function.domain().lower;
         if arguments.upper <= start && constraint.function.value(start).is_infinite() {
             return Err(Infeasible);
         }
-        let values = constraint.function.range(arguments) * Interval::point(constraint.outer);
+        let values = constraint.function.range(arguments) * factor;
         let [lower, upper] = self.bounds(constraint.w);
         let runs_away = |old: f64, new: f64| old > 0.0 && (RUNAWAY * scale(old)..HUGE).contains(&new);
         if upper.is_infinite() && values.upper.is_infinite() && runs_away(lower, values.lower) {
@@ -227,14 +229,14 @@ impl Domain<'_> {
         self.tighten(within(constraint.w, modest), LEAST_GAIN)?;
 
         let [lower, upper] = self.bounds(constraint.w);
-        let values = Interval::new(lower, upper) * Interval::point(1.0 / constraint.outer);
+        let values = Interval::new(lower, upper) * factor.reciprocal();
         let preimage = constraint.function.preimage(values, arguments);
         if preimage.lower > preimage.upper {
             let is_clear = preimage.lower - preimage.upper > VIOLATION * scale(preimage.lower);
             return if is_clear { Err(Infeasible) } else { Ok(()) };
         }
         self.tighten(
-            within(constraint.x, preimage * Interval::point(constraint.inner).reciprocal()),
+            within(constraint.x, preimage * scales * Interval::point(constraint.inner).reciprocal()),
             LEAST_GAIN,
         )
         .map(drop)

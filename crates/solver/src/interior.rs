@@ -7,15 +7,15 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, SolverStatus, SupportedConeT};
 
-use crate::Position;
 use crate::answer::{Answer, Claim};
 use crate::clarabel_run::{Finished, Task};
 use crate::ldl::Element;
 use crate::lists::Lists;
-use crate::program::Program;
+use crate::program::{Cone, Program};
 use crate::simplex::column_units;
 use crate::sparse::{Entry, NONE, dot, greater};
 use crate::tolerance::{FEASIBILITY, INTERIOR};
+use crate::{CurvedCone, Position};
 
 /// A side farther off than this, scaled, is left out: it would only ruin the conditioning.
 const FARTHEST_SIDE: f64 = 1e10;
@@ -143,7 +143,8 @@ fn minimise(
 fn used_columns(program: &Program) -> Vec<bool> {
     let is_in_lp = |column: usize| program.costs[column] != 0.0 || !program.matrix.column(column).is_empty();
     let mut is_used: Vec<bool> = (0..program.columns()).map(is_in_lp).collect();
-    program.cones.iter().flat_map(|cone| &cone.columns).for_each(|&column| is_used[column as usize] = true);
+    let cones = program.cones.iter().chain(program.curved_cones.iter().map(|(_, cone)| cone));
+    cones.flat_map(|cone| &cone.columns).for_each(|&column| is_used[column as usize] = true);
     program.hessian.iter().flat_map(|&(i, j, _)| [i, j]).for_each(|column| is_used[column] = true);
     is_used
 }
@@ -195,18 +196,30 @@ impl Conic {
         conic.sources.push((usize::MAX, 0.0));
         conic.cones.push(SupportedConeT::NonnegativeConeT(conic.sides.len() - equalities));
         for cone in &program.cones {
-            let entries =
-                |row: &[f64]| cone.columns.iter().copied().zip(row.iter().copied()).collect::<Vec<_>>();
-            let rows: Vec<_> = cone.rows().map(|(row, constant)| (entries(row), constant)).collect();
-            let factor = 1.0
-                / positive_or_one(rows.iter().fold(0.0, |most, row| greater(most, conic.largest(&row.0))));
-            for (entries, constant) in &rows {
-                conic.push_row(entries, -factor, factor * (constant + dot(entries, &conic.origins)));
-                conic.cone_factors.push(factor);
-            }
-            conic.cones.push(SupportedConeT::SecondOrderConeT(rows.len()));
+            let factor = conic.push_cone(cone, SupportedConeT::SecondOrderConeT(cone.rows().len()));
+            conic.cone_factors.extend(cone.rows().map(|_| factor));
+        }
+        for (kind, cone) in &program.curved_cones {
+            let kind = match *kind {
+                CurvedCone::Exponential => SupportedConeT::ExponentialConeT(),
+                CurvedCone::Power(exponent) => SupportedConeT::PowerConeT(exponent),
+            };
+            conic.push_cone(cone, kind);
         }
         conic
+    }
+
+    /// Returns the factor by which its rows were scaled.
+    fn push_cone(&mut self, cone: &Cone, kind: SupportedConeT<f64>) -> f64 {
+        let entries = |row: &[f64]| cone.columns.iter().copied().zip(row.iter().copied()).collect::<Vec<_>>();
+        let rows: Vec<_> = cone.rows().map(|(row, constant)| (entries(row), constant)).collect();
+        let factor =
+            1.0 / positive_or_one(rows.iter().fold(0.0, |most, row| greater(most, self.largest(&row.0))));
+        for (entries, constant) in &rows {
+            self.push_row(entries, -factor, factor * (constant + dot(entries, &self.origins)));
+        }
+        self.cones.push(kind);
+        factor
     }
 
     /// The linear and the quadratic cost in Clarabel's variables.

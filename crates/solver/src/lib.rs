@@ -154,6 +154,16 @@ pub enum Position {
     Upper,
 }
 
+/// A cone on three affine forms (a, b, c).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(hidden)]
+pub enum CurvedCone {
+    /// b·exp(a / b) <= c, with b > 0.
+    Exponential,
+    /// |c| <= aᵖ·b¹⁻ᵖ for this p between 0 and 1.
+    Power(f64),
+}
+
 /// Names a row until it is removed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[doc(hidden)]

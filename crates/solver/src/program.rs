@@ -3,6 +3,7 @@
 //! Column bounds and rows are both *constraints*: constraint `j < columns` bounds column `j`, and
 //! constraint `columns + i` is the row in slot `i`.
 
+use crate::CurvedCone;
 use crate::deadline::Deadline;
 use crate::ldl::Element;
 use crate::matrix::Matrix;
@@ -38,6 +39,8 @@ pub(crate) struct Program {
     pub sides: Vec<(f64, f64)>,
     pub matrix: Matrix,
     pub cones: Vec<Cone>,
+    /// Only Clarabel holds these, and no proof uses them. Each has three rows.
+    pub curved_cones: Vec<(CurvedCone, Cone)>,
     /// Terms `a x_i x_j` that Clarabel adds to the costs.
     pub hessian: Vec<Element>,
     /// For each column, or for none, a factor c >= 0 of a term `c x²` that proofs add to the costs.

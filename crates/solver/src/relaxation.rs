@@ -5,7 +5,7 @@ use crate::ldl::Element;
 use crate::program::{Cone, Program};
 use crate::proof::Prover;
 use crate::simplex::Simplex;
-use crate::{Deadline, Engine, Handover, Handovers, Position, RowId, Status};
+use crate::{CurvedCone, Deadline, Engine, Handover, Handovers, Position, RowId, Status};
 
 /// The result of the last solve.
 #[derive(Clone)]
@@ -197,6 +197,15 @@ impl Relaxation {
         self.program.cones.push(Cone { columns: columns.to_vec(), coefficients: rows.concat() });
     }
 
+    /// Adds an exponential or a power cone, with rows as in [`add_cone`](Self::add_cone). It moves Clarabel's point, but
+    /// the verified bound ignores it: tangents at that point are what proves its effect.
+    pub fn add_curved_cone(&mut self, kind: CurvedCone, columns: &[u32], rows: [&[f64]; 3]) {
+        assert!(rows.iter().all(|row| row.len() == columns.len() + 1), "a misshapen cone");
+        self.program
+            .curved_cones
+            .push((kind, Cone { columns: columns.to_vec(), coefficients: rows.concat() }));
+    }
+
     /// Adds the convex sum of terms `a x_i x_j`, with i <= j, to the cost. Only Clarabel holds them, and no proof does:
     /// state a separable function below the cost with [`Relaxation::set_curvatures`], and prove that.
     pub fn set_quadratic_cost(&mut self, terms: Vec<Element>) {
@@ -211,6 +220,7 @@ impl Relaxation {
     /// Removes all cones.
     pub fn clear_cones(&mut self) {
         self.program.cones.clear();
+        self.program.curved_cones.clear();
         self.outcome.answer.multipliers.cones.clear();
     }
 

@@ -157,7 +157,8 @@ fn columns_of(term: Term, node: &Node<'_>, with_products: bool) -> ([(usize, boo
         Term::Product(index) => &node.problem().products[index],
         Term::Function(index) => {
             let function = &node.problem().functions[index];
-            return ([(function.x, true), (function.x, false), (function.w, false)], false);
+            let scale = (function.scale.unwrap_or(function.x), function.scale.is_some());
+            return ([(function.x, true), scale, (function.w, false)], false);
         }
     };
     let splits_z = with_products && !product.is_square() && !node.problem().is_factor(product.z);

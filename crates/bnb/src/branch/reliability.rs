@@ -234,7 +234,7 @@ fn child_gain(probe: &mut Probe<'_, '_>, change: BoundChange) -> f64 {
             problem.functions_on(change.column).iter().map(|&index| &problem.functions[index as usize]);
         let cut = |function: &FunctionConstraint| {
             let sign = function.violated_sign(point, VIOLATION)?;
-            sum.function_cut(function, sign, [point[function.x], point[function.w]], domain)
+            sum.function_cut(function, sign, function.graph_point(point), domain)
         };
         let cuts: Vec<_> = functions.filter_map(cut).filter(|cut| cut.cuts_off(point)).collect();
         if !cuts.is_empty() {

@@ -41,7 +41,7 @@ impl Violations {
             self.true_point[product.z] = point[product.x] * point[product.y];
         }
         for function in &problem.functions {
-            self.true_point[function.w] = function.value(point[function.x]).clamp(-HUGE, HUGE);
+            self.true_point[function.w] = function.value_at(point).clamp(-HUGE, HUGE);
         }
         for (index, product) in problem.products.iter().enumerate().filter(|(_, product)| !product.implied) {
             let (z, truth) = (product.z, self.true_point[product.z]);

@@ -64,7 +64,7 @@ fn is_ray(problem: &Problem, start: &[Rounded], direction: &[f64]) -> Option<boo
     let paths = paths(problem, start, direction)?;
     // A function is no polynomial along the ray, so its columns must stand still.
     let stands_still = |column: usize| paths[column].slope.is_zero() && paths[column].curvature.is_zero();
-    if !problem.functions.iter().all(|function| stands_still(function.x) && stands_still(function.w)) {
+    if !problem.functions.iter().all(|function| function.columns().all(stands_still)) {
         return Some(false);
     }
     let keeps_bounds = |(j, path): (usize, &Path)| path.never_leaves(problem.lower[j], problem.upper[j]);

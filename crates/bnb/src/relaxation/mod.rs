@@ -1,5 +1,6 @@
 //! The relaxation of a node: the problem's rows, the envelope rows that have been violated, and cuts.
 
+mod curved_cones;
 mod mccormick;
 mod warm_start;
 
@@ -206,6 +207,7 @@ impl<'a> Lp<'a> {
         self.follow(domain);
         self.add_needed_envelopes(domain);
         self.renew_cones(domain);
+        self.problem.functions.iter().for_each(|function| curved_cones::add(&mut self.engine, function));
         self.engine.solve(Limits::default())
     }
 

@@ -94,6 +94,10 @@ impl Search for HeuristicThread<'_, '_> {
         self.run.offer(point)
     }
 
+    fn with_true_auxiliaries(&self, point: &[f64]) -> Option<Vec<f64>> {
+        self.run.with_true_auxiliaries(point)
+    }
+
     fn incumbent_value(&self) -> Option<f64> {
         self.run.best_value()
     }

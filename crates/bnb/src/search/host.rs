@@ -71,6 +71,10 @@ impl Search for Host<'_, '_> {
         self.node.run.offer(point)
     }
 
+    fn with_true_auxiliaries(&self, point: &[f64]) -> Option<Vec<f64>> {
+        self.node.run.with_true_auxiliaries(point)
+    }
+
     fn incumbent_value(&self) -> Option<f64> {
         self.node.run.best_value()
     }

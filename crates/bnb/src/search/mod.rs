@@ -63,6 +63,7 @@ fn run_tree(
         } else {
             workers[0].explore(None);
         }
+        of_root.extend(workers[0].polish());
         work += workers[0].work();
         workers
             .iter()

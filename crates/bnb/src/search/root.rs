@@ -139,8 +139,7 @@ impl Root<'_, '_, '_> {
     }
 
     fn solve_conic(&mut self) -> Result<(), Infeasible> {
-        let has_convex_part = self.processor.is_mostly_convex && self.node.problem.functions.is_empty()
-            || !self.node.problem.cones.is_empty();
+        let has_convex_part = self.processor.is_mostly_convex || !self.node.problem.cones.is_empty();
         if !has_convex_part || !convex::is_enabled(self.node.run.options) {
             return Ok(());
         }

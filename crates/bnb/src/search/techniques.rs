@@ -73,6 +73,7 @@ pub(super) const CONCURRENT_HEURISTICS: &[HeuristicEntry] = &[
 pub(crate) const OBBT: &str = "obbt";
 pub(crate) const PROJECTION_OBBT: &str = "projection-obbt";
 pub(super) const CONVEX_ROOT: &str = "convex-root";
+pub(super) const POLISH: &str = "polish";
 pub(super) const COMPONENTS: &str = "components";
 
 /// Released names, each with the present name of its technique.
@@ -98,7 +99,7 @@ pub fn techniques() -> Vec<&'static str> {
             names.push(name);
         }
     }
-    names.extend([JOINT_HULLS, CONVEX_ROOT, PDHG, COMPONENTS, branch::STRONG, PROJECTION_OBBT]);
+    names.extend([JOINT_HULLS, CONVEX_ROOT, PDHG, COMPONENTS, branch::STRONG, PROJECTION_OBBT, POLISH]);
     names.extend(TECHNIQUE_ALIASES.map(|(alias, _)| alias));
     names.extend(REMOVED_TECHNIQUES);
     names

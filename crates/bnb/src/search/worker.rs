@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::time::Instant;
 
-use super::host::InnerSearch;
+use bihull_local::Polish;
+
+use super::host::{InnerSearch, give_turn};
 use super::pdhg::PdhgSchedule;
 use super::process::{Processor, may_start_node};
 use super::root::{self, RootResult};
-use super::techniques::Plugins;
+use super::techniques::{POLISH, Plugins};
 use crate::outcome::{Statistic, Status};
 use crate::shared::Run;
 use crate::subproblem::{Deduction, Reason, Subproblem};
@@ -25,6 +28,9 @@ const DEEPEST_BRIEF_DIVE: u32 = 16;
 /// A cut, and an envelope row, leaves the relaxation after being slack at this many nodes in a row.
 const CUT_LIFE: u32 = 6;
 const ENVELOPE_LIFE: u32 = 4;
+/// Polishing may take max(`POLISH_WORK`, the search's effort / `POLISH_DIVISOR`).
+const POLISH_WORK: u64 = 1_000_000;
+const POLISH_DIVISOR: u64 = 30;
 
 pub(super) struct Worker<'a, 'p> {
     index: usize,
@@ -143,6 +149,18 @@ impl<'a, 'p> Worker<'a, 'p> {
         let steps = steps?;
         let path = Path::new(open.path, &node.domain, mark, &node.run.tree.memory);
         Some(self.children(steps, Some(path)))
+    }
+
+    /// Takes the final incumbent to a local optimum, since the gap leaves its variables inexact.
+    pub fn polish(&mut self) -> Option<Statistic> {
+        let run = self.node.run;
+        if run.is_stopped() || run.scope.work_limit.is_some() || !run.options.uses(POLISH) {
+            return None;
+        }
+        let mut polish = Polish { allowed: POLISH_WORK.max(self.work() / POLISH_DIVISOR) };
+        let started = Instant::now();
+        let has_improved = give_turn(&mut polish, &mut self.node, self.processor.search_inside)?;
+        Some(Statistic::once(POLISH, started, has_improved))
     }
 
     pub fn work(&self) -> u64 {

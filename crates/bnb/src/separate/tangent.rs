@@ -7,6 +7,7 @@ use bihull_problem::arithmetic::Rounded;
 use bihull_problem::cone::{Affine, Cone};
 use bihull_problem::cut::{Combination, Inequality};
 use bihull_problem::domain::Domain;
+use bihull_problem::interval::Interval;
 use bihull_problem::problem::{Problem, Product};
 use bihull_problem::tolerance::{HUGE, VIOLATION, scale};
 
@@ -62,6 +63,12 @@ impl Tangents {
                 ratios[tail] = middle;
             }
         }
+        for function in &domain.problem.functions {
+            let is_convex = |&sign: &f64| function.is_convex(sign, domain.bounds(function.x));
+            for sign in function.locked_signs().filter(is_convex) {
+                cuts.extend(self.sum.function_cut(function, sign, function.graph_point(point), domain));
+            }
+        }
         cuts
     }
 
@@ -93,7 +100,7 @@ impl Separator for Tangents {
             node.spent += 50;
             if let Some(sign) = function.violated_sign(point, VIOLATION) {
                 node.spent += 500;
-                let at = [point[function.x], point[function.w]];
+                let at = function.graph_point(point);
                 cuts.extend(self.sum.function_cut(function, sign, at, node.domain()).map(Cut));
             }
         }
@@ -107,19 +114,22 @@ pub(crate) fn spread_function_cuts(domain: &Domain<'_>, optimum: Option<&[f64]>)
     const DISTANCES: [f64; 6] = [0.0, 1.0, 4.0, 16.0, 1e3, 1e6];
     let (mut sum, mut cuts) = (Combination::new(domain.problem.columns()), Vec::<Inequality>::new());
     for function in &domain.problem.functions {
-        let [lower, upper] = domain.bounds(function.x);
+        let Interval { lower, upper } = function.arguments(|column| domain.bounds(column));
         let start = 0.0_f64.clamp(lower, upper);
-        let points: Vec<f64> = match ((upper - lower).is_finite(), optimum) {
-            (true, Some(point)) => vec![point[function.x]],
+        let unit = function.inner.abs();
+        let points: Vec<f64> = match ((upper - lower).is_finite() && function.scale.is_none(), optimum) {
+            (true, Some(point)) => vec![function.graph_point(point)[0].clamp(lower, upper)],
             (true, None) => [0.1, 0.5, 0.9].map(|share| lower + share * (upper - lower)).to_vec(),
-            (false, _) => {
-                DISTANCES.iter().flat_map(|distance| [start - distance, start + distance]).collect()
-            }
+            (false, _) => DISTANCES
+                .iter()
+                .flat_map(|distance| [start - unit * distance, start + unit * distance])
+                .collect(),
         };
         for sign in function.locked_signs() {
             let first = cuts.len();
-            for &x in points.iter().filter(|x| (lower..=upper).contains(*x)) {
-                let Some(cut) = sum.function_cut(function, sign, [x, function.value(x)], domain) else {
+            for &t in points.iter().filter(|t| (lower..=upper).contains(*t)) {
+                let Some(cut) = sum.function_cut(function, sign, [t, function.function.value(t)], domain)
+                else {
                     continue;
                 };
                 let is_new = cuts[first..].iter().all(|old| old.entries != cut.entries);

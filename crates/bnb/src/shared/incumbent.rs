@@ -55,6 +55,17 @@ impl Run<'_> {
         self.offer_values(self.presolved.postsolve(self.lifted, point))
     }
 
+    /// `point` with each auxiliary variable computed from the model's own, if it has terms that are not quadratic and
+    /// they have values there.
+    pub fn with_true_auxiliaries(&self, point: &[f64]) -> Option<Vec<f64>> {
+        if !self.lifted.has_nonlinear_terms {
+            return None;
+        }
+        let mut values = self.presolved.postsolve(self.lifted, point);
+        self.lifted.feasibility.complete(&mut values);
+        self.presolved.point_of(&values)
+    }
+
     /// As [`offer`](Self::offer), for a caller's values, which must pass the model's own check as they are.
     pub(super) fn offer_start(&self, mut values: Vec<f64>) -> bool {
         let is_feasible = self.options.admits_start(self.lifted.model, &values);

@@ -221,7 +221,9 @@ impl<'a> Subproblem<'a> {
         let is_promising =
             self.problem.value(&exact) < self.run.cutoff() && self.problem.looks_feasible(&exact);
         let is_taken = is_promising && self.run.offer(&exact);
-        if !is_taken && self.problem.products_agree(&self.point, &exact) {
+        // The model as written may hold where its auxiliary variables are still far from their values.
+        let may_hold_as_written = self.run.lifted.has_nonlinear_terms && !is_promising;
+        if !is_taken && (may_hold_as_written || self.problem.products_agree(&self.point, &exact)) {
             self.run.offer(&self.point);
         }
         self.check_bound()

@@ -6,16 +6,16 @@ use super::kkt::{System, largest};
 use super::tolerance::PROJECTION_TARGET;
 use super::{Meter, Settings, Status};
 
-/// A barrier problem is solved when its KKT error ≤ min(the first · μ, the second).
+/// A barrier problem is solved when its KKT error ≤ min(`ERROR_PER_BARRIER` · μ, `LARGEST_ERROR`).
 const ERROR_PER_BARRIER: f64 = 10.0;
 const LARGEST_ERROR: f64 = 0.1;
 /// After so many steps it counts as solved anyway.
 const MOST_STAGE_STEPS: usize = 25;
-/// The next μ is min(the first · μ, μ to the power of the second).
+/// The next μ is min(`BARRIER_FALL` · μ, μ^`BARRIER_POWER`).
 const BARRIER_FALL: f64 = 0.2;
 const BARRIER_POWER: f64 = 1.3;
 const LEAST_BARRIER: f64 = 1e-11;
-/// When ρ rises, μ rises to min(the first · ρ · violation / number of pairs, the second).
+/// When ρ rises, μ rises to min(`BARRIER_PER_COST` · ρ · violation / number of pairs, `LARGEST_BARRIER`).
 const BARRIER_PER_COST: f64 = 10.0;
 const LARGEST_BARRIER: f64 = 10.0;
 /// Below this μ the objective is close enough to its local minimum to be compared with the cutoff.
@@ -26,8 +26,8 @@ const SMALL_OBJECTIVE: f64 = 1e-3;
 const SATURATED: f64 = 0.02;
 const PENALTY_RISE: f64 = 10.0;
 const LARGEST_PENALTY: f64 = 1e9;
-/// The rows are locally infeasible if this many successive rises of ρ each leave this share of the violation, and ρ has
-/// reached the third.
+/// The rows are locally infeasible if `FUTILE_RISES` successive rises of ρ each leave `FUTILE_SHARE` of the violation,
+/// and ρ has reached `INFEASIBLE_PENALTY`.
 const FUTILE_RISES: u32 = 2;
 const FUTILE_SHARE: f64 = 0.8;
 const INFEASIBLE_PENALTY: f64 = 1e4;
@@ -36,8 +36,8 @@ const DIVERGED: f64 = 1e11;
 /// The first shift of the Hessian that is tried, and the last.
 const FIRST_SHIFT: f64 = 1e-4;
 const LARGEST_SHIFT: f64 = 1e12;
-/// A step first tries the last shift divided by this. A shift rises by the first factor until one has worked, and then
-/// by the second.
+/// A step first tries the last shift divided by `SHIFT_FALL`. A shift rises by `SHIFT_RISES[0]` until one has worked,
+/// and then by `SHIFT_RISES[1]`.
 const SHIFT_FALL: f64 = 3.0;
 const SHIFT_RISES: [f64; 2] = [30.0, 6.0];
 /// While steps need a shift, only one in so many is tried without.

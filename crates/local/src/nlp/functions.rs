@@ -7,26 +7,55 @@ use bihull_problem::function::FunctionConstraint;
 /// At the edge of a domain, values and derivatives are kept to this magnitude.
 const LARGEST: f64 = 1e30;
 
-/// The term `weight`·f(`unit`·unknown) of the function `row`, whose derivative stands at `place`. A row has one at most.
+/// The x or the s of a [`Univariate`].
+#[derive(Clone, Copy)]
+pub(super) enum Operand {
+    Fixed(f64),
+    /// It is `unit` times the unknown, whose derivative stands at `place`.
+    Free {
+        unknown: usize,
+        place: usize,
+        unit: f64,
+    },
+}
+
+/// The term `weight`·w(x, s) of the function `row`. A row has one at most.
 #[derive(Clone, Copy)]
 pub(super) struct Univariate {
     pub of: FunctionConstraint,
     pub row: usize,
-    pub unknown: usize,
-    pub place: usize,
-    pub unit: f64,
+    pub operands: [Operand; 2],
     pub weight: f64,
 }
 
 impl Univariate {
-    pub fn value(&self, unknown: f64) -> f64 {
-        self.weight * self.of.value(self.unit * unknown).clamp(-LARGEST, LARGEST)
+    /// Each operand that is free: its index, unknown, place and unit.
+    pub fn free_operands(&self) -> impl Iterator<Item = (usize, usize, usize, f64)> + use<> {
+        self.operands.into_iter().enumerate().filter_map(|(index, operand)| match operand {
+            Operand::Free { unknown, place, unit } => Some((index, unknown, place, unit)),
+            Operand::Fixed(_) => None,
+        })
     }
 
-    pub fn derivatives(&self, unknown: f64) -> [f64; 2] {
-        let [first, second] =
-            self.of.derivatives(self.unit * unknown).map(|rate| rate.clamp(-LARGEST, LARGEST));
-        [self.weight * self.unit * first, self.weight * self.unit * self.unit * second]
+    fn operand_values(&self, value_of: impl Fn(usize) -> f64) -> [f64; 2] {
+        self.operands.map(|operand| match operand {
+            Operand::Free { unknown, unit, .. } => unit * value_of(unknown),
+            Operand::Fixed(value) => value,
+        })
+    }
+
+    fn value(&self, value_of: impl Fn(usize) -> f64) -> f64 {
+        self.weight * self.of.value(self.operand_values(value_of)).clamp(-LARGEST, LARGEST)
+    }
+
+    /// As [`FunctionConstraint::derivatives`], in the unknowns.
+    fn derivatives(&self, point: &[f64]) -> ([f64; 2], [f64; 3]) {
+        let mut units = [0.0; 2];
+        self.free_operands().for_each(|(index, _, _, unit)| units[index] = unit);
+        let (slopes, bends) = self.of.derivatives(self.operand_values(|unknown| point[unknown]));
+        let scaled = |rate: f64, unit: f64| self.weight * unit * rate.clamp(-LARGEST, LARGEST);
+        let bends = [(0, 0), (0, 1), (1, 1)].map(|(i, j)| scaled(bends[i + j], units[i] * units[j]));
+        ([0, 1].map(|i| scaled(slopes[i], units[i])), bends)
     }
 }
 
@@ -57,8 +86,8 @@ pub(super) struct Functions {
 pub(super) struct Evaluation {
     pub values: Vec<f64>,
     pub slopes: Vec<f64>,
-    /// The second derivative of each univariate term.
-    pub bends: Vec<f64>,
+    /// The second derivatives of each univariate term.
+    pub bends: Vec<[f64; 3]>,
 }
 
 fn span(ends: &[usize], index: usize) -> Range<usize> {
@@ -105,10 +134,10 @@ impl Functions {
         }
         at.bends.clear();
         for term in &self.univariates {
-            let [slope, bend] = term.derivatives(point[term.unknown]);
-            at.values[term.row] += term.value(point[term.unknown]);
-            at.slopes[term.place] += slope;
-            at.bends.push(bend);
+            let (slopes, bends) = term.derivatives(point);
+            at.values[term.row] += term.value(|unknown| point[unknown]);
+            term.free_operands().for_each(|(index, _, place, _)| at.slopes[place] += slopes[index]);
+            at.bends.push(bends);
         }
     }
 
@@ -145,8 +174,10 @@ impl Functions {
     ) -> f64 {
         let Some(index) = (function + self.univariates.len()).checked_sub(self.len()) else { return 0.0 };
         let term = &self.univariates[index];
-        let (x, change) = (point[term.unknown], length * step[term.unknown]);
-        term.value(x + change) - term.value(x) - at.slopes[term.place] * change
+        let slope: f64 =
+            term.free_operands().map(|(_, unknown, place, _)| at.slopes[place] * step[unknown]).sum();
+        let change = term.value(|j| point[j] + length * step[j]) - term.value(|j| point[j]);
+        change - length * slope
     }
 
     /// The sum of the sizes of a function's terms, to which its rounding is proportional.

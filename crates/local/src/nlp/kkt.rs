@@ -103,7 +103,12 @@ impl System {
     }
 
     /// Sets H to the Hessian of the sum of the functions with these weights. `bends` are those of an evaluation.
-    pub fn set_hessian(&mut self, functions: &Functions, bends: &[f64], weight_of: impl Fn(usize) -> f64) {
+    pub fn set_hessian(
+        &mut self,
+        functions: &Functions,
+        bends: &[[f64; 3]],
+        weight_of: impl Fn(usize) -> f64,
+    ) {
         self.values[..self.pattern.starts[self.unknowns]].fill(0.0);
         for function in 0..functions.len() {
             let (terms, weight) = (functions.term_range(function), weight_of(function));
@@ -115,8 +120,14 @@ impl System {
         for (curvature, end) in self.curvatures.iter_mut().zip(&self.pattern.starts[1..]) {
             *curvature = 2.0 * self.values[end - 1];
         }
-        for (term, bend) in functions.univariates.iter().zip(bends) {
-            self.curvatures[term.unknown] += weight_of(term.row) * bend;
+        for (term, bends) in functions.univariates.iter().zip(bends) {
+            let weight = weight_of(term.row);
+            for (index, unknown, ..) in term.free_operands() {
+                self.curvatures[unknown] += weight * bends[2 * index];
+            }
+            for &entry in &self.pattern.term_entries[functions.term_range(term.row)] {
+                self.values[entry as usize] += weight * bends[1];
+            }
         }
     }
 

@@ -27,7 +27,8 @@ use bihull_solver::Deadline;
 /// A cold start's μ, and the share of a unit by which it keeps off its bounds.
 const COLD_BARRIER: f64 = 0.1;
 const COLD_MARGIN: f64 = 0.25;
-/// A warm start has μ = clamp(the first · mean violation, the second, [`COLD_BARRIER`]) and a margin of the third · √μ.
+/// A warm start has μ = clamp(`BARRIER_PER_VIOLATION` · mean violation, `LEAST_WARM_BARRIER`, `COLD_BARRIER`) and a
+/// margin of `WARM_MARGIN` · √μ.
 const BARRIER_PER_VIOLATION: f64 = 3.0;
 const LEAST_WARM_BARRIER: f64 = 1e-4;
 const WARM_MARGIN: f64 = 0.4;

@@ -2,7 +2,7 @@
 //!
 //! Each row becomes `function >= 0` or `function = 0`, so a range becomes two.
 
-use super::functions::{Functions, Term, Univariate};
+use super::functions::{Functions, Operand, Term, Univariate};
 use super::tolerance::{FIXED_WIDTH, INFEASIBLE_ROW};
 use bihull_problem::function::FunctionConstraint;
 use bihull_problem::interval::Interval;
@@ -23,6 +23,11 @@ pub(super) struct Reduced {
 fn fixed_value([lower, upper]: [f64; 2]) -> Option<f64> {
     let nearest_zero = lower.max(0.0).min(upper);
     (upper - lower <= FIXED_WIDTH * nearest_zero.abs().max(1.0)).then_some(nearest_zero)
+}
+
+/// The function's x and s, if both are fixed.
+fn fixed_operands(function: &FunctionConstraint, values: &[Option<f64>]) -> Option<[f64; 2]> {
+    Some([values[function.x]?, function.scale.map_or(Some(1.0), |scale| values[scale])?])
 }
 
 /// Writes `function` with the fixed variables put in to `rest`.
@@ -98,24 +103,34 @@ impl Builder {
         *place
     }
 
-    /// Adds the row f(x) − w = 0, where w may be `fixed`.
-    fn add_function(&mut self, of: &FunctionConstraint, fixed: Option<f64>) {
+    /// Adds the row s·f(x / s) − w = 0, given the `values` of the fixed variables.
+    fn add_function(&mut self, of: &FunctionConstraint, values: &[Option<f64>]) {
         let (first, row) = (self.reduced.functions.linear.len(), self.reduced.functions.len());
-        let place = self.place(of.x as u32, first);
-        if fixed.is_none() {
-            let place = self.place(of.w as u32, first);
+        let mut operand = |variable: usize| match values[variable] {
+            Some(value) => Operand::Fixed(value),
+            None => {
+                let place = self.place(variable as u32, first);
+                Operand::Free { unknown: self.unknown_of[variable] as usize, place, unit: 1.0 }
+            }
+        };
+        let operands = [operand(of.x), of.scale.map_or(Operand::Fixed(1.0), &mut operand)];
+        if let Operand::Free { place, .. } = operand(of.w) {
             self.reduced.functions.linear[place] = -1.0;
         }
-        let unknown = self.unknown_of[of.x] as usize;
-        self.reduced.functions.univariates.push(Univariate {
-            of: *of,
-            row,
-            unknown,
-            place,
-            unit: 1.0,
-            weight: 1.0,
-        });
-        self.reduced.functions.close(-fixed.unwrap_or(0.0));
+        let term = Univariate { of: *of, row, operands, weight: 1.0 };
+        let mut free: Vec<[u32; 2]> =
+            term.free_operands().map(|(_, j, place, _)| [j as u32, place as u32]).collect();
+        free.sort_unstable();
+        if let [x, y] = free[..] {
+            // This keeps an entry of the Hessian for the mixed derivative.
+            self.reduced.functions.terms.push(Term {
+                unknowns: [x[0], y[0]],
+                places: [x[1], y[1]],
+                weight: 0.0,
+            });
+        }
+        self.reduced.functions.univariates.push(term);
+        self.reduced.functions.close(-values[of.w].unwrap_or(0.0));
         self.reduced.is_equality.push(true);
     }
 
@@ -153,7 +168,7 @@ impl Reduced {
         absorb_single_rows(program, &mut bounds, &mut values);
 
         for function in &program.functions {
-            if let Some(value) = values[function.x].map(|x| function.value(x)) {
+            if let Some(value) = fixed_operands(function, &values).map(|at| function.value(at)) {
                 let [lower, upper] = bounds[function.w];
                 values[function.w] = Some(value.max(lower).min(upper)).filter(|value| value.is_finite());
             }
@@ -179,8 +194,10 @@ impl Reduced {
             substitute(&row.function, &values, &mut rest);
             builder.add_row(row, &rest, &bounds)?;
         }
-        for function in program.functions.iter().filter(|function| values[function.x].is_none()) {
-            builder.add_function(function, values[function.w]);
+        for function in
+            program.functions.iter().filter(|function| fixed_operands(function, &values).is_none())
+        {
+            builder.add_function(function, &values);
         }
         Some(builder.reduced)
     }

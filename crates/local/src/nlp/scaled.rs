@@ -2,7 +2,7 @@
 //!
 //! All factors are powers of two, so scaling rounds nothing.
 
-use super::functions::{Evaluation, Functions};
+use super::functions::{Evaluation, Functions, Operand, Univariate};
 use super::reduced::Reduced;
 use super::tolerance::{PROJECTION_TARGET, ROUNDING};
 
@@ -54,7 +54,9 @@ fn choose_units(reduced: &Reduced, start: &[f64], slopes: &[f64]) -> Vec<f64> {
     for unknown in functions.terms.iter().flat_map(|term| term.unknowns) {
         needed[unknown as usize] = f64::INFINITY;
     }
-    functions.univariates.iter().for_each(|term| needed[term.unknown] = f64::INFINITY);
+    for (_, unknown, ..) in functions.univariates.iter().flat_map(Univariate::free_operands) {
+        needed[unknown] = f64::INFINITY;
+    }
     for ((unit, needed), width) in units.iter_mut().zip(needed).zip(widths()) {
         *unit = power_of_two(if needed.is_finite() { needed.min(width).max(*unit) } else { *unit });
     }
@@ -81,7 +83,11 @@ impl<'a> Scaled<'a> {
             }
         }
         for term in &mut functions.univariates {
-            term.unit = units[term.unknown];
+            for operand in &mut term.operands {
+                if let Operand::Free { unknown, unit, .. } = operand {
+                    *unit = units[*unknown];
+                }
+            }
             term.weight *= weights[term.row];
         }
         start.iter_mut().zip(&units).for_each(|(value, unit)| *value /= unit);

@@ -94,17 +94,19 @@ impl Expr {
         self.log() * std::f64::consts::LOG10_E
     }
 
-    /// This to the power of an expression. Unless that is a constant, it is exp(exponent · log(this)), so the base must
-    /// be positive.
+    /// This to the power of an expression. Unless that is a constant, the base must be positive.
     #[must_use]
-    pub fn pow_expr(self, exponent: impl Into<Expr>) -> Self {
+    pub fn pow_expr(mut self, exponent: impl Into<Expr>) -> Self {
         let mut exponent = exponent.into();
         exponent.normalize();
         if exponent.degree() == 0 {
             return self.pow(exponent.constant);
         }
-        let logarithm = self.log();
-        if logarithm.constant.is_nan() { logarithm } else { exponent.times_as_written(logarithm).exp() }
+        self.normalize();
+        if self.degree() == 0 && self.constant <= 0.0 {
+            return f64::NAN.into();
+        }
+        Self::of(Operation::VariablePower([self, exponent]))
     }
 }
 

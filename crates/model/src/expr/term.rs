@@ -29,6 +29,8 @@ pub enum Operation {
     Max(Vec<Expr>),
     /// A function of one operand.
     Function(Function, Expr),
+    /// A base, which must be positive, to an exponent that has variables.
+    VariablePower([Expr; 2]),
 }
 
 impl Operation {
@@ -36,7 +38,7 @@ impl Operation {
     pub fn operands(&self) -> &[Expr] {
         match self {
             Self::Product(operands) | Self::Min(operands) | Self::Max(operands) => operands,
-            Self::Ratio(operands) => operands,
+            Self::Ratio(operands) | Self::VariablePower(operands) => operands,
             Self::Power(operand, _) | Self::Abs(operand) | Self::Function(_, operand) => {
                 std::slice::from_ref(operand)
             }
@@ -48,6 +50,7 @@ impl Operation {
         match self {
             Self::Product(factors) => Self::Product(factors.iter().map(map).collect()),
             Self::Ratio(operands) => Self::Ratio(operands.each_ref().map(map)),
+            Self::VariablePower(operands) => Self::VariablePower(operands.each_ref().map(map)),
             Self::Power(base, exponent) => Self::Power(map(base), *exponent),
             Self::Abs(operand) => Self::Abs(map(operand)),
             Self::Function(function, operand) => Self::Function(*function, map(operand)),
@@ -74,6 +77,7 @@ impl Node {
         let mut summary = Summary::above(operation.operands());
         match operation {
             Operation::Ratio(_) => summary.is_partial = true,
+            Operation::VariablePower([ref base, _]) => summary.is_partial |= base.degree() > 0,
             Operation::Function(function, _) => {
                 summary.is_partial |= function.is_partial();
                 summary.has_bad_number |= function.has_bad_number();
@@ -209,7 +213,14 @@ impl Term {
         let value = match self.operation() {
             Operation::Product(factors) => factors.iter().map(|factor| factor.value(point)).product(),
             Operation::Ratio([numerator, denominator]) => numerator.value(point) / denominator.value(point),
+            Operation::Power(base, exponent) if *exponent > 0.0 && exponent.fract() != 0.0 => {
+                power(radicand(base, point), *exponent)
+            }
             Operation::Power(base, exponent) => power(base.value(point), *exponent),
+            Operation::VariablePower([base, exponent]) => match (base.value(point), exponent.value(point)) {
+                (base, exponent) if base > 0.0 && !exponent.is_nan() => libm::pow(base, exponent),
+                _ => f64::NAN,
+            },
             Operation::Abs(operand) => operand.value(point).abs(),
             Operation::Function(function, operand) => function.value(operand.value(point)),
             Operation::Min(operands) => extreme(operands, f64::min).unwrap_or(f64::NAN),
@@ -217,6 +228,13 @@ impl Term {
         };
         if value.is_finite() { value } else { f64::NAN }
     }
+}
+
+/// Zero where only the rounding of its coefficients makes it negative, as in 1 − (x/5)² at x = 5.
+fn radicand(base: &Expr, point: &[f64]) -> f64 {
+    const COEFFICIENT_ROUNDING: f64 = 2.0 * f64::EPSILON;
+    let (value, largest_term) = base.value_from(base.constant, point);
+    if value < 0.0 && -value <= COEFFICIENT_ROUNDING * largest_term { 0.0 } else { value }
 }
 
 fn power(base: f64, exponent: f64) -> f64 {

@@ -111,6 +111,10 @@ fn partials(term: &Term, point: &[f64]) -> Vec<f64> {
         Operation::Product(_) => products_of_the_others(&values),
         Operation::Ratio(_) => vec![1.0 / values[1], -values[0] / values[1] / values[1]],
         Operation::Power(_, exponent) => vec![exponent * values[0].powf(exponent - 1.0)],
+        Operation::VariablePower(_) => {
+            let power = term.value(point);
+            vec![values[1] * power / values[0], values[0].ln() * power]
+        }
         Operation::Function(written, _) => {
             vec![Function::of_model(*written).map_or(f64::NAN, |function| function.derivatives(values[0])[0])]
         }
@@ -150,6 +154,7 @@ mod tests {
             ["x", "y", "z"].map(|name| model.add_variable(name, Kind::Continuous, 0.0, 9.0).unwrap());
         let mut expr = x * y * z * (x + 1.0) + 3.0 * (x / (y + z)) + (x - 2.0 * y).abs().pow(1.5);
         expr += Expr::max_of([x * x, y + z]) - Expr::min_of([y.sqrt(), z.pow(-2.0)]);
+        expr += (x + y).pow_expr(0.5 * z);
         expr.normalize();
         let mut random = fastrand::Rng::with_seed(0);
         for _ in 0..200 {

@@ -54,6 +54,12 @@ fn inherited(operation: &Operation, value: f64, point: &[f64]) -> f64 {
             };
             operands.next().map_or(0.0, change).abs()
         }
+        Operation::VariablePower(_) => {
+            let share = |(base, exponent): (Evaluated, Evaluated)| {
+                (exponent.value * base.error / base.value).abs() + (base.value.ln() * exponent.error).abs()
+            };
+            value * operands.next().zip(operands.next()).map_or(0.0, share)
+        }
         Operation::Function(function, _) => {
             let change =
                 |argument: Evaluated| (function.value(argument.value + argument.error) - value).abs();

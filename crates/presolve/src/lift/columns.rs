@@ -13,7 +13,9 @@ use crate::definition::{Column, Definition};
 use crate::form::{Form, FormKey, ONE, Pair};
 use crate::origin::Origin;
 use bihull_problem::interval::Interval;
-use bihull_problem::tolerance::RELATIVE_ERROR;
+
+/// Beyond this magnitude, doubles do not tell hundredths apart by a wide margin.
+const LONGEST_DECIMAL: f64 = 1e12;
 
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Key {
@@ -38,6 +40,8 @@ pub(super) struct Columns {
     pub shared: FxHashMap<Key, usize>,
     /// The columns that the model divides by, though their bounds allow zero, and where it does.
     pub poles: Vec<(usize, Origin)>,
+    /// Whether the rows are stated in the logarithms of the variables, which then only follow from those.
+    pub is_geometric: bool,
     /// What new columns stem from.
     pub origin: Origin,
 }
@@ -73,6 +77,7 @@ impl Columns {
             bounds: bounds[index],
             is_integer: variable.is_integer(),
             tower: None,
+            convex_form: None,
             origin: Origin::Variable(index),
         };
         let all = model.variables().iter().enumerate().map(column).collect();
@@ -82,6 +87,7 @@ impl Columns {
             stated,
             shared: FxHashMap::default(),
             poles: Vec::new(),
+            is_geometric: false,
             origin: Origin::Objective,
         }
     }
@@ -122,9 +128,8 @@ impl Columns {
             return Some(1.0);
         }
         let Definition::Sum(form) = &self.all[column].definition else { return None };
-        let is_multiple = |a: f64, steps: f64| {
-            (a * steps - (a * steps).round()).abs() <= RELATIVE_ERROR * (a * steps).abs()
-        };
+        // Only the double that such a decimal reads as will do: 0.30000000000000004 − 0.1·3 is not zero.
+        let is_multiple = |a: f64, steps: f64| (a * steps).round() / steps == a && a.abs() < LONGEST_DECIMAL;
         let fits =
             |steps: &f64| form.terms().all(|(pair, a)| self.are_integer(pair) && is_multiple(a, *steps));
         // Half a step leaves room for the rounding of decimal coefficients.
@@ -145,7 +150,14 @@ impl Columns {
 
     /// A column that is not shared.
     pub fn add(&mut self, definition: Definition, bounds: Interval, is_integer: bool) -> usize {
-        self.all.push(Column { definition, bounds, is_integer, tower: None, origin: self.origin });
+        self.all.push(Column {
+            definition,
+            bounds,
+            is_integer,
+            tower: None,
+            convex_form: None,
+            origin: self.origin,
+        });
         self.all.len() - 1
     }
 
@@ -212,16 +224,46 @@ impl Columns {
     }
 
     /// The pair itself, or the single column of x·log x if the pair is x and log x.
+    ///
+    /// On an open range x·eᵃˣ is such a pair too, since it is u·log(u) / a with u = eᵃˣ. As a product it has no bound.
     pub fn with_entropy(&mut self, [x, y]: Pair) -> Pair {
-        let logarithm = self.all.get(x.max(y)).map(|column| &column.definition);
-        match logarithm {
+        let (plain, applied) = (x.min(y), x.max(y));
+        match self.all.get(applied).map(|column| &column.definition) {
             Some(&Definition::Function { function: Function::Log, argument, inner: 1.0 })
-                if argument == x.min(y) =>
+                if argument == plain =>
             {
                 [self.function(Function::Entropy, argument, 1.0), ONE]
             }
+            Some(&Definition::Function { function: Function::Exp, argument, inner })
+                if argument == plain && (self.bounds(plain) * Interval::point(inner)).lower.is_infinite() =>
+            {
+                let entropy = self.function(Function::Entropy, applied, 1.0);
+                [if inner == 1.0 { entropy } else { self.multiple(entropy, 1.0 / inner) }, ONE]
+            }
             _ => [x, y],
         }
+    }
+
+    /// The column whose logarithm this is.
+    pub fn antilogarithm(&self, column: usize) -> Option<usize> {
+        match self.all.get(column)?.definition {
+            Definition::Function { function: Function::Log, argument, inner: 1.0 } => Some(argument),
+            _ => None,
+        }
+    }
+
+    /// The column of exp(`constant` + Σ aᵢ·log xᵢ), for positive columns xᵢ with the exponents aᵢ.
+    pub fn exponential_of_logarithms(&mut self, powers: &[(usize, f64)], constant: f64) -> usize {
+        let exponent = self.sum_of_logarithms(powers).plus(&Form::constant(constant));
+        let (argument, inner) = self.sum(exponent, false);
+        self.function(Function::Exp, argument, inner)
+    }
+
+    pub fn sum_of_logarithms(&mut self, powers: &[(usize, f64)]) -> Form {
+        powers
+            .iter()
+            .map(|&(base, exponent)| ([self.function(Function::Log, base, 1.0), ONE], exponent))
+            .collect()
     }
 
     /// `forms` come with their ranges.

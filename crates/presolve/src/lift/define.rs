@@ -5,14 +5,15 @@
 //! its true value then loses nothing, so no false point or ray comes of it. The locks flow from the rows down to the
 //! operands.
 
-use bihull_problem::function::FunctionConstraint;
+use bihull_problem::function::{Function, FunctionConstraint};
 use bihull_problem::interval::Interval;
 use bihull_solver::Deadline;
 
 use super::columns::Columns;
 use super::logic::{self, Rule};
 use super::rows::Statement;
-use crate::definition::{Choice, Definition, Tower};
+use super::shapes::{Ceiling, Perspective};
+use crate::definition::{Choice, Column, Definition, Tower};
 use crate::detect::squares::is_sum_of_squares;
 use crate::form::{Form, ONE};
 use crate::program::{Constraint, LiftedCone, Program};
@@ -69,7 +70,9 @@ pub(super) fn auxiliaries(
         definer.enforce(rule);
     }
     // An exact denominator is a polynomial along a ray, so it is zero only here and there unless it starts so.
-    definer.columns.poles.iter().for_each(|&(pole, _)| definer.locks[pole] = BOTH);
+    if (0..translated.start).any(|variable| definer.columns.bounds(variable).abs().upper.is_infinite()) {
+        definer.columns.poles.iter().for_each(|&(pole, _)| definer.locks[pole] = BOTH);
+    }
     for (count, column) in translated.rev().enumerate() {
         if is_late(count, deadline) {
             return None;
@@ -140,9 +143,7 @@ impl Definer<'_> {
             return;
         }
         self.columns.origin = self.columns[column].origin;
-        if let Some(tower) = self.columns[column].tower.clone()
-            && self.define_by_cones(&tower, locks)
-        {
+        if self.define_convex_side(column, locks) == locks {
             return;
         }
         let w = Form::column(column);
@@ -171,18 +172,13 @@ impl Definer<'_> {
                     self.relate(&radicand, &square, locks == BELOW && is_sum_of_squares(&radicand));
                 }
             }
+            // In a geometric program nothing else holds the variable, so it needs no envelope.
+            Definition::Function { function: Function::Log, argument, .. } if self.columns.is_geometric => {
+                self.add_function(FunctionConstraint::new(Function::Exp, column, argument, 1.0), NONE);
+            }
             Definition::Function { function, argument, inner } => {
                 self.mark_column(argument, locks.through(function.direction() * Interval::point(inner)));
-                let (up_locked, down_locked) = (locks.below, locks.above);
-                self.functions.push(FunctionConstraint {
-                    function,
-                    x: argument,
-                    w: column,
-                    inner,
-                    outer: 1.0,
-                    up_locked,
-                    down_locked,
-                });
+                self.add_function(FunctionConstraint::new(function, argument, column, inner), locks);
             }
             Definition::Max(forms) => {
                 for form in &forms {
@@ -198,11 +194,56 @@ impl Definer<'_> {
         }
     }
 
-    /// Writes the cones if the convex side is needed, and says whether they are enough.
-    fn define_by_cones(&mut self, tower: &Tower, locks: Locks) -> bool {
+    fn add_function(&mut self, constraint: FunctionConstraint, locks: Locks) {
+        self.functions.push(FunctionConstraint {
+            up_locked: locks.below,
+            down_locked: locks.above,
+            ..constraint
+        });
+    }
+
+    /// A column and a factor whose product is the affine `form`, which is not constant.
+    fn add_sum(&mut self, form: &Form) -> (usize, f64) {
+        self.mark(form, BOTH);
+        if let (&[(column, factor)], 0.0) = (&form.linear[..], form.constant) {
+            return (column as usize, factor);
+        }
+        let column = self.columns.add(Definition::Sum(form.clone()), self.columns.range(form), false);
+        self.relate(form, &Form::column(column), false);
+        (column, 1.0)
+    }
+
+    /// If the column is of a shape with a convex side, and that side is locked, writes it and returns it.
+    fn define_convex_side(&mut self, column: usize, locks: Locks) -> Locks {
+        let Column { definition, tower, convex_form, .. } = self.columns[column].clone();
+        if let Some(tower) = tower {
+            return self.define_by_cones(&tower, locks);
+        }
+        if let Some(convex_form) = convex_form.filter(|_| locks.below) {
+            self.mark_column(convex_form, BELOW);
+            self.relate(&Form::column(convex_form), &Form::column(column), true);
+            return BELOW;
+        }
+        match definition {
+            Definition::Product(x, y) => self
+                .columns
+                .perspective(x, y)
+                .map_or(NONE, |found| self.define_perspective(column, &found, locks)),
+            Definition::Function { function: Function::Log, argument, inner: 1.0 } if locks == BELOW => {
+                let exponents = self.columns.exponents_of_sum(argument);
+                exponents.map_or(NONE, |exponents| self.define_log_sum_exp(column, &exponents))
+            }
+            Definition::Ratio(numerator, denominator) if locks.above => {
+                self.define_ceilings(column, &self.columns.ceilings(&numerator, denominator), denominator)
+            }
+            _ => NONE,
+        }
+    }
+
+    fn define_by_cones(&mut self, tower: &Tower, locks: Locks) -> Locks {
         let convex_side = if tower.is_concave { ABOVE } else { BELOW };
         if locks != convex_side && locks != BOTH {
-            return false;
+            return NONE;
         }
         for &(base, exponent) in &tower.bases {
             self.mark_column(base, convex_side.through(Interval::point(exponent)));
@@ -210,7 +251,58 @@ impl Definer<'_> {
         for &[mean, a, b] in &tower.cones {
             self.add_cone(LiftedCone { weight: 1.0, mean, heads: [a, b] });
         }
-        locks == convex_side
+        convex_side
+    }
+
+    fn define_perspective(&mut self, column: usize, perspective: &Perspective, locks: Locks) -> Locks {
+        let Perspective { function, ref numerator, scale } = *perspective;
+        let convex_side = if function.convex_sign() == Some(1.0) { BELOW } else { ABOVE };
+        if locks != convex_side && locks != BOTH {
+            return NONE;
+        }
+        let (x, inner) = self.add_sum(numerator);
+        if x == scale {
+            return NONE;
+        }
+        self.mark_column(scale, BOTH);
+        let constraint =
+            FunctionConstraint { scale: Some(scale), ..FunctionConstraint::new(function, x, column, inner) };
+        self.add_function(constraint, convex_side);
+        convex_side
+    }
+
+    /// w >= log Σ exp(eᵢ) is Σ exp(eᵢ − w) <= 1.
+    fn define_log_sum_exp(&mut self, column: usize, exponents: &[Form]) -> Locks {
+        let mut shares = Form::default();
+        for exponent in exponents {
+            let (argument, inner) = self.add_sum(&exponent.minus(&Form::column(column)));
+            let definition = Definition::Function { function: Function::Exp, argument, inner };
+            let share = self.columns.add(definition, Interval::new(0.0, 1.0), false);
+            self.add_function(FunctionConstraint::new(Function::Exp, argument, share, inner), BELOW);
+            shares.push([share, ONE], 1.0);
+        }
+        self.relate(&shares, &Form::constant(1.0), true);
+        BELOW
+    }
+
+    /// w <= p·x and w <= q·y. If the denominator has no other term, 1/w = 1/(p·x) + 1/(q·y), and the concave side of
+    /// that is the cone w² <= (p·x − w)(q·y − w).
+    fn define_ceilings(&mut self, column: usize, ceilings: &[Ceiling], denominator: usize) -> Locks {
+        let mut room = |&Ceiling { column: x, factor }: &Ceiling| {
+            let form = Form::column(x).scaled(factor).minus(&Form::column(column));
+            let room = self.columns.add(Definition::Sum(form.clone()), Interval::NONNEGATIVE, false);
+            self.mark_column(x, ABOVE);
+            self.relate(&form, &Form::column(room), false);
+            room
+        };
+        let rooms: Vec<usize> = ceilings.iter().map(&mut room).collect();
+        match rooms[..] {
+            [u, v] if self.columns.inlined(denominator).terms().count() == 2 => {
+                self.add_cone(LiftedCone { weight: 1.0, mean: column, heads: [u, v] });
+                ABOVE
+            }
+            _ => NONE,
+        }
     }
 
     /// w b = a. With b >= 0 and a a constant or a square, w b >= a is a rotated cone.

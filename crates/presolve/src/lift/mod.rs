@@ -7,8 +7,10 @@
 //!
 //! 1. `translate` turns each expression into a sum of monomials, whose bases are columns.
 //! 2. `powers` turns each monomial into a product of two columns. `columns` shares what is equal.
-//! 3. `rows` and `logic` state the model's own constraints.
-//! 4. `define` adds the rows of each auxiliary variable that is used, on the sides on which it is locked.
+//! 3. `rows` and `logic` state the model's own constraints, `geometric` in logarithms where that makes them convex.
+//!    `tails` adds what the leading terms imply on open ranges.
+//! 4. `define` adds the rows of each auxiliary variable that is used, on the sides on which it is locked. `shapes` knows
+//!    the convex sides of terms in several variables.
 //! 5. `units` chooses a unit for each column that is far from order one.
 //!
 //! Coefficients are multiplied in doubles, as they are when a reader multiplies out a product. An exponent is taken to
@@ -16,18 +18,22 @@
 
 mod columns;
 mod define;
+mod geometric;
 mod implied_bounds;
 mod logic;
 mod powers;
 mod rows;
+mod shapes;
 mod signomial;
+mod tails;
 mod tower;
 mod translate;
 mod units;
 
 use std::sync::Arc;
 
-use bihull_model::{Model, Sense};
+use bihull_model::{Model, Row, Sense};
+use bihull_problem::function::FunctionConstraint;
 use bihull_problem::interval::Interval;
 use bihull_solver::Deadline;
 
@@ -57,6 +63,8 @@ pub struct Lifted<'a> {
     /// 1 if the model minimises; -1 if it maximises, and the program minimises the negated objective.
     pub sign: f64,
     pub feasibility: Feasibility<'a>,
+    /// Whether the model has a term that is not quadratic.
+    pub has_nonlinear_terms: bool,
     pub(crate) program: Program,
     /// The power of two by which each column is best divided. Empty if all are 1.
     pub(crate) units: Vec<f64>,
@@ -94,7 +102,9 @@ impl<'a> Lifted<'a> {
         let auxiliaries = columns.into_auxiliaries();
         program.postsolve.push(Step::Lift(Arc::clone(&auxiliaries)));
         let feasibility = Feasibility::new(model, singularities, objective_variables);
-        Ok(Self { model, sign, feasibility, program, units, auxiliaries, poles })
+        let mut expressions = model.rows().iter().map(Row::expr).chain([model.objective()]);
+        let has_nonlinear_terms = expressions.any(|expr| !expr.nonlinear().is_empty());
+        Ok(Self { model, sign, feasibility, has_nonlinear_terms, program, units, auxiliaries, poles })
     }
 
     /// A bound on the minimised objective from the columns' own bounds. Each step is rounded outward.
@@ -153,7 +163,7 @@ fn add_columns(program: &mut Program, model: &Model, columns: &Columns) {
     if !columns.auxiliaries().is_empty() {
         let mut is_used = vec![false; columns.len()];
         program.forms().flat_map(Form::columns).for_each(|column| is_used[column] = true);
-        for column in program.functions.iter().flat_map(|function| [function.x, function.w]) {
+        for column in program.functions.iter().flat_map(FunctionConstraint::columns) {
             is_used[column] = true;
             program.must_stay[column] = true;
         }

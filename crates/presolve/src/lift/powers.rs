@@ -16,7 +16,9 @@ impl Columns {
         let mut terms = Vec::new();
         for (monomial, coefficient) in signomial.terms() {
             for (pair, a) in self.monomial_form(monomial).terms() {
-                terms.push((self.with_entropy(pair), a * coefficient));
+                let [x, y] = self.with_entropy(pair);
+                let pair = if self.perspective(x, y).is_some() { [self.product(x, y), ONE] } else { [x, y] };
+                terms.push((pair, a * coefficient));
             }
         }
         terms.into_iter().collect()
@@ -61,6 +63,22 @@ impl Columns {
             (column, if exponent > 0.0 && self.is_binary(column) { 1.0 } else { exponent })
         };
         let monomial: Monomial = monomial.powers().iter().map(reduced).collect();
+        let is_divisor =
+            |&(column, exponent): &(usize, f64)| exponent < 0.0 && self.bounds(column).lower >= 0.0;
+        if monomial.powers().len() < 2 || !monomial.powers().iter().all(is_divisor) {
+            return self.factors_as_written(&monomial);
+        }
+        // With only negative exponents it is convex, which exp(Σ aᵢ·log xᵢ) shows.
+        let convex_form = self.exponential_of_logarithms(monomial.powers(), 0.0);
+        let [first, second] = self.factors_as_written(&monomial);
+        let column = self.product(first, second);
+        if convex_form < column {
+            self.get_mut(column).convex_form = Some(convex_form);
+        }
+        [column, ONE]
+    }
+
+    fn factors_as_written(&mut self, monomial: &Monomial) -> [usize; 2] {
         let powers = monomial.powers();
         let common = powers.first().map_or(1.0, |power| power.1.abs());
         match (powers, weights_of_mean(powers)) {

@@ -1,6 +1,6 @@
 //! The model's own constraints and objective, in terms of columns.
 
-use bihull_model::Model;
+use bihull_model::{Model, Sense};
 use bihull_problem::interval::Interval;
 use bihull_solver::Deadline;
 
@@ -8,6 +8,7 @@ use super::columns::Columns;
 use super::logic::{self, Rule};
 use super::signomial::{Monomial, Signomial};
 use super::translate::Translator;
+use super::{geometric, tails};
 use crate::definition::Definition;
 use crate::form::{Form, ONE};
 use crate::objective_variables::ObjectiveVariable;
@@ -29,6 +30,9 @@ pub(super) fn state<'a>(
     translator: &mut Translator<'a>,
     deadline: &Deadline,
 ) -> Option<Statement> {
+    if let Some((objective, constraints)) = geometric::state(model, carriers, translator) {
+        return Some(Statement { objective, constraints, rules: Vec::new() });
+    }
     let mut constraints = Vec::new();
     let mut nonlinear_rows = 0..;
     let mut carriers = carriers.iter().peekable();
@@ -39,25 +43,76 @@ pub(super) fn state<'a>(
         }
         translator.columns.origin = origin;
         if let Some(carrier) = carriers.next_if(|carrier| carrier.row == index) {
-            let binding = if carrier.wants_low_rest { -Interval::NONNEGATIVE } else { Interval::NONNEGATIVE };
-            constraints.push((Constraint::new(translator.form(row.expr()), sides, origin), binding));
+            let (form, binding) = (translator.form(row.expr()), carrier.binding_sides());
+            let form = with_convex_shapes(form, binding, &mut translator.columns);
+            constraints.push((Constraint::new(form, sides, origin), binding));
+            let signomial = translator.signomial(row.expr());
+            let sides = binding + Interval::point(sides.lower);
+            constraints.extend(implied_on_tails(&signomial, sides, &mut translator.columns));
         } else if row.expr().nonlinear().is_empty() {
             constraints.push((Constraint::new(translator.form(row.expr()), sides, origin), sides));
         } else {
             let signomial = translator.signomial(row.expr());
             for (form, sides) in plainest(&signomial, sides, &mut translator.columns) {
+                let form = with_convex_shapes(form, sides, &mut translator.columns);
                 constraints.push((Constraint::new(form, sides, origin), sides));
             }
+            constraints.extend(implied_on_tails(&signomial, sides, &mut translator.columns));
         }
     }
     let rules = logic::rules(model, translator);
     translator.columns.origin = Origin::Objective;
-    let objective = translator.form(model.objective());
+    let objective = state_objective(model, translator, &mut constraints);
     for constraint in std::mem::take(&mut translator.domain) {
         let sides = Interval::new(constraint.lower, constraint.upper);
         constraints.push((constraint, sides));
     }
     Some(Statement { objective, constraints, rules })
+}
+
+/// Where the leading terms bound the objective, it becomes a column, so that a row can say so.
+fn state_objective<'a>(
+    model: &'a Model,
+    translator: &mut Translator<'a>,
+    constraints: &mut Vec<(Constraint, Interval)>,
+) -> Form {
+    let form = translator.form(model.objective());
+    if model.objective().nonlinear().is_empty() {
+        return form;
+    }
+    let sign = if model.sense() == Sense::Minimize { 1.0 } else { -1.0 };
+    let (minimised, columns) =
+        (translator.signomial(model.objective()).scaled(sign), &mut translator.columns);
+    let form = columns.with_relative_entropies(form, sign);
+    let Some(minorant) = tails::minorant(&minimised, columns) else { return form };
+    let least = columns.form(&minorant);
+    let range = columns.range(&form);
+    let objective = Form::column(columns.add(Definition::Sum(form), range, false));
+    let row = Constraint::new(objective.scaled(sign).minus(&least), Interval::NONNEGATIVE, Origin::Objective);
+    constraints.push((row, Interval::ALL));
+    objective
+}
+
+fn with_convex_shapes(form: Form, binding: Interval, columns: &mut Columns) -> Form {
+    match (binding.lower.is_finite(), binding.upper.is_finite()) {
+        (false, true) => columns.with_relative_entropies(form, 1.0),
+        (true, false) => columns.with_relative_entropies(form, -1.0),
+        _ => form,
+    }
+}
+
+/// The rows that `signomial ∈ sides` implies by its [`tails`]. They bind on no side, since the row itself does.
+fn implied_on_tails(
+    signomial: &Signomial,
+    sides: Interval,
+    columns: &mut Columns,
+) -> Vec<(Constraint, Interval)> {
+    let implied = |(sign, side): (f64, f64)| {
+        let minorant = tails::minorant(&signomial.scaled(sign), columns).filter(|_| side.is_finite())?;
+        let at_most = Interval::new(f64::NEG_INFINITY, sign * side);
+        Some((Constraint::new(columns.form(&minorant), at_most, columns.origin), Interval::ALL))
+    };
+    [(1.0, sides.upper), (-1.0, sides.lower)].into_iter().filter_map(implied).collect()
 }
 
 /// Forms and their sides that say `signomial ∈ sides` with the fewest auxiliary variables.

@@ -105,6 +105,10 @@ impl Signomial {
         self.times(&Monomial::default(), factor)
     }
 
+    pub fn plus_constant(&self, constant: f64) -> Self {
+        self.0.iter().cloned().chain([(Monomial::default(), constant)]).collect()
+    }
+
     pub fn times(&self, monomial: &Monomial, coefficient: f64) -> Self {
         self.0.iter().map(|(own, a)| (own.times(monomial), a * coefficient)).collect()
     }

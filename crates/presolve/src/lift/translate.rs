@@ -116,6 +116,13 @@ impl<'a> Translator<'a> {
                 Some(function) => self.function(function, &operands[0]),
                 None => self.refuse("has a function that the solver does not know"),
             },
+            Operation::VariablePower([base, _]) => {
+                self.singularities.radicands.push(base);
+                self.singularities.denominators.push(base);
+                operands[0] = self.log(&operands[0]);
+                let exponent = self.product(operands);
+                self.function(Function::Exp, &exponent)
+            }
             Operation::Max(_) => self.max(operands),
             Operation::Min(_) => {
                 self.max(operands.iter().map(|operand| operand.scaled(-1.0)).collect()).scaled(-1.0)
@@ -143,7 +150,8 @@ impl<'a> Translator<'a> {
     }
 
     /// A sum becomes a column, unless the other factors cancel a denominator in it. So the perspective s f(v / s) of a
-    /// convex quadratic becomes a sum of the convex terms u² / s.
+    /// convex quadratic becomes a sum of the convex terms u² / s. One fraction plus a constant is multiplied out too, since
+    /// other rows are likely to have the same product.
     fn product(&mut self, factors: Vec<Signomial>) -> Signomial {
         let has_fractions =
             |factor: &Signomial| factor.terms().len() > 1 && factor.divisors().next().is_some();
@@ -153,7 +161,8 @@ impl<'a> Translator<'a> {
             return Signomial::term(monomial, coefficient);
         };
         let (others, coefficient) = self.product_term(plain.iter().chain(&with_fractions));
-        if last.divisors().any(|column| others.exponent_of(column) > 0.0) {
+        let is_shifted_term = last.terms().iter().filter(|term| !term.0.powers().is_empty()).count() == 1;
+        if is_shifted_term || last.divisors().any(|column| others.exponent_of(column) > 0.0) {
             return last.times(&others, coefficient);
         }
         let (monomial, factor) = self.as_term(&last, false);
@@ -174,6 +183,9 @@ impl<'a> Translator<'a> {
     }
 
     fn ratio(&mut self, numerator: Signomial, denominator: &Signomial) -> Signomial {
+        if let Some(mean) = self.columns.log_mean(&numerator, denominator) {
+            return mean;
+        }
         let reciprocal = self.power(denominator, -1.0);
         let is_clear_of_zero = reciprocal.divisors().all(|column| !self.columns.bounds(column).holds_zero());
         match quotient_and_remainder(&numerator, denominator, &self.columns).filter(|_| is_clear_of_zero) {

@@ -81,8 +81,9 @@ fn scale_columns(program: &mut Program, units: &[f64]) {
         form.quadratic.iter_mut().for_each(|((x, y), a)| *a *= unit(*x) * unit(*y));
     }
     for function in &mut program.functions {
-        function.inner *= units[function.x];
-        function.outer /= units[function.w];
+        let of_scale = function.scale.map_or(1.0, |scale| units[scale]);
+        function.inner *= units[function.x] / of_scale;
+        function.outer *= of_scale / units[function.w];
     }
     for cone in program.constraints.iter_mut().filter_map(|row| row.cone.as_mut()) {
         let [u, v] = cone.heads;

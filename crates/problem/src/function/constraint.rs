@@ -1,8 +1,10 @@
-//! The constraint w = outer·f(inner·x) on two columns, and the slopes of its cuts.
+//! The constraint w = outer·s·f(inner·x / s), and the slopes of its cuts. In a perspective s is a positive column, and
+//! otherwise it is 1.
 //!
-//! With t = inner·x and any slope m, sign·f(t) >= m·t + c holds on x's range for the c of [`Function::least`]. So the
-//! choice of m is a heuristic. The best is the slope of the convex envelope at the point: a tangent where sign·f is
-//! convex, the secant where it is concave, and otherwise a chord that touches the graph.
+//! With t = inner·x / s and any slope m, sign·f(t) >= m·t + c holds on t's range for the c of [`Function::least`].
+//! Times s, that is linear in the columns. So the choice of m is a heuristic. The best is the slope of the convex
+//! envelope at the point: a tangent where sign·f is convex, the secant where it is concave, and otherwise a chord that
+//! touches the graph.
 
 use super::Function;
 use crate::interval::Interval;
@@ -15,12 +17,16 @@ const CHORD_REACH: f64 = 1e4;
 /// Where the tangent is steeper, these slopes in x and w are tried in turn, until one has this violation / max(1, |w|).
 const STEEP_SLOPES: [f64; 4] = [1e3, 1e5, 1e7, 1e8];
 const CLEAR_VIOLATION: f64 = 1e-2;
+/// A point's s is taken to be at least this, since a perspective has only a limit at s = 0.
+const LEAST_SCALE: f64 = 1e-12;
 
 #[derive(Clone, Copy, Debug)]
 pub struct FunctionConstraint {
     pub function: Function,
     pub x: usize,
     pub w: usize,
+    /// The column s of a perspective. Only the convex side of one is locked.
+    pub scale: Option<usize>,
     pub inner: f64,
     /// A power of two.
     pub outer: f64,
@@ -30,15 +36,44 @@ pub struct FunctionConstraint {
 }
 
 impl FunctionConstraint {
-    /// The true value of w.
-    pub fn value(&self, x: f64) -> f64 {
-        self.outer * self.function.value(self.inner * x)
+    /// w = f(inner·x), locked on both sides.
+    pub fn new(function: Function, x: usize, w: usize, inner: f64) -> Self {
+        Self { function, x, w, scale: None, inner, outer: 1.0, up_locked: true, down_locked: true }
     }
 
-    /// The first two derivatives of that.
-    pub fn derivatives(&self, x: f64) -> [f64; 2] {
-        let [first, second] = self.function.derivatives(self.inner * x);
-        [self.outer * self.inner * first, self.outer * self.inner * self.inner * second]
+    /// x, w, and s if it is a column.
+    pub fn columns(&self) -> impl Iterator<Item = usize> + Clone + use<> {
+        [self.x, self.w].into_iter().chain(self.scale)
+    }
+
+    /// The true value of w.
+    pub fn value(&self, [x, s]: [f64; 2]) -> f64 {
+        let s = s.max(LEAST_SCALE);
+        self.outer * s * self.function.value(self.inner * x / s)
+    }
+
+    pub fn value_at(&self, point: &[f64]) -> f64 {
+        self.value([point[self.x], self.scale_at(point)])
+    }
+
+    /// The derivatives of that in x and in s, and the second ones in xx, xs and ss.
+    pub fn derivatives(&self, [x, s]: [f64; 2]) -> ([f64; 2], [f64; 3]) {
+        let (s, inner) = (s.max(LEAST_SCALE), self.inner);
+        let t = inner * x / s;
+        let [slope, bend] = self.function.derivatives(t).map(|rate| self.outer * rate);
+        let in_scale =
+            if self.scale.is_some() { self.outer * self.function.value(t) - t * slope } else { 0.0 };
+        ([inner * slope, in_scale], [inner * inner, -inner * t, t * t].map(|factor| factor * bend / s))
+    }
+
+    /// The t of `point`, and its w / (outer·s), which should be f(t).
+    pub fn graph_point(&self, point: &[f64]) -> [f64; 2] {
+        let s = self.scale_at(point);
+        [self.inner * point[self.x] / s, point[self.w] / (self.outer * s)]
+    }
+
+    fn scale_at(&self, point: &[f64]) -> f64 {
+        self.scale.map_or(1.0, |column| point[column].max(LEAST_SCALE))
     }
 
     /// The signs s for which s·w >= s·f must be enforced.
@@ -48,18 +83,27 @@ impl FunctionConstraint {
 
     /// The sign s with s·w < s·f at `point` beyond `tolerance`·max(1, |w|), if that side is locked.
     pub fn violated_sign(&self, point: &[f64], tolerance: f64) -> Option<f64> {
-        let shortfall = self.value(point[self.x]) - point[self.w];
+        let shortfall = self.value_at(point) - point[self.w];
         self.locked_signs().find(|sign| sign * shortfall > tolerance * scale(point[self.w]))
     }
 
-    /// Whether tangents alone can enforce that side for x within `bounds`.
-    pub fn is_convex(&self, sign: f64, bounds: [f64; 2]) -> bool {
-        self.function.with(|f| f.is_convex(sign, self.arguments(bounds)))
+    /// Whether tangents alone can enforce that side for x within these bounds.
+    pub fn is_convex(&self, sign: f64, [lower, upper]: [f64; 2]) -> bool {
+        let range = Interval::new(lower, upper) * Interval::point(self.inner);
+        self.scale.is_some() || self.function.with(|f| f.is_convex(sign, range))
     }
 
-    /// The range of t for x within these bounds.
-    pub fn arguments(&self, [lower, upper]: [f64; 2]) -> Interval {
-        Interval::new(lower, upper) * Interval::point(self.inner)
+    /// The range of s within the columns' `bounds`.
+    pub fn scales(&self, bounds: impl Fn(usize) -> [f64; 2]) -> Interval {
+        let [lower, upper] = self.scale.map_or([1.0; 2], bounds);
+        Interval::new(lower.max(0.0), upper.max(0.0))
+    }
+
+    /// The range of t within the columns' `bounds`.
+    pub fn arguments(&self, bounds: impl Fn(usize) -> [f64; 2]) -> Interval {
+        let [lower, upper] = bounds(self.x);
+        let numerators = Interval::new(lower, upper) * Interval::point(self.inner);
+        if self.scale.is_some() { numerators * self.scales(bounds).reciprocal() } else { numerators }
     }
 
     /// The slope in t of a cut on the side `sign` that is about as high as any at t. `w` only decides how steep it need be.

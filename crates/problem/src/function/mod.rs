@@ -8,6 +8,7 @@ mod constraint;
 mod entropy;
 mod exp;
 mod log;
+mod log_mean;
 mod power;
 mod sine;
 mod tan;
@@ -30,6 +31,8 @@ pub enum Function {
     Log,
     /// t·log t.
     Entropy,
+    /// (t − 1) / log t.
+    LogMean,
     Sin,
     Cos,
     Tan,
@@ -79,6 +82,7 @@ impl Function {
             Self::Exp => task(&exp::Exp),
             Self::Log => task(&log::Log),
             Self::Entropy => task(&entropy::Entropy),
+            Self::LogMean => task(&log_mean::LogMean),
             Self::Sin => task(&sine::Sine::Sin),
             Self::Cos => task(&sine::Sine::Cos),
             Self::Tan => task(&tan::Tan),
@@ -117,12 +121,17 @@ impl Function {
         self.with(|f| f.derivatives(t.max(f.domain().lower)))
     }
 
+    /// The sign for which sign·f is convex on its whole domain, if there is one.
+    pub fn convex_sign(self) -> Option<f64> {
+        [1.0, -1.0].into_iter().find(|&sign| self.with(|f| f.is_convex(sign, f.domain())))
+    }
+
     /// An interval that holds the sign of f(b) − f(a) for all a < b.
     pub fn direction(self) -> Interval {
         match self {
             Self::Entropy | Self::Sin | Self::Cos | Self::Tan => Interval::ALL,
             Self::Power(exponent) if exponent < 0.0 => -Interval::NONNEGATIVE,
-            Self::Exp | Self::Log | Self::Tanh | Self::Power(_) | Self::SignedPower(_) => {
+            Self::Exp | Self::Log | Self::LogMean | Self::Tanh | Self::Power(_) | Self::SignedPower(_) => {
                 Interval::NONNEGATIVE
             }
         }

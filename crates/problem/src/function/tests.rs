@@ -5,10 +5,11 @@ use crate::cut::Combination;
 use crate::domain::Domain;
 use crate::problem::Problem;
 
-const FUNCTIONS: [Function; 13] = [
+const FUNCTIONS: [Function; 14] = [
     Function::Exp,
     Function::Log,
     Function::Entropy,
+    Function::LogMean,
     Function::Sin,
     Function::Cos,
     Function::Tan,
@@ -34,15 +35,9 @@ fn draw(function: Function, random: &mut fastrand::Rng) -> (f64, [f64; 2]) {
 fn problem(function: Function, inner: f64, [x, w]: [[f64; 2]; 2]) -> Problem {
     let mut problem = Problem::default();
     let [x, w] = [x, w].map(|[lower, upper]| problem.add_column(lower, upper, false));
-    problem.functions.push(FunctionConstraint {
-        function,
-        x,
-        w,
-        inner,
-        outer: 4.0,
-        up_locked: true,
-        down_locked: true,
-    });
+    problem
+        .functions
+        .push(FunctionConstraint { outer: 4.0, ..FunctionConstraint::new(function, x, w, inner) });
     problem.index();
     problem
 }
@@ -50,7 +45,8 @@ fn problem(function: Function, inner: f64, [x, w]: [[f64; 2]; 2]) -> Problem {
 #[test]
 fn derivatives_agree_with_central_differences() {
     for function in FUNCTIONS {
-        for t in [-1.3, -0.4, 0.3, 1.1, 2.5].into_iter().filter(|&t| t > function.domain().lower) {
+        for t in [-1.3, -0.4, 0.3, 1.0, 1.005, 1.1, 2.5].into_iter().filter(|&t| t > function.domain().lower)
+        {
             let difference = |of: &dyn Fn(f64) -> f64| (of(t + 1e-6) - of(t - 1e-6)) / 2e-6;
             let expected = [difference(&|t| function.value(t)), difference(&|t| function.derivatives(t)[0])];
             for (found, expected) in function.derivatives(t).into_iter().zip(expected) {
@@ -92,20 +88,20 @@ fn every_cut_holds_on_the_graph_and_touches_it_on_a_convex_side() {
             let ((t, [lower, upper]), sign) = (draw(function, &mut random), [1.0, -1.0][random.usize(..2)]);
             let problem = problem(function, 1.0, [[lower, upper], [f64::NEG_INFINITY, f64::INFINITY]]);
             let (constraint, domain) = (problem.functions[0], Domain::new(&problem));
-            let w = constraint.value(t);
-            let Some(cut) = Combination::new(2).function_cut(&constraint, sign, [t, w], &domain) else {
+            let w = constraint.value_at(&[t]);
+            let Some(cut) = Combination::new(2).function_cut(&constraint, sign, [t, w / 4.0], &domain) else {
                 continue;
             };
             let steps = (0..60)
                 .map(|_| 10_f64.powf(8.0 * random.f64() - 5.0) * if random.bool() { 1.0 } else { -1.0 });
             for other in steps.map(|step| (t + step).clamp(lower, upper)).chain([t]) {
-                let point = [other, constraint.value(other)];
+                let point = [other, constraint.value_at(&[other])];
                 assert!(
                     !point[1].is_finite() || cut.violation(&point) <= 0.0,
                     "{function:?} {lower} {upper} {cut:?} {other}"
                 );
             }
-            if constraint.is_convex(sign, [lower, upper]) && constraint.derivatives(t)[0].abs() < 1e3 {
+            if constraint.is_convex(sign, [lower, upper]) && 4.0 * function.derivatives(t)[0].abs() < 1e3 {
                 assert!(
                     -cut.violation(&[t, w]) <= 1e-7 * (1.0 + w.abs()),
                     "{function:?} {t} {lower} {upper} {cut:?}"
@@ -114,6 +110,48 @@ fn every_cut_holds_on_the_graph_and_touches_it_on_a_convex_side() {
             }
         }
         assert!(touching > 100, "{function:?}: {touching}");
+    }
+}
+
+#[test]
+fn a_perspective_keeps_its_graph_and_has_its_derivatives() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for (function, sign) in FUNCTIONS.into_iter().filter_map(|f| Some((f, f.convex_sign()?))) {
+        for _ in 0..500 {
+            let mut problem = problem(function, 0.5, [[0.0, 8.0], [f64::NEG_INFINITY, f64::INFINITY]]);
+            problem.functions[0].scale = Some(problem.add_column([0.0, 0.25][random.usize(..2)], 3.0, false));
+            problem.index();
+            let (constraint, mut domain) = (problem.functions[0], Domain::new(&problem));
+            let [point, other] = [(); 2].map(|()| {
+                let [x, s] = [0.5 + 7.0 * random.f64(), 0.5 + 2.0 * random.f64()];
+                [x, constraint.value([x, s]), s]
+            });
+            domain.propagate(f64::INFINITY).unwrap();
+            assert!(
+                (0..3).all(|j| domain.lower[j] <= point[j] && point[j] <= domain.upper[j]),
+                "{function:?}"
+            );
+
+            let at = constraint.graph_point(&point);
+            let cut = Combination::new(3).function_cut(&constraint, sign, at, &domain).unwrap();
+            assert!(cut.violation(&other) <= 0.0 && cut.violation(&point) <= 0.0, "{function:?} {cut:?}");
+            let ([in_x, in_s], [_, in_both, twice_in_s]) = constraint.derivatives([point[0], point[2]]);
+            assert!(
+                in_x.abs() > 400.0 || -cut.violation(&point) <= 1e-7 * (1.0 + point[1].abs()),
+                "{function:?}"
+            );
+
+            let change = |of: &dyn Fn([f64; 2]) -> f64| {
+                (of([point[0], point[2] + 1e-6]) - of([point[0], point[2] - 1e-6])) / 2e-6
+            };
+            let slope = |index: usize| change(&|at| constraint.derivatives(at).0[index]);
+            let pairs =
+                [(in_s, change(&|at| constraint.value(at))), (in_both, slope(0)), (twice_in_s, slope(1))];
+            assert!(
+                pairs.iter().all(|(a, b)| (a - b).abs() < 1e-5 * (1.0 + a.abs())),
+                "{function:?} {pairs:?}"
+            );
+        }
     }
 }
 
