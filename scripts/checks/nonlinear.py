@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from scripts.checks import function_families, nonlinear_families, runner, unit_families
+from scripts.checks import function_families, nonlinear_families, runner, shape_families, unit_families
 from scripts.checks.nonlinear_families import Sample
 from scripts.common.expression import Expression, Number, Point, as_tree
 from scripts.common.model import FEASIBILITY, INF, Model, Row
@@ -23,7 +23,8 @@ from scripts.common.solvers import GAP, Answer, run_bihull
 
 FAMILIES = {
     family.__name__: family
-    for family in nonlinear_families.FAMILIES + unit_families.FAMILIES + function_families.FAMILIES
+    for module in (nonlinear_families, unit_families, function_families, shape_families)
+    for family in module.FAMILIES
 }
 
 # How far, relative to its size, a bound may pass the value of a solution.

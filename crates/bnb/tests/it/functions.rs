@@ -3,7 +3,7 @@
 use std::f64::consts::{E, FRAC_PI_2, PI};
 
 use bihull_bnb::{Outcome, Status, solve};
-use bihull_model::{Expr, Function, Kind, Model, Sense};
+use bihull_model::{Expr, Function, Kind, Model, Sense, Var};
 
 use crate::support::{INFINITY, assert_optimal, continuous, with};
 
@@ -109,4 +109,78 @@ fn a_denominator_in_tenths_of_integers_skips_zero() {
     let [m, n] = ["m", "n"].map(|name| model.add_variable(name, Kind::Integer, 1.0, 10.0).unwrap());
     // The denominator is zero at (3, 10), and -0.1 at (2, 7).
     assert_least(&model, n / (m - 0.3 * n), -70.0);
+}
+
+#[test]
+fn a_sum_of_integers_that_only_nearly_cancels_is_not_taken_for_zero() {
+    let mut model = Model::new();
+    let n = model.add_variable("n", Kind::Integer, 0.0, 9.0).unwrap();
+    // At n = 3 the argument is 1e-15, and its logarithm −34.5.
+    let (_, outcome) = minimised(&model, (0.1 * n - 0.299_999_999_999_999).log());
+    assert!(outcome.bound < -34.0, "{outcome:?}");
+}
+
+#[test]
+fn a_radicand_that_is_zero_in_decimals_is_defined() {
+    let mut model = Model::new();
+    let n = model.add_variable("n", Kind::Integer, 0.0, 5.0).unwrap();
+    assert_least(&model, (1.0 - (0.2 * n).pow(2.0)).sqrt(), 0.0);
+}
+
+#[test]
+fn convex_shapes_end_at_the_root() {
+    let mut model = Model::new();
+    let shares = continuous(&mut model, [(0.01, 5.0); 12]);
+    let (first, second) = shares.split_at(6);
+    for (name, part, total) in [("first", first, 6.0), ("second", second, 12.0)] {
+        model.add_row(name, part.iter().map(|&x| 1.0 * x).sum::<Expr>(), total, total).unwrap();
+    }
+    // Each is symmetric and convex, so equal shares are best.
+    let over_pairs = |term: fn(Var, Var) -> Expr| first.iter().zip(second).map(|(&x, &y)| term(x, y)).sum();
+    let cases: [(Expr, f64); 6] = [
+        (over_pairs(|x, y| x * (x / y).log()), -6.0 * 2_f64.ln()),
+        (over_pairs(|x, y| y * (x / y).exp()), 12.0 * E.sqrt()),
+        (over_pairs(|x, y| -(x * y / (x + y))), -4.0),
+        (over_pairs(|x, y| -((x - y) / (x / y).log())), -6.0 / 2_f64.ln()),
+        (over_pairs(|x, y| x.pow(-0.7) * y.pow(-1.0)), 3.0),
+        (shares.iter().map(|x| x.exp()).sum::<Expr>().log(), (6.0 * (E + E * E)).ln()),
+    ];
+    for (index, (objective, optimum)) in cases.into_iter().enumerate() {
+        assert_eq!(assert_least(&model, objective, optimum), 1, "case {index}");
+    }
+}
+
+#[test]
+fn a_geometric_program_is_convex_in_its_logarithms() {
+    // The open box of least area that holds a volume of 4 is 2 by 2 by 1.
+    let mut model = Model::new();
+    let [x, y, z] = continuous(&mut model, [(0.0, INFINITY); 3]);
+    model.add_row("volume", x * y * z, 4.0, INFINITY).unwrap();
+    assert_eq!(assert_least(&model, x * y + 2.0 * (x * z) + 2.0 * (y * z), 12.0), 1);
+}
+
+#[test]
+fn open_ranges_and_poles_end_with_an_answer() {
+    let mut model = Model::new();
+    let [x, y, u, v] = continuous(&mut model, [(0.0, INFINITY), (0.0, INFINITY), (-INFINITY, INFINITY), (-INFINITY, INFINITY)]);
+    assert_least(&model, x.pow(3.0) - 3.0 * x, -2.0);
+    assert_least(&model, x.pow(3.0) - x * x, -4.0 / 27.0);
+    assert_least(&model, u * u.exp(), -1.0 / E);
+    assert_least(&model, -(x * (-0.5 * x).exp()), -2.0 / E);
+    assert_least(&model, u.pow(4.0) + v.pow(4.0) - 4.0 * (u * v), -2.0);
+    assert_least(&model, x + y - 6.0 * (x.pow(1.0 / 3.0) * y.pow(1.0 / 3.0)), -8.0);
+    model.add_row("budget", x + y, -INFINITY, 8.0).unwrap();
+    assert_least(&model, -(x * y / (x + y)), -2.0);
+}
+
+#[test]
+fn the_last_solution_is_a_local_optimum_and_not_only_within_the_gap() {
+    let mut model = Model::new();
+    let [x] = continuous(&mut model, [(0.0, 20.0)]);
+    model.set_objective(Sense::Minimize, x - 3.0 * x.log() + 1000.0).unwrap();
+    let options = with(|o| {
+        o.start = Some(vec![3.2]);
+        o.disabled = ["local-search", "multistart", "convex-root"].map(String::from).to_vec();
+    });
+    assert!((solve(&model, &options).unwrap().solution.unwrap()[0] - 3.0).abs() < 1e-4);
 }

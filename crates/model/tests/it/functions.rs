@@ -145,3 +145,10 @@ fn a_factor_times_a_power_of_its_magnitude_is_a_signed_power() {
         assert_eq!(if text.contains("signpower") { &text } else { "" }, shown);
     }
 }
+
+#[test]
+fn a_variable_power_is_right_to_its_last_digits() {
+    let mut model = Model::new();
+    let x = model.add_variable("x", Kind::Continuous, 0.0, 99.0).unwrap();
+    assert_eq!(Expr::from(3.0).pow_expr(x).value(&[30.0]), 205_891_132_094_649.0);
+}
