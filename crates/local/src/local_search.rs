@@ -3,14 +3,13 @@
 use std::hash::{DefaultHasher, Hasher};
 
 use bihull_problem::domain::Domain;
-use bihull_problem::problem::Product;
 use bihull_problem::quadratic::Program;
 use bihull_problem::tolerance::scale;
 use rustc_hash::FxHashMap;
 
 use crate::coordinate;
 use crate::nlp::{Outcome, Settings, Solver, Start};
-use crate::rounding::{fix_integers, fixed_at};
+use crate::rounding::fix_integers;
 use crate::schedule::{Schedule, Shares};
 use crate::view::{Heuristic, Setting, View};
 
@@ -23,12 +22,9 @@ const SOLVE_WORK: u64 = 400_000_000;
 const SOLVE_SHARE: f64 = 0.3;
 const FEWEST_STEPS: u64 = 30;
 /// The search projects a point again, so one with this [`Outcome::violation`] may still do.
-const WORTH_OFFERING: f64 = 1e3;
+pub(crate) const WORTH_OFFERING: f64 = 1e3;
 /// A cold and a warm start keep this share of min(width, max(1, |x|)) from the bounds, where poles tend to be.
 const INWARD_SHARES: [f64; 2] = [0.25, 0.01];
-/// About the effort of polishing, for each term of the problem, and the relative accuracy that it aims at.
-const POLISH_WORK_PER_TERM: u64 = 1500;
-const POLISHED: f64 = 1e-9;
 
 pub struct LocalSearch {
     schedule: Schedule,
@@ -131,33 +127,6 @@ fn start_as_written(view: &mut View<'_>, point: &[f64], start: Start) -> Option<
     };
     let point: Vec<f64> = point.iter().enumerate().take(problem.variables()).map(inside).collect();
     view.search.with_true_auxiliaries(&point)
-}
-
-/// Takes the incumbent to a local optimum with its integers fixed, if that is likely to take `allowed` effort at most.
-pub struct Polish {
-    pub allowed: u64,
-}
-
-impl Heuristic for Polish {
-    fn search(&mut self, view: &mut View<'_>) -> Option<bool> {
-        let (problem, point) = (view.problem, view.search.incumbent_point()?);
-        let is_curved = |product: &Product| !problem.integer[product.x] && !problem.integer[product.y];
-        let is_linear = problem.functions.is_empty() && !problem.products.iter().any(is_curved);
-        if is_linear || POLISH_WORK_PER_TERM * problem.unlifted.size() as u64 > self.allowed {
-            return None;
-        }
-        let mut domain = view.whole_box();
-        problem.integers().for_each(|column| domain.set(fixed_at(column, point[column])));
-        let mut solver = solver_on(view, &problem.unlifted, &domain)?;
-        let settings = Settings {
-            start: Start::Warm,
-            accuracy: POLISHED,
-            most_work: self.allowed,
-            ..Settings::default()
-        };
-        let outcome = solver.solve(&point, &settings, &|| view.search.is_stopped());
-        Some(outcome.violation <= WORTH_OFFERING && view.search.offer(&outcome.point))
-    }
 }
 
 /// Offers the relaxation's optimum on `domain`, in which every integer is fixed.

@@ -20,6 +20,17 @@ pub const SENSITIVITY: f64 = 1e-4;
 /// The zero tolerance: a solution reports |x| below this as 0, if it stays feasible.
 pub const ZERO: f64 = 1e-11;
 
+// Duals.
+
+/// A row or a bound is active if its slack / s(Σ|terms|) is at most this.
+pub const ACTIVE: f64 = 1e-7;
+
+/// A KKT equation holds if its residual / Σ|terms| is at most this.
+pub const STATIONARY: f64 = 1e-4;
+
+/// A row depends on the other active ones if it has more than this weight in a combination of order one that cancels.
+pub const DEPENDENT: f64 = 1e-6;
+
 // Presolve and propagation.
 
 /// The largest relative error of a derived coefficient. A sum below this share of Σ|terms| may be zero.

@@ -7,6 +7,7 @@
 mod active_set;
 mod domain;
 mod evaluate;
+mod multipliers;
 mod projection;
 mod rounding_error;
 
@@ -18,6 +19,7 @@ use self::active_set::{ActiveSet, Constraint};
 pub(crate) use self::domain::Singularities;
 use self::evaluate::{Residual, gradient};
 pub use self::evaluate::{evaluate, terms};
+pub use self::multipliers::{Multiplier, Multipliers, NoMultipliers};
 use self::projection::Iterate;
 use crate::objective_variables::ObjectiveVariable;
 
