@@ -3,6 +3,7 @@
 //! [`solve`] runs the search. [`Solver`] also takes a callback, a [`Separator`] and a [`BranchingRule`].
 //! [`explain()`] says why a model is infeasible.
 
+mod answers;
 mod branch;
 mod components;
 mod debug_solution;
@@ -27,12 +28,13 @@ mod tighten;
 mod tree;
 mod view;
 
+pub use answers::duals::duals;
 pub use bihull_solver::Engine;
 pub use branch::{Branch, BranchingRule};
 pub use explain::{Explanation, explain};
 pub use iis::{Member, Part};
 pub use options::{Branching, Cuts, Options};
-pub use outcome::{Error, Event, Outcome, Progress, Statistic, Status};
+pub use outcome::{Duals, Error, Event, NoDuals, Outcome, Progress, Solution, Statistic, Status};
 pub use root_bounds::{RootBounds, RootOptions, root_bounds};
 pub use search::techniques;
 #[doc(hidden)]

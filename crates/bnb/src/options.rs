@@ -62,9 +62,16 @@ pub struct Options {
     pub engine: Engine,
     /// Techniques to switch off, by their names in [`techniques`](crate::techniques).
     pub disabled: Vec<String>,
-    /// A first solution, a value for each variable. An infeasible one is ignored with a warning.
-    /// Without one, [`Model::start`] is tried.
+    /// A first solution, a value for each variable. NaN marks a missing value. A partial or infeasible start is completed
+    /// and repaired, and ignored with a warning if that fails. Without one, [`Model::start`] is tried.
     pub start: Option<Vec<f64>>,
+    /// Whether to compute [`Outcome::duals`](crate::Outcome::duals).
+    pub duals: bool,
+    /// How many solutions to list in [`Outcome::solutions`](crate::Outcome::solutions). Default 1.
+    ///
+    /// With integers they are the best that differ in those, each proved within the gap. For a continuous model they are
+    /// the distinct local optima that were found.
+    pub solutions: usize,
     /// A known optimal solution. The step that cuts it off ends the search with [`Error::SolutionCutOff`].
     pub debug_solution: Option<Vec<f64>>,
     /// Setting this flag, from any thread or a signal handler, stops the search.
@@ -90,6 +97,8 @@ impl Default for Options {
             engine: Engine::default(),
             disabled: Vec::new(),
             start: None,
+            duals: false,
+            solutions: 1,
             debug_solution: None,
             interrupt: None,
             #[cfg(feature = "faults")]
@@ -142,8 +151,14 @@ impl Options {
             return invalid(format!("no technique is called `{name}`; there are {}", known.join(", ")));
         }
         let variables = model.variables().len();
-        for (name, point) in [("start", &self.start), ("debug solution", &self.debug_solution)] {
-            if point.as_ref().is_some_and(|p| p.len() != variables || p.iter().any(|v| !v.is_finite())) {
+        if self.solutions == 0 {
+            return invalid("the number of solutions must be at least 1".into());
+        }
+        for (name, point, may_be_partial) in
+            [("start", &self.start, true), ("debug solution", &self.debug_solution, false)]
+        {
+            let is_usable = |value: &f64| value.is_finite() || may_be_partial && value.is_nan();
+            if point.as_ref().is_some_and(|point| point.len() != variables || !point.iter().all(is_usable)) {
                 return invalid(format!("the {name} needs a finite value for each of {variables} variables"));
             }
         }

@@ -94,6 +94,78 @@ pub struct Outcome {
     pub message: Option<String>,
     /// What each technique cost and gave, summed over the threads.
     pub statistics: Vec<Statistic>,
+    /// With [`Options::duals`](crate::Options::duals), those of the solution, or why there are none.
+    pub duals: Option<Result<Duals, NoDuals>>,
+    /// Up to [`Options::solutions`](crate::Options::solutions), best first. Empty unless more than one was asked for.
+    pub solutions: Vec<Solution>,
+}
+
+impl Outcome {
+    pub(crate) fn best(&self) -> Option<Solution> {
+        Some(Solution { objective: self.objective?, values: self.solution.clone()? })
+    }
+}
+
+/// One of several solutions.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub(crate) objective: f64,
+    pub(crate) values: Vec<f64>,
+}
+
+impl Solution {
+    /// Its value, in the model's own sense.
+    pub fn objective(&self) -> f64 {
+        self.objective
+    }
+
+    /// A value for each variable in the model's order.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+}
+
+/// The KKT multipliers of a local optimum with its integers fixed, in the model's own sense.
+///
+/// They are local: after any finite change, another local optimum or other integers may be better.
+#[derive(Clone, Debug)]
+pub struct Duals {
+    pub(crate) rows: Vec<f64>,
+    pub(crate) reduced_costs: Vec<f64>,
+    pub(crate) row_multipliers: Vec<f64>,
+}
+
+impl Duals {
+    /// For each row, the slope of the objective in its active side, and zero if neither is active.
+    /// It is NaN where the optimum is degenerate, so that the slopes upward and downward may differ.
+    pub fn rows(&self) -> &[f64] {
+        &self.rows
+    }
+
+    /// Likewise for each variable and its active bound. For an integer it is the slope in its fixed value.
+    pub fn reduced_costs(&self) -> &[f64] {
+        &self.reduced_costs
+    }
+
+    /// As [`rows`](Self::rows), with one valid choice of multipliers in place of the NaNs.
+    pub fn row_multipliers(&self) -> &[f64] {
+        &self.row_multipliers
+    }
+}
+
+/// Why there are no duals.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NoDuals {
+    /// There is no solution to have them.
+    #[error("there is no solution")]
+    NoSolution,
+    /// The point is no local optimum, or its active constraints admit no multipliers, as at a cusp.
+    #[error("no multipliers meet the KKT conditions at the solution")]
+    NotStationary,
+    /// A term has a kink or an infinite slope in the variable of this name, which is off its bounds.
+    #[error("a term in `{0}` has a kink or an infinite slope at the solution")]
+    NotSmooth(String),
 }
 
 /// What one technique cost and gave.

@@ -4,11 +4,12 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use bihull_model::Model;
+use bihull_model::{Model, Sense, Variable};
 
+use crate::answers::{duals, local_optima, ranking};
 use crate::branch::BranchingRule;
 use crate::options::Options;
-use crate::outcome::{Error, Event, Outcome, Status};
+use crate::outcome::{Error, Event, NoDuals, Outcome, Solution, Status, relative_gap};
 use crate::search::{self, Driver, Plugins};
 use crate::separate::Separator;
 use crate::shared::Callback;
@@ -77,35 +78,86 @@ impl<'a> Solver<'a> {
     }
 
     /// Runs the search.
-    pub fn solve(self) -> Result<Outcome, Error> {
-        let (options, started) = (self.options.clone(), Instant::now());
+    pub fn solve(mut self) -> Result<Outcome, Error> {
+        let started = Instant::now();
         let model = &*self.model.factored();
         let mut outcome = self.search(model, started)?;
         if outcome.status == Status::Infeasible {
-            outcome.message = Driver::least_violation(model, &options, started);
-            outcome.seconds = started.elapsed().as_secs_f64();
+            outcome.message =
+                Driver::least_violation(model, &Options { start: None, ..self.options.clone() }, started);
         }
+        if self.options.solutions > 1 {
+            self.list_solutions(model, &mut outcome, started)?;
+        }
+        if self.options.duals {
+            self.add_duals(model, &mut outcome, started);
+        }
+        outcome.seconds = started.elapsed().as_secs_f64();
         Ok(outcome)
     }
 
-    /// As [`solve`](Self::solve), without asking by how much an infeasible model is so. `model` is its own, factored.
-    pub(crate) fn search(mut self, model: &Model, started: Instant) -> Result<Outcome, Error> {
+    fn list_solutions(&self, model: &Model, outcome: &mut Outcome, started: Instant) -> Result<(), Error> {
+        let Some(best) = outcome.best() else { return Ok(()) };
+        let options = Options { start: None, debug_solution: None, ..self.options.clone() };
+        if !model.variables().iter().any(Variable::is_integer) {
+            outcome.solutions = local_optima::list(model, best, &options, started);
+        } else if outcome.status == Status::Optimal {
+            ranking::complete(model, outcome, options.solutions, |part, nodes| {
+                let node_limit = options.node_limit.map(|limit| limit.saturating_sub(nodes));
+                Driver::new(Options { node_limit, ..options.clone() }, &self.plugins, None, started)
+                    .solve(part)
+            })?;
+        } else {
+            outcome.solutions.push(best);
+        }
+        // Each is optimal only within the gap, so a later one may be slightly better.
+        let sign = if model.sense() == Sense::Minimize { 1.0 } else { -1.0 };
+        outcome.solutions.sort_by(|a, b| (sign * a.objective).total_cmp(&(sign * b.objective)));
+        if let Some(best) = outcome.solutions.first().cloned() {
+            self.replace_best(model, outcome, best);
+        }
+        Ok(())
+    }
+
+    /// The polishing that goes before them may pass a time limit by a tenth.
+    fn add_duals(&self, model: &Model, outcome: &mut Outcome, started: Instant) {
+        let Some(values) = &outcome.solution else { return outcome.duals = Some(Err(NoDuals::NoSolution)) };
+        let time_left =
+            self.options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()) + limit / 10);
+        let (polished, found) = duals::at_local_optimum(model, values, &self.options, time_left);
+        outcome.duals = Some(found);
+        if let Some(polished) = polished {
+            self.replace_best(
+                model,
+                outcome,
+                Solution { objective: polished.objective, values: polished.values },
+            );
+        }
+    }
+
+    /// `best` is no worse than the outcome's solution.
+    fn replace_best(&self, model: &Model, outcome: &mut Outcome, best: Solution) {
+        let weaker = if model.sense() == Sense::Minimize { f64::min } else { f64::max };
+        outcome.bound = weaker(outcome.bound, best.objective);
+        outcome.objective = Some(best.objective + 0.0);
+        outcome.gap = relative_gap(outcome.objective, outcome.bound, self.options.absolute_gap);
+        outcome.solution = Some(best.values.clone());
+        if let Some(first) = outcome.solutions.first_mut() {
+            *first = best;
+        }
+    }
+
+    /// The search for one solution, without asking by how much an infeasible model is so. `model` is its own, factored.
+    pub(crate) fn search(&mut self, model: &Model, started: Instant) -> Result<Outcome, Error> {
         self.options.validate(self.model, &search::techniques())?;
         for (alias, name) in search::TECHNIQUE_ALIASES {
             if !self.options.uses(alias) {
                 self.options.disabled.push(name.to_owned());
             }
         }
-        if let Some(values) = self.model.start().filter(|_| self.options.start.is_none()) {
-            // Modelling tools pass on any initial guess, so an infeasible one deserves no warning.
-            if self.options.admits_start(self.model, values) {
-                self.options.start = Some(values.to_vec());
-            } else {
-                log::info!("the file's starting values are not feasible, and are not used");
-            }
-        }
-        let callback = self.callback.map(|callback| move |event: &Event<'_>| lock(&callback)(event));
+        self.options.start = self.options.start.take().or_else(|| self.model.start().map(<[f64]>::to_vec));
+        let callback = self.callback.as_ref().map(|callback| move |event: &Event<'_>| lock(callback)(event));
         let callback = callback.as_ref().map(|callback| callback as Callback<'_>);
-        Driver::new(self.options, &self.plugins, callback, started).solve(model)
+        Driver::new(self.options.clone(), &self.plugins, callback, started).solve(model)
     }
 }

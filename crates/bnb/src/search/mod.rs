@@ -21,7 +21,7 @@ use std::time::Instant;
 use bihull_presolve::{Lifted, Presolved, Shortcut};
 use rayon::prelude::*;
 
-pub(crate) use self::driver::Driver;
+pub(crate) use self::driver::{Driver, LocalSolves};
 pub(crate) use self::techniques::{OBBT, PROJECTION_OBBT, Plugins, essential_separators, joint_separators};
 pub use self::techniques::{REMOVED_TECHNIQUES, TECHNIQUE_ALIASES, techniques};
 use self::worker::Worker;

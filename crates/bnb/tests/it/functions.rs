@@ -162,7 +162,10 @@ fn a_geometric_program_is_convex_in_its_logarithms() {
 #[test]
 fn open_ranges_and_poles_end_with_an_answer() {
     let mut model = Model::new();
-    let [x, y, u, v] = continuous(&mut model, [(0.0, INFINITY), (0.0, INFINITY), (-INFINITY, INFINITY), (-INFINITY, INFINITY)]);
+    let [x, y, u, v] = continuous(
+        &mut model,
+        [(0.0, INFINITY), (0.0, INFINITY), (-INFINITY, INFINITY), (-INFINITY, INFINITY)],
+    );
     assert_least(&model, x.pow(3.0) - 3.0 * x, -2.0);
     assert_least(&model, x.pow(3.0) - x * x, -4.0 / 27.0);
     assert_least(&model, u * u.exp(), -1.0 / E);

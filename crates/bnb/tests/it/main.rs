@@ -3,6 +3,7 @@
 mod answers;
 mod convex;
 mod cuts;
+mod duals;
 mod feasibility;
 mod functions;
 mod joint;
@@ -11,6 +12,7 @@ mod plugins;
 mod random;
 mod rays;
 mod rewritten;
+mod solutions;
 mod soundness;
 mod sums;
 mod support;

@@ -2,12 +2,16 @@
 //!
 //! Most models need one. Each further run starts from the incumbent and the dual bound of those before it.
 
+mod local;
+mod start;
+
 use std::time::Instant;
 
 use bihull_model::{Model, Sense};
 use bihull_presolve::feasibility::Solution;
 use bihull_presolve::{Lifted, NotLifted};
 
+pub(crate) use self::local::LocalSolves;
 use super::{Plugins, convex, merge, nearly_feasible, run_tree};
 use crate::dual_bound::Gaps;
 use crate::options::Options;
@@ -93,6 +97,7 @@ impl<'a, 'p> Driver<'a, 'p> {
             }
         };
         self.dual_bound = lifted.trivial_bound();
+        self.complete_start(&lifted)?;
         if self.plugins.is_empty()
             && let Some(result) = convex::solve_program(&lifted, &self.options, self.callback, &self.scope())?
         {
@@ -200,6 +205,8 @@ impl<'a, 'p> Driver<'a, 'p> {
             solution: self.incumbent.map(|incumbent| incumbent.values),
             message: self.obstacle.filter(|_| status == Status::Unknown),
             statistics: self.statistics,
+            duals: None,
+            solutions: Vec::new(),
         }
     }
 }
