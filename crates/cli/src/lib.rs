@@ -19,6 +19,7 @@ mod strength;
 
 use std::ffi::OsString;
 use std::io::Write;
+use std::path::Path;
 
 use clap::{ArgAction, Parser, Subcommand};
 
@@ -72,8 +73,13 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         None => match Cli::try_parse_from(&arguments) {
             Ok(cli) => dispatch(&cli),
             Err(usage) => {
-                let _ = usage.print();
-                return if usage.use_stderr() { 2 } else { 0 };
+                let Some(file) = model_in_place_of_command(&arguments) else {
+                    let _ = usage.print();
+                    return if usage.use_stderr() { 2 } else { 0 };
+                };
+                Err(Failure::Input(format!(
+                    "`{file}` is not a command; to solve it, use `bihull solve {file}`"
+                )))
             }
         },
     };
@@ -84,6 +90,12 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         },
         |()| 0,
     )
+}
+
+fn model_in_place_of_command(arguments: &[OsString]) -> Option<&str> {
+    let word = arguments.get(1)?.to_str()?;
+    let is_file = !word.starts_with('-') && (word.contains('.') || Path::new(word).is_file());
+    (is_file && !Command::has_subcommand(word)).then_some(word)
 }
 
 fn dispatch(cli: &Cli) -> Result<(), Failure> {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
 
-use bihull_bnb::Status;
+use bihull_bnb::{Duals, Status};
 
 use super::VERSION;
 use crate::solve::Report;
@@ -56,7 +56,10 @@ pub(super) fn message(report: &Report) -> String {
     let point = if report.solution.is_some() { "feasible solution" } else { "no solution" };
     let stop = limit(report.status).map_or(String::new(), |(_, words)| format!("{words}, {point}; "));
     let facts: Vec<String> = report.facts().map(|(label, text)| format!("{label} {text}")).collect();
-    format!("{VERSION}: {stop}{}", facts.join(", ").replace('\n', " "))
+    let no_duals =
+        report.duals.as_ref().and_then(|duals| duals.as_ref().err()).filter(|_| report.solution.is_some());
+    let no_duals = no_duals.map_or(String::new(), |cause| format!("; no duals: {cause}"));
+    format!("{VERSION}: {stop}{}{no_duals}", facts.join(", ")).replace('\n', " ")
 }
 
 fn result_code(report: &Report) -> u16 {
@@ -80,14 +83,17 @@ pub(super) fn write(
     objective: usize,
 ) -> io::Result<()> {
     let values = report.solution.as_deref().unwrap_or_default();
+    // The answer has a place for each row of the file. Where some became conditions, the model's rows do not fit those.
+    let duals = report.duals.as_ref().and_then(|duals| duals.as_ref().ok()).map(Duals::row_multipliers);
+    let duals = duals.filter(|duals| header.rows.parse() == Ok(duals.len())).unwrap_or_default();
     let count = header.options.len() + if header.bound_tolerance.is_some() { 2 } else { 0 };
     writeln!(out, "{}\n", message(report))?;
     if count > 0 {
         writeln!(out, "Options\n{count}\n{}", header.options.join("\n"))?;
-        writeln!(out, "{}\n0\n{}\n{}", header.rows, header.variables, values.len())?;
+        writeln!(out, "{}\n{}\n{}\n{}", header.rows, duals.len(), header.variables, values.len())?;
     }
     header.bound_tolerance.iter().try_for_each(|tolerance| writeln!(out, "{tolerance}"))?;
-    values.iter().try_for_each(|value| writeln!(out, "{value:e}"))?;
+    duals.iter().chain(values).try_for_each(|value| writeln!(out, "{value:e}"))?;
     writeln!(out, "objno {} {}", objective as i64 - 1, result_code(report))?;
     out.flush()
 }

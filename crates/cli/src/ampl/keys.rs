@@ -8,6 +8,7 @@ use crate::failure::Failure;
 use crate::solve::Settings;
 
 const OPTIONS_VARIABLE: &str = "bihull_options";
+const DUALS: &str = "--duals";
 
 /// What other AMPL solvers call our options.
 const SYNONYMS: [(&str, &str); 7] = [
@@ -21,7 +22,7 @@ const SYNONYMS: [(&str, &str); 7] = [
 ];
 
 /// The keys whose values are whole numbers, which callers may write as `1e6` or `4.0`.
-const COUNTS: [&str; 5] = ["node_limit", "threads", "outlev", "wantsol", "objno"];
+const COUNTS: [&str; 6] = ["node_limit", "threads", "solutions", "outlev", "wantsol", "objno"];
 
 #[derive(Parser)]
 #[command(no_binary_name = true, args_override_self = true, disable_help_flag = true)]
@@ -106,7 +107,8 @@ fn split_argument(argument: &str) -> Vec<String> {
 /// Takes `key=value`, `key = value` and `key value` as the flag `--key=value`.
 fn flags(words: &[String]) -> Result<Vec<String>, Failure> {
     let mut parts = words.iter().flat_map(|word| word.splitn(2, '=')).filter(|part| !part.is_empty());
-    let mut flags = Vec::new();
+    // AMPL's solvers return duals unasked.
+    let mut flags = vec![DUALS.to_owned()];
     while let Some(given) = parts.next() {
         let key = known_key(given).ok_or_else(|| {
             Failure::Input(format!("there is no option `{given}`; there are {}", known_keys().join(", ")))
@@ -117,6 +119,12 @@ fn flags(words: &[String]) -> Result<Vec<String>, Failure> {
         }
         let value =
             parts.next().ok_or_else(|| Failure::Input(format!("the option `{given}` needs a value")))?;
+        if key == "duals" {
+            flags.retain(|flag| flag != DUALS);
+            let is_on = !["0", "0.0", "false", "no"].contains(&value.to_ascii_lowercase().as_str());
+            flags.extend(is_on.then(|| DUALS.to_owned()));
+            continue;
+        }
         let count = whole_number(value).filter(|_| COUNTS.contains(&key.as_str()));
         let value = count.map_or(value.to_owned(), |count| count.to_string());
         flags.push(format!("--{}={value}", key.replace('_', "-")));

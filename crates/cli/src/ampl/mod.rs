@@ -29,7 +29,7 @@ Solves STUB.nl. With -AMPL the answer goes to STUB.sol, and without it to standa
 
 For the other commands, see `bihull --help`.";
 
-/// The bits of `wantsol`. That for duals, 4, has nothing to print.
+/// The bits of `wantsol`. That for printing duals, 4, is ignored.
 const WRITE_ANSWER: u8 = 1;
 const PRINT_VALUES: u8 = 2;
 const PRINT_NO_MESSAGE: u8 = 8;

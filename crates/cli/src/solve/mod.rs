@@ -1,5 +1,6 @@
 //! `bihull solve`.
 
+mod answers;
 mod progress;
 mod report;
 mod search;

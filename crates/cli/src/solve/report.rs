@@ -3,15 +3,14 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use bihull_bnb::{Outcome, Progress, Statistic, Status};
+use bihull_bnb::{Duals, NoDuals, Outcome, Progress, Statistic, Status};
 use bihull_model::Model;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
+use super::Settings;
+use super::answers::{self, Answers, DIGITS};
 use super::progress::{Row, percent};
 use crate::number::rounded;
-
-/// Significant digits in text. JSON and solution files have them all.
-const DIGITS: usize = 10;
 
 pub(crate) struct Report {
     /// Empty if the run stopped before the model was read.
@@ -25,6 +24,10 @@ pub(crate) struct Report {
     pub(super) seconds: f64,
     pub(super) message: Option<String>,
     statistics: Vec<Statistic>,
+    /// `None` unless they were asked for.
+    pub(crate) duals: Option<Result<Duals, NoDuals>>,
+    /// Each with its objective. `None` unless they were asked for.
+    pub(super) solutions: Option<Vec<(f64, Vec<f64>)>>,
 }
 
 impl Report {
@@ -41,6 +44,8 @@ impl Report {
             seconds: 0.0,
             message: Some("stopped before the model was read".into()),
             statistics: Vec::new(),
+            duals: None,
+            solutions: None,
         }
     }
 
@@ -55,9 +60,46 @@ impl Report {
     }
 
     pub(super) fn note_outcome(&mut self, outcome: Outcome) {
-        let Outcome { status, solution, objective, bound, gap, nodes, message, statistics, .. } = outcome;
+        let Outcome {
+            status,
+            solution,
+            objective,
+            bound,
+            gap,
+            nodes,
+            message,
+            statistics,
+            duals,
+            solutions,
+            ..
+        } = outcome;
+        let solutions = Some(solutions.iter().map(|one| (one.objective(), one.values().to_vec())).collect());
         let (model, bound, seconds) = (Arc::clone(&self.model), Some(bound), self.seconds);
-        *self = Self { model, status, solution, objective, bound, gap, nodes, seconds, message, statistics };
+        *self = Self {
+            model,
+            status,
+            solution,
+            objective,
+            bound,
+            gap,
+            nodes,
+            seconds,
+            message,
+            statistics,
+            duals,
+            solutions,
+        };
+    }
+
+    /// Keeps the answers that `settings` ask for, and gives them a value even if the search did not.
+    pub(super) fn note_wishes(&mut self, settings: &Settings) {
+        let listed = self.solutions.take().filter(|solutions| !solutions.is_empty());
+        let best = || self.objective.zip(self.solution.clone()).into_iter().collect();
+        self.solutions = settings.solutions.map(|_| listed.unwrap_or_else(best));
+        if settings.duals && self.duals.is_none() {
+            self.duals =
+                Some(Err(if self.solution.is_some() { NoDuals::NotStationary } else { NoDuals::NoSolution }));
+        }
     }
 
     /// The final state, with which the progress table ends.
@@ -100,13 +142,7 @@ impl Report {
         for (label, text) in self.facts() {
             writeln!(out, "{label:10} {text}")?;
         }
-        if let Some(values) = self.named_values().filter(|_| with_values) {
-            writeln!(out)?;
-            for (name, value) in values {
-                writeln!(out, "{name:10} {}", rounded(value, DIGITS))?;
-            }
-        }
-        Ok(())
+        self.answers().write_text(out, with_values)
     }
 
     /// An infinite number becomes `null`.
@@ -126,16 +162,21 @@ impl Report {
             nodes: self.nodes,
             seconds: self.seconds,
             message: self.message.as_deref(),
-            solution: self.solution.is_some().then_some(JsonSolution(self)),
+            answers: self.answers().json(),
             statistics: with_statistics.then(|| self.statistics.iter().map(technique).collect()),
         };
         serde_json::to_writer(&mut *out, &json)?;
         writeln!(out)
     }
 
-    fn named_values(&self) -> Option<impl Iterator<Item = (&str, f64)>> {
-        let names = self.model.variables().iter().map(|variable| variable.name());
-        Some(names.zip(self.solution.as_ref()?.iter().copied()))
+    fn answers(&self) -> Answers<'_> {
+        let Self { model, solution, duals, solutions, .. } = self;
+        Answers {
+            model,
+            solution: solution.as_deref(),
+            duals: duals.as_ref(),
+            solutions: solutions.as_deref(),
+        }
     }
 }
 
@@ -153,7 +194,8 @@ struct Json<'a> {
     nodes: u64,
     seconds: f64,
     message: Option<&'a str>,
-    solution: Option<JsonSolution<'a>>,
+    #[serde(flatten)]
+    answers: answers::Json<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     statistics: Option<Vec<JsonStatistic>>,
 }
@@ -165,13 +207,4 @@ struct JsonStatistic {
     calls: u64,
     successes: u64,
     seconds: f64,
-}
-
-/// Written as it is walked: building a large model's map first would take longer than the time limit allows.
-struct JsonSolution<'a>(&'a Report);
-
-impl Serialize for JsonSolution<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.named_values().into_iter().flatten())
-    }
 }

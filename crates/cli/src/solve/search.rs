@@ -20,6 +20,8 @@ use crate::input::ModelFile;
 /// Work that must stop is waited for this long, or this share of the time so far.
 const LEAST_GRACE: Duration = Duration::from_millis(25);
 const GRACE_SHARE: f64 = 0.02;
+/// Duals are computed after the search has stopped.
+const DUALS_GRACE_SHARE: f64 = 0.2;
 
 enum News {
     Read(Arc<Model>),
@@ -31,10 +33,13 @@ enum News {
 pub(crate) fn search(file: &ModelFile, settings: &Settings) -> Result<Report, Failure> {
     let clock = Clock::start(settings.time_limit);
     let (sender, receiver) = mpsc::channel();
-    let (file, settings, its_clock) = (file.clone(), settings.clone(), clock.clone());
-    let work = move || drop(sender.send(News::Ended(read_and_solve(&file, &settings, &its_clock, &sender))));
+    let (file, its_settings, its_clock) = (file.clone(), settings.clone(), clock.clone());
+    let work =
+        move || drop(sender.send(News::Ended(read_and_solve(&file, &its_settings, &its_clock, &sender))));
     clock::spawn(work)?;
-    follow(&receiver, &clock)
+    let mut report = follow(&receiver, &clock, if settings.duals { DUALS_GRACE_SHARE } else { GRACE_SHARE })?;
+    report.note_wishes(settings);
+    Ok(report)
 }
 
 fn read_and_solve(
@@ -68,7 +73,7 @@ pub(crate) fn search_failure(error: bihull_bnb::Error, file: &ModelFile) -> Fail
 }
 
 /// Logs the news and keeps the latest, until the work ends or is overdue.
-fn follow(news: &Receiver<News>, clock: &Clock) -> Result<Report, Failure> {
+fn follow(news: &Receiver<News>, clock: &Clock, grace_share: f64) -> Result<Report, Failure> {
     let (mut report, mut table) = (Report::unread(), Table::new(clock.started));
     let mut overdue_at = None;
     loop {
@@ -83,7 +88,7 @@ fn follow(news: &Receiver<News>, clock: &Clock) -> Result<Report, Failure> {
                 let Some(status) = clock.reason_to_stop() else { continue };
                 let elapsed = clock.started.elapsed();
                 if elapsed
-                    >= *overdue_at.get_or_insert(elapsed + LEAST_GRACE.max(elapsed.mul_f64(GRACE_SHARE)))
+                    >= *overdue_at.get_or_insert(elapsed + LEAST_GRACE.max(elapsed.mul_f64(grace_share)))
                 {
                     break report.status = status;
                 }
@@ -122,7 +127,7 @@ mod tests {
         let outcome = Solver::new(&model, Options::default()).callback(relay).solve().unwrap();
 
         let clock = Clock { started: Instant::now(), limit: Some(Duration::ZERO), interrupt: Arc::default() };
-        let report = follow(&receiver, &clock).unwrap();
+        let report = follow(&receiver, &clock, GRACE_SHARE).unwrap();
         assert_eq!((report.status, &report.solution), (Status::TimeLimit, &outcome.solution));
         assert_eq!((report.objective, report.message), (outcome.objective, None));
         assert!(report.solution.is_some() && report.bound >= Some(8.5), "the optimum is at (8, 0.5)");

@@ -49,12 +49,19 @@ pub(crate) struct Settings {
     #[arg(long, help_heading = "Search", value_name = "A,B", value_delimiter = ',')]
     #[arg(value_parser = technique_names())]
     disable: Vec<String>,
-    /// Begin from the solution in this file
+    /// Begin from the values in this file, which may be rounded or partial
     #[arg(long, help_heading = "Search", value_name = "FILE")]
     start: Option<PathBuf>,
     /// Carry this known optimum through the search, and name the step that cuts it off
     #[arg(long, help_heading = "Search", value_name = "FILE")]
     debug_solution: Option<PathBuf>,
+
+    /// Also report the duals and reduced costs of the local optimum, with its integers fixed
+    #[arg(long, help_heading = "Answers")]
+    pub(crate) duals: bool,
+    /// Report the N best solutions that differ in their integers, or N local optima of a continuous model
+    #[arg(long, help_heading = "Answers", value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub(super) solutions: Option<u32>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -104,6 +111,8 @@ impl Settings {
             EngineName::Simplex => Engine::Simplex,
         };
         options.disabled = self.disable.clone();
+        options.duals = self.duals;
+        options.solutions = self.solutions.map_or(1, |count| count as usize);
         options.start = read(&self.start).transpose()?;
         options.debug_solution = read(&self.debug_solution).transpose()?;
         Ok(options)
