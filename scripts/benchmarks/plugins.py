@@ -1,32 +1,40 @@
 """Solve models with SCIP or Gurobi, with and without the hull, and compare the runs.
 
     python3 -m scripts.benchmarks.plugins scip instances --only pricing
+    python3 -m scripts.benchmarks.plugins scip instances --runs plain native --wall-clock --jobs 2
     python3 -m scripts.benchmarks.plugins gurobi instances --runs plain hull --time-limit 5
 
-The folder's reference.csv (file, family, status, objective) lists the models, and each answer is checked
+Each folder's reference.csv (file, family, status, objective) lists the models, and each answer is checked
 against it. Exits 1 if an answer with the hull is wrong. Runs use one thread and stop at a gap of 1e-4. Times
-are CPU seconds in the solver, without reading; SCIP's limit counts only their user part.
-A run that SCIP abandons counts as unsolved. The runs are:
+are CPU seconds in the solver, without reading; SCIP's limit counts only their user part. SCIP reads that clock
+often and slowly, so prefer --wall-clock on a quiet machine. A run that SCIP abandons counts as unsolved. The gap is
+|objective - bound| over the larger of the two, and at most 100%. The runs are:
 
     plain   the solver on the file as it is
+    native  the same with the native separator (SCIP only)
     lifted  the plugin's model, with a variable for each product, but without its cuts
     hull    the plugin's model with its cuts
     branch  the same, branching on z (SCIP only)
 """
 
+import argparse
 import csv
 import json
+import statistics
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 
 from scripts.benchmarks.compare import shifted_mean
 from scripts.common import flags
 from scripts.common.solvers import GAP, Answer, gurobi_environment, optimize_gurobi, optimize_scip
 
-RUNS = ["plain", "lifted", "hull", "branch"]
+RUNS = ["plain", "native", "lifted", "hull", "branch"]
+WITH_HULL = {"native", "hull", "branch"}
 # How far, relative to the reference, a bound may pass it, and a solution may beat or miss a proved optimum.
 BOUND_SLACK, OBJECTIVE_SLACK = 1e-5, 3 * GAP
 # The shifts of the geometric means.
@@ -45,20 +53,33 @@ class Run:
     def is_solved(self) -> bool:
         return self.answer.is_solved and not self.fault
 
+    @property
+    def gap(self) -> float:
+        objective, bound = self.answer.objective, self.answer.bound
+        if self.is_solved:
+            return 0.0
+        if self.fault or objective is None or bound is None:
+            return 1.0
+        return min(1.0, abs(objective - bound) / (max(abs(objective), abs(bound)) or 1.0))
 
-def run_scip(path: Path, kind: str, limit: float) -> Run:
+
+def run_scip(path: Path, kind: str, limit: float, on_wall_clock: bool) -> Run:
     import pyscipopt
 
     import bihull.scip
 
-    model = pyscipopt.Model() if kind == "plain" else bihull.scip.read(path, branch=kind == "branch")
+    reads_itself = kind in ("plain", "native")
+    model = pyscipopt.Model() if reads_itself else bihull.scip.read(path, branch=kind == "branch")
     model.hideOutput()
-    if kind == "plain":
+    if reads_itself:
         model.readProblem(str(path))
+    if kind == "native":
+        bihull.scip.attach(model)
     if kind == "lifted":
         model.setParam("separating/bihull/freq", -1)
-    # The limit is on CPU time, so that other work on the machine does not cut a run short.
-    model.setParam("timing/clocktype", 1)
+    if not on_wall_clock:
+        # Then other work on the machine does not cut a run short.
+        model.setParam("timing/clocktype", 1)
     started = time.process_time()
     answer = optimize_scip(model, limit)
     seconds = time.process_time() - started
@@ -106,7 +127,7 @@ def summarize(title: str, models: list[dict[str, Run]]) -> None:
         return
     common = [runs for runs in models if all(run.is_solved for run in runs.values())]
     print(f"\n{title}: {len(models)}, of which {len(common)} are solved by every run")
-    print(f"{'run':8}{'solved':>7}{'wrong':>7}{'seconds':>9}{'seconds, nodes on those':>26}")
+    print(f"{'run':8}{'solved':>7}{'wrong':>7}{'gap':>9}{'seconds':>9}{'seconds, nodes on those':>26}")
     for kind in models[0]:
         solved = sum(runs[kind].is_solved for runs in models)
         wrong = sum(bool(runs[kind].fault) for runs in models)
@@ -114,38 +135,59 @@ def summarize(title: str, models: list[dict[str, Run]]) -> None:
             shifted_mean([runs[kind].seconds for runs in group], SECONDS_SHIFT) for group in (models, common)
         )
         nodes = shifted_mean([runs[kind].answer.nodes for runs in common], NODES_SHIFT)
-        print(f"{kind:8}{solved:7}{wrong:7}{seconds:9.3f}{common_seconds:17.3f}{nodes:9.1f}")
+        gap = statistics.mean(runs[kind].gap for runs in models)
+        print(f"{kind:8}{solved:7}{wrong:7}{gap:9.3%}{seconds:9.3f}{common_seconds:17.3f}{nodes:9.1f}")
+
+
+def compare(args: argparse.Namespace, path: Path, reference: dict[str, str]) -> dict[str, Run]:
+    """One model's runs, one after the other, so that they meet the same load."""
+    runs = {}
+    for kind in args.runs:
+        if args.solver == "scip":
+            run = run_scip(path, kind, args.time_limit, args.wall_clock)
+        else:
+            run = run_gurobi(path, kind, args.time_limit)
+        run.fault = find_fault(run, reference)
+        runs[kind] = run
+    return runs
+
+
+def describe(run: Run) -> str:
+    cuts = "" if run.cuts is None else f"{run.cuts:7} cuts"
+    verdict = f"WRONG: {run.fault}" if run.fault else run.answer.status
+    return f"{run.seconds:7.2f} s{run.answer.nodes:8} nodes{cuts}{run.gap:9.3%}  {verdict}"
 
 
 def main() -> int:
-    parser = flags.parser(__doc__, only="", time_limit=10, save=None)
+    parser = flags.parser(__doc__, only="", time_limit=10, jobs=1, save=None)
     parser.add_argument("solver", choices=["scip", "gurobi"])
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folders", nargs="+", type=Path, metavar="folder")
     parser.add_argument("--runs", nargs="+", choices=RUNS, default=["lifted", "hull"])
+    parser.add_argument("--wall-clock", action="store_true", help="limit SCIP's wall-clock time")
     args = parser.parse_args()
-    if args.solver == "gurobi" and "branch" in args.runs:
-        parser.error("Gurobi lets no callback branch")
-    solve = run_scip if args.solver == "scip" else run_gurobi
+    if args.solver == "gurobi" and {"native", "branch"} & set(args.runs):
+        parser.error("`native` and `branch` are for SCIP only")
 
+    listed = {
+        f"{row['family']}/{row['file']}": (folder / row["file"], row)
+        for folder in args.folders
+        for row in csv.DictReader((folder / "reference.csv").read_text().splitlines())
+    }
+    paths, references = zip(*(listed[key] for key in flags.matching(listed, args.only)), strict=True)
     results: dict[str, dict[str, Run]] = {}
-    rows = csv.DictReader((args.folder / "reference.csv").read_text().splitlines())
-    references = {f"{row['family']}/{row['file']}": row for row in rows}
-    for reference in (references[key] for key in flags.matching(references, args.only)):
-        name = reference["file"]
-        for kind in args.runs:
-            run = results.setdefault(name, {})[kind] = solve(args.folder / name, kind, args.time_limit)
-            run.fault = find_fault(run, reference)
-            cuts = "" if run.cuts is None else f"{run.cuts:7} cuts"
-            verdict = f"WRONG: {run.fault}" if run.fault else run.answer.status
-            costs = f"{run.seconds:7.2f} s{run.answer.nodes:8} nodes{cuts}"
-            print(f"{name:34} {kind:7}{costs}  {verdict}", flush=True)
+    with ProcessPoolExecutor(args.jobs) as pool:
+        for reference, runs in zip(references, pool.map(partial(compare, args), paths, references), strict=True):
+            results[reference["file"]] = runs
+            for kind, run in runs.items():
+                print(f"{reference['file']:34} {kind:7}{describe(run)}", flush=True)
     if args.save:
         args.save.write_text(json.dumps(results, default=asdict, indent=1))
 
     models = list(results.values())
     summarize("Models", models)
-    summarize("Models without a hull cut", [m for m in models if "hull" in m and m["hull"].cuts == 0])
-    is_wrong = any(runs[kind].fault for runs in models for kind in ("hull", "branch") if kind in runs)
+    for kind in ("native", "hull"):
+        summarize(f"Models without a {kind} cut", [m for m in models if kind in m and m[kind].cuts == 0])
+    is_wrong = any(run.fault for runs in models for kind, run in runs.items() if kind in WITH_HULL)
     return 1 if is_wrong else 0
 
 

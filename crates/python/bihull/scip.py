@@ -1,5 +1,6 @@
 """The hull as a separator and a branching rule for SCIP. Needs PySCIPOpt, the extra `scip`."""
 
+import ctypes
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
@@ -8,6 +9,7 @@ from typing import Any
 import pyscipopt
 from pyscipopt import SCIP_LPSOLSTAT, SCIP_RESULT, SCIP_STAGE, Variable
 
+from . import _core
 from ._lift import Lifted, Row
 from ._plugin import LEAST_DEPTH, LONGEST_ROW, Backoff, Probation, Products
 
@@ -18,20 +20,34 @@ _NAME = "bihull"
 _PRIORITY = 100_000
 # A round of cuts passes its trial if it closes this share of the node's gap.
 _LEAST_GAIN = 0.1
+# The major version of SCIP whose functions the native separator declares.
+_NATIVE_VERSION = 10
 
 
-def attach(model: pyscipopt.Model, products: Iterable[Sequence[Variable]], *, branch: bool = False) -> None:
+def attach(
+    model: pyscipopt.Model, products: Iterable[Sequence[Variable]] | None = None, *, branch: bool = False
+) -> None:
     """Adds a separator that cuts with the hull of each product and with the joint hulls, on each node's bounds.
 
-    `products` lists variables `(x, y, z)` of `model`, which must itself enforce z = xy. Call this once,
-    before solving. With `branch`, SCIP splits z at its volume-minimising point where that is promising.
-    The joint hulls use the model's linear constraints. Where cuts do not raise the bound, none are added.
-    SCIP knows the separator as `bihull`, in its parameters and statistics.
+    Call this once, before solving. Where cuts do not raise the bound, none are added. SCIP knows the separator
+    as `bihull`, in its parameters and statistics.
+
+    Without `products`, it works on any model, with the products that SCIP itself finds. That needs SCIP 10,
+    and raises `RuntimeError` where the native separator cannot be loaded.
+
+    `products` lists variables `(x, y, z)` of `model`, which must itself enforce z = xy. The joint hulls then use
+    the model's linear constraints. With `branch`, SCIP splits z at its volume-minimising point where that is
+    promising.
     """
     if model.getStage() != SCIP_STAGE.PROBLEM:
         raise ValueError("attach the hull before solving, or after freeTransform()")
     if f"separating/{_NAME}/freq" in model.getParams():
         raise ValueError("the hull is already attached to this model")
+    if products is None:
+        if branch:
+            raise ValueError("branch=True needs a list of products")
+        _include_native(model)
+        return
     listed = Products(products, Variable, Variable.ptr)
     own = {variable.ptr() for variable in model.getVars()}
     if not all(variable.ptr() in own for variable in listed.variables):
@@ -82,6 +98,21 @@ def read(path: str | PathLike[str], *, branch: bool = False) -> pyscipopt.Model:
     model.setObjective(expr(objective) + lifted.constant, "maximize" if lifted.maximize else "minimize")
     attach(model, products, branch=branch)
     return model
+
+
+def _include_native(model: pyscipopt.Model) -> None:
+    advice = "list the products, or use bihull.scip.read"
+    version = model.getMajorVersion()
+    if version != _NATIVE_VERSION:
+        raise RuntimeError(f"the native separator needs SCIP {_NATIVE_VERSION}, not {version}: {advice}")
+    try:
+        # A search in PySCIPOpt's module goes on into the very SCIP that it is linked with.
+        library = ctypes.CDLL(pyscipopt.scip.__file__)
+        _core.include_scip_separator(
+            model.to_ptr(give_ownership=False), lambda name: ctypes.addressof(ctypes.c_char.in_dll(library, name))
+        )
+    except (OSError, ValueError) as error:
+        raise RuntimeError(f"the native separator cannot reach SCIP's functions ({error}): {advice}") from error
 
 
 def _finite(bound: float) -> float | None:
