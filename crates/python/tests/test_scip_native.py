@@ -79,7 +79,8 @@ def test_a_row_keeps_its_columns_that_are_at_a_bound():
         return maximize(model, pyscipopt.quicksum(terms))
 
     assert solve(spilling_model(), ROOT_ONLY).getDualbound() > -0.3
-    assert solve(attached(spilling_model()), ROOT_ONLY).getDualbound() == pytest.approx(-0.36, rel=1e-3)
+    model = solve(attached(spilling_model()), ROOT_ONLY | {"separating/bihull/mingain": 0.0})
+    assert model.getDualbound() == pytest.approx(-0.36, rel=1e-3)
 
 
 def test_cuts_stay_out_unless_they_gain_enough(statistics):
