@@ -10,6 +10,8 @@ import bihull
 pyscipopt = pytest.importorskip("pyscipopt", reason="PySCIPOpt is not installed")
 
 ROOT_ONLY = {"limits/nodes": 1, "propagating/obbt/freq": -1, "separating/rlt/freq": -1}
+ALWAYS = {"separating/bihull/mingain": 0.0}
+NO_OBBT = {"separating/bihull/obbtproducts": 0}
 
 
 def solve(model, parameters=None):
@@ -60,7 +62,7 @@ def capped_model(count=5):
 
 def test_the_hull_closes_the_root_gap():
     assert solve(capped_model(), ROOT_ONLY).getDualbound() > 21
-    assert solve(attached(capped_model()), ROOT_ONLY).getDualbound() == pytest.approx(20, rel=1e-3)
+    assert solve(attached(capped_model()), ROOT_ONLY | NO_OBBT).getDualbound() == pytest.approx(20, rel=1e-3)
 
 
 def test_a_row_keeps_its_columns_that_are_at_a_bound():
@@ -79,7 +81,7 @@ def test_a_row_keeps_its_columns_that_are_at_a_bound():
         return maximize(model, pyscipopt.quicksum(terms))
 
     assert solve(spilling_model(), ROOT_ONLY).getDualbound() > -0.3
-    model = solve(attached(spilling_model()), ROOT_ONLY | {"separating/bihull/mingain": 0.0})
+    model = solve(attached(spilling_model()), ROOT_ONLY | ALWAYS)
     assert model.getDualbound() == pytest.approx(-0.36, rel=1e-3)
 
 
@@ -94,13 +96,13 @@ def test_cuts_stay_out_unless_they_gain_enough(statistics):
         return maximize(model, 3 * x * y - x - 4 * y + 1000 * pyscipopt.quicksum(w * w for w in rest))
 
     assert statistics(solve(attached(diluted_model()), ROOT_ONLY))["cuts_found"] == 0
-    forced = solve(attached(diluted_model()), ROOT_ONLY | {"separating/bihull/mingain": 0.0})
+    forced = solve(attached(diluted_model()), ROOT_ONLY | ALWAYS)
     assert statistics(forced)["cuts_found"] > 0
 
 
 @pytest.mark.parametrize("name", ["haverly3.lp", "trim-loss.lp", "mixed-sign-8.lp", "pricing-6.lp"])
 def test_a_file_keeps_its_optimum(instances, optimum, name):
-    model = solve(attached(read(instances / name)), {"separating/bihull/mingain": 0.0})
+    model = solve(attached(read(instances / name)), ALWAYS)
     assert model.getStatus() in ("optimal", "gaplimit") and model.getObjVal() == optimum[name]
 
 
@@ -135,19 +137,31 @@ def random_model(seed):
     return maximize(model, objective)
 
 
-def test_cuts_keep_the_optimum_of_random_models(statistics):
-    with_cuts = with_local_cuts = 0
-    for seed in range(30):
+def test_cuts_and_bounds_keep_the_optimum_of_random_models(statistics):
+    with_cuts = with_local_cuts = with_bounds = 0
+    for seed in range(40):
         best = solve(random_model(seed)).getObjVal()
         model = attached(random_model(seed))
-        # Without heuristics, no solution is known before a false cut could remove it.
+        # Without heuristics, no solution is known before a false step could remove it. OBBT needs a cutoff.
         model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
-        solve(model, {"separating/bihull/mingain": 0.0, "propagating/obbt/freq": -1})
-        assert model.getObjVal() == pytest.approx(best, rel=3e-4, abs=1e-4), seed
+        if seed % 2:
+            model.setObjlimit(best - 0.01)
+        solve(model, ALWAYS | {"propagating/obbt/freq": -1})
+        assert model.getNSols() and model.getObjVal() == pytest.approx(best, rel=3e-4, abs=1e-4), seed
         counts = statistics(model)
         with_cuts += counts["cuts_found"] > 0
         with_local_cuts += counts["cuts_found"] > 0 and counts["calls"] > counts["root_calls"]
-    assert with_cuts >= 20 and with_local_cuts >= 5
+        with_bounds += counts["domreds_found"] > 0
+    assert with_cuts >= 20 and with_local_cuts >= 5 and with_bounds >= 3
+
+
+@pytest.mark.parametrize("veto", [NO_OBBT, {"misc/allowweakdualreds": False}])
+def test_tightened_factors_narrow_the_root_gap(instances, optimum, veto):
+    def root_bound(parameters):
+        return solve(attached(read(instances / "pricing-6.lp")), ROOT_ONLY | parameters).getDualbound()
+
+    best = optimum["pricing-6.lp"].expected
+    assert 0 <= root_bound({}) - best < 0.5 * (root_bound(veto) - best)
 
 
 def test_a_restart(instances, optimum):
@@ -161,7 +175,7 @@ def test_a_restart(instances, optimum):
 
     model = attached(read(instances / "mixed-sign-8.lp"))
     model.includeEventhdlr(Restart(), "restart", "restarts below the root")
-    solve(model, {"separating/bihull/mingain": 0.0})
+    solve(model, ALWAYS)
     assert model.getObjVal() == optimum["mixed-sign-8.lp"] and model.getNRuns() > 1
 
 

@@ -1,14 +1,26 @@
 // Each of SCIP's functions that the separator calls, as FUNCTION(result, name, parameters).
 // None takes or gives a struct by value, so no layout needs to be known.
 
+FUNCTION(SCIP_RETCODE, SCIPaddIntParam,
+         (SCIP *, const char *, const char *, int *, SCIP_Bool, int, int, int,
+          SCIP_RETCODE (*)(SCIP *, SCIP_PARAM *), SCIP_PARAMDATA *))
 FUNCTION(SCIP_RETCODE, SCIPaddRealParam,
          (SCIP *, const char *, const char *, double *, SCIP_Bool, double, double, double,
           SCIP_RETCODE (*)(SCIP *, SCIP_PARAM *), SCIP_PARAMDATA *))
 FUNCTION(SCIP_RETCODE, SCIPaddRow, (SCIP *, SCIP_ROW *, SCIP_Bool, SCIP_Bool *))
 FUNCTION(SCIP_RETCODE, SCIPaddRowDive, (SCIP *, SCIP_ROW *))
 FUNCTION(SCIP_RETCODE, SCIPaddRowprepTerm, (SCIP *, SCIP_ROWPREP *, SCIP_VAR *, double))
+FUNCTION(SCIP_RETCODE, SCIPaddVarToRow, (SCIP *, SCIP_ROW *, SCIP_VAR *, double))
+FUNCTION(SCIP_Bool, SCIPallColsInLP, (SCIP *))
+FUNCTION(SCIP_Bool, SCIPallowWeakDualReds, (SCIP *))
+FUNCTION(SCIP_RETCODE, SCIPchgVarObjDive, (SCIP *, SCIP_VAR *, double))
 FUNCTION(SCIP_RETCODE, SCIPcleanupRowprep, (SCIP *, SCIP_ROWPREP *, SCIP_SOL *, double, double *, SCIP_Bool *))
+FUNCTION(int, SCIPcolGetNLPNonz, (SCIP_COL *))
+FUNCTION(SCIP_ROW **, SCIPcolGetRows, (SCIP_COL *))
+FUNCTION(double *, SCIPcolGetVals, (SCIP_COL *))
 FUNCTION(SCIP_VAR *, SCIPcolGetVar, (SCIP_COL *))
+FUNCTION(SCIP_RETCODE, SCIPcreateEmptyRowSepa,
+         (SCIP *, SCIP_ROW **, SCIP_SEPA *, const char *, double, double, SCIP_Bool, SCIP_Bool, SCIP_Bool))
 FUNCTION(SCIP_RETCODE, SCIPcreateRowprep, (SCIP *, SCIP_ROWPREP **, SCIP_SIDETYPE, SCIP_Bool))
 FUNCTION(SCIP_RETCODE, SCIPendDive, (SCIP *))
 FUNCTION(SCIP_EXPR **, SCIPexprGetChildren, (SCIP_EXPR *))
@@ -31,15 +43,18 @@ FUNCTION(int, SCIPgetNExprsBilinear, (SCIP_NLHDLR *))
 FUNCTION(int, SCIPgetNLPRows, (SCIP *))
 FUNCTION(int, SCIPgetNVars, (SCIP *))
 FUNCTION(SCIP_RETCODE, SCIPgetRowprepRowSepa, (SCIP *, SCIP_ROW **, SCIP_ROWPREP *, SCIP_SEPA *))
+FUNCTION(SCIP_VAR **, SCIPgetVars, (SCIP *))
 FUNCTION(SCIP_RETCODE, SCIPincludeSepaBasic,
          (SCIP *, SCIP_SEPA **, const char *, const char *, int, int, double, SCIP_Bool, SCIP_Bool,
           SCIP_RETCODE (*)(SCIP *, SCIP_SEPA *, SCIP_RESULT *, SCIP_Bool, int),
           SCIP_RETCODE (*)(SCIP *, SCIP_SEPA *, SCIP_SOL *, SCIP_RESULT *, SCIP_Bool, int), SCIP_SEPADATA *))
 FUNCTION(double, SCIPinfinity, (SCIP *))
 FUNCTION(SCIP_Bool, SCIPisCutEfficacious, (SCIP *, SCIP_SOL *, SCIP_ROW *))
+FUNCTION(SCIP_Bool, SCIPisStopped, (SCIP *))
 FUNCTION(SCIP_RETCODE, SCIPreleaseRow, (SCIP *, SCIP_ROW **))
 FUNCTION(SCIP_COL **, SCIProwGetCols, (SCIP_ROW *))
 FUNCTION(double, SCIProwGetConstant, (SCIP_ROW *))
+FUNCTION(double, SCIProwGetDualsol, (SCIP_ROW *))
 FUNCTION(double, SCIProwGetLhs, (SCIP_ROW *))
 FUNCTION(int, SCIProwGetNNonz, (SCIP_ROW *))
 FUNCTION(SCIP_SEPA *, SCIProwGetOriginSepa, (SCIP_ROW *))
@@ -55,7 +70,12 @@ FUNCTION(SCIP_RETCODE, SCIPsetSepaExitsol, (SCIP *, SCIP_SEPA *, SCIP_RETCODE (*
 FUNCTION(SCIP_RETCODE, SCIPsetSepaFree, (SCIP *, SCIP_SEPA *, SCIP_RETCODE (*)(SCIP *, SCIP_SEPA *)))
 FUNCTION(SCIP_RETCODE, SCIPsolveDiveLP, (SCIP *, int, SCIP_Bool *, SCIP_Bool *))
 FUNCTION(SCIP_RETCODE, SCIPstartDive, (SCIP *))
-FUNCTION(double, SCIPvarGetLPSol, (SCIP_VAR *))
+FUNCTION(SCIP_RETCODE, SCIPtightenVarLb, (SCIP *, SCIP_VAR *, double, SCIP_Bool, SCIP_Bool *, SCIP_Bool *))
+FUNCTION(SCIP_RETCODE, SCIPtightenVarUb, (SCIP *, SCIP_VAR *, double, SCIP_Bool, SCIP_Bool *, SCIP_Bool *))
+FUNCTION(SCIP_COL *, SCIPvarGetCol, (SCIP_VAR *))
 FUNCTION(double, SCIPvarGetLbLocal, (SCIP_VAR *))
+FUNCTION(double, SCIPvarGetLPSol, (SCIP_VAR *))
+FUNCTION(double, SCIPvarGetObj, (SCIP_VAR *))
 FUNCTION(int, SCIPvarGetProbindex, (SCIP_VAR *))
 FUNCTION(double, SCIPvarGetUbLocal, (SCIP_VAR *))
+FUNCTION(SCIP_Bool, SCIPvarIsInLP, (SCIP_VAR *))

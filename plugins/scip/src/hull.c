@@ -9,6 +9,8 @@
 #include <float.h>
 #include <math.h>
 
+#include "numbers.h"
+
 enum { X, Y, Z };
 
 // A shallower cut, relative to the tightened box, costs the LP more than it moves the bound.
@@ -25,26 +27,18 @@ typedef struct {
   size_t nrows;
 } Set;
 
-static void local_bounds(SCIP *scip, SCIP_VAR *var, double bounds[2]) {
-  bounds[0] = bihull_scip_ieee(scip, SCIPvarGetLbLocal(var));
-  bounds[1] = bihull_scip_ieee(scip, SCIPvarGetUbLocal(var));
-}
-
-// SCIP calls a point feasible if it misses this side by so little.
-static double tolerance(SCIP *scip, double side) { return SCIPfeastol(scip) * fmax(1.0, fabs(side)); }
-
 // Whether the LP's z is off xy on a side that a constraint minds.
 static bool is_violated(SCIP *scip, const Product *product, const double point[3]) {
   double excess = point[Z] - point[X] * point[Y];
   int locks =
       excess > 0.0 ? SCIPgetExprNLocksNegNonlinear(product->expr) : SCIPgetExprNLocksPosNonlinear(product->expr);
-  return locks > 0 && fabs(excess) > tolerance(scip, point[Z]);
+  return locks > 0 && fabs(excess) > bihull_scip_tolerance(scip, point[Z]);
 }
 
 // The row's coefficients on the kept columns, and its sides less the range of its other terms, rounded outward.
 static void project(SCIP *scip, const Row *row, SCIP_VAR *const *kept, int nkept, double *coefficients, double sides[2]) {
-  double lower = row->lower - tolerance(scip, row->lower);
-  double upper = row->upper + tolerance(scip, row->upper);
+  double lower = row->lower - bihull_scip_tolerance(scip, row->lower);
+  double upper = row->upper + bihull_scip_tolerance(scip, row->upper);
   double lower_size = fabs(lower), upper_size = fabs(upper);
   for (int k = 0; k < nkept; k++) coefficients[k] = 0.0;
   for (int i = 0; i < row->length; i++) {
@@ -55,7 +49,7 @@ static void project(SCIP *scip, const Row *row, SCIP_VAR *const *kept, int nkept
       continue;
     }
     double bounds[2];
-    local_bounds(scip, row->vars[i], bounds);
+    bihull_scip_bounds(scip, row->vars[i], bounds);
     double most = row->values[i] * bounds[row->values[i] > 0.0];
     double least = row->values[i] * bounds[row->values[i] < 0.0];
     lower -= most;
@@ -89,9 +83,9 @@ static void bound_product(Set *set, double coefficient, const double sides[2]) {
 }
 
 static void describe(SCIP *scip, const Product *product, Set *set) {
-  for (int i = X; i <= Z; i++) local_bounds(scip, product->vars[i], set->bounds[i]);
-  set->bounds[Z][0] -= tolerance(scip, set->bounds[Z][0]);
-  set->bounds[Z][1] += tolerance(scip, set->bounds[Z][1]);
+  for (int i = X; i <= Z; i++) bihull_scip_bounds(scip, product->vars[i], set->bounds[i]);
+  set->bounds[Z][0] -= bihull_scip_tolerance(scip, set->bounds[Z][0]);
+  set->bounds[Z][1] += bihull_scip_tolerance(scip, set->bounds[Z][1]);
   set->nrows = 0;
   for (int r = 0; r < product->nrows; r++) {
     double *coefficients = set->coefficients[set->nrows], *sides = set->sides[set->nrows];
@@ -122,7 +116,7 @@ static bool is_flat(BihullPiece piece) {
 static bool separate_joint(SCIP *scip, size_t nrows, const double *coefficients, const double *sides, Cut *cut) {
   double bounds[2 * MOST_COLUMNS], point[MOST_COLUMNS];
   for (int i = 0; i < cut->length; i++) {
-    local_bounds(scip, cut->vars[i], &bounds[2 * i]);
+    bihull_scip_bounds(scip, cut->vars[i], &bounds[2 * i]);
     point[i] = SCIPvarGetLPSol(cut->vars[i]);
   }
   const size_t degree = 2, factors[] = {X, Y};
@@ -153,7 +147,7 @@ static void choose_columns(SCIP *scip, const Product *product, const Row *row, C
   for (int i = 0; i < row->length; i++) {
     SCIP_VAR *var = row->vars[i];
     double bounds[2];
-    local_bounds(scip, var, bounds);
+    bihull_scip_bounds(scip, var, bounds);
     if (var == product->vars[X] || var == product->vars[Y] || var == product->vars[Z]) {
       own_range += fabs(row->values[i]) * (bounds[1] - bounds[0]);
     } else if (isfinite(bounds[1] - bounds[0])) {

@@ -2,13 +2,16 @@
 //
 // Cuts that do not raise the bound still slow the LP and upset the search. So the separator is on trial at first: in
 // rounds 1, 2, 4, 8... of the root, it tries its cuts in a dive. Once they close enough of the gap, it works at every
-// node. If they never do, it adds no row in this run.
+// node. If they never do, it adds no row in this run. Once it has passed, it also tightens factors at the root
+// whenever its cuts stall, for as long as that pays.
 
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "hull.h"
+#include "obbt.h"
 
 #define NAME "bihull"
 
@@ -18,9 +21,14 @@ enum {
   // Below the root, every so many fruitless rounds in a row lengthen the pause by a round, up to the longest.
   FAILURES_PER_PAUSE = 4,
   LONGEST_PAUSE = 64,
+  DEFAULT_OBBT_PRODUCTS = 60,
 };
 
 static const double DEFAULT_LEAST_GAIN = 0.15;
+// OBBT is due when a round closes less than this share of the gap,
+static const double STALLED_GAIN = 0.02;
+// unless the last OBBT and the rounds since then have closed less than this.
+static const double LEAST_OBBT_GAIN = 0.1;
 
 // What lasts from one presolve to the end of the search, or to a restart.
 typedef struct {
@@ -32,14 +40,18 @@ typedef struct {
   bool has_passed;
   int failures;
   int pause;
+  // The LP's value in the last round, and before the last OBBT.
+  double last_value, value_before_obbt;
 } Run;
 
 struct SCIP_SepaData {
   double least_gain;
+  int obbt_products;
   Run run;
 };
 
 static SCIP_RETCODE start_run(SCIP *scip, Run *run) {
+  run->last_value = run->value_before_obbt = -INFINITY;
   SCIP_CALL(bihull_scip_find_structure(scip, &run->structure));
   run->rows = calloc((size_t)run->structure.nproducts * MOST_CUTS + 1, sizeof *run->rows);
   return run->rows ? SCIP_OKAY : SCIP_NOMEMORY;
@@ -51,6 +63,18 @@ static bool is_due(Run *run, int depth) {
   if (depth > 0) return false;
   run->trial_rounds++;
   return (run->trial_rounds & (run->trial_rounds - 1)) == 0;
+}
+
+// Records the value of a round at the root, and says whether to tighten bounds in it.
+static bool is_obbt_due(SCIP *scip, Run *run) {
+  double value = SCIPgetLPObjval(scip), cutoff = SCIPgetCutoffbound(scip), gap = cutoff - value;
+  bool has_stalled = value - run->last_value < STALLED_GAIN * gap;
+  bool has_paid = value - run->value_before_obbt > LEAST_OBBT_GAIN * gap;
+  run->last_value = value;
+  if (cutoff >= SCIPinfinity(scip) || !has_stalled || !has_paid) return false;
+  run->value_before_obbt = value;
+  run->last_value = -INFINITY;
+  return true;
 }
 
 static void record_round(Run *run) {
@@ -137,6 +161,10 @@ static SCIP_RETCODE separate_lp(SCIP *scip, SCIP_SEPA *sepa, SCIP_RESULT *result
   if (run->structure.nproducts == 0) return SCIP_OKAY;
 
   *result = SCIP_DIDNOTFIND;
+  if (run->has_passed && depth == 0 && is_obbt_due(scip, run)) {
+    SCIP_CALL(bihull_scip_obbt(scip, sepa, &run->structure, data->obbt_products, result));
+    if (*result != SCIP_DIDNOTFIND || SCIPgetLPSolstat(scip) != SCIP_LPSOLSTAT_OPTIMAL) return SCIP_OKAY;
+  }
   SCIP_CALL(find_rows(scip, sepa, run));
   record_round(run);
   if (run->nrows > 0 && !run->has_passed) {
@@ -180,6 +208,9 @@ SCIP_RETCODE SCIPincludeSepaBihull(SCIP *scip) {
   SCIP_CALL(SCIPaddRealParam(scip, "separating/" NAME "/mingain",
                              "share of the root's gap that a round must close before cuts are added (0: always add)",
                              &data->least_gain, is_advanced, DEFAULT_LEAST_GAIN, 0.0, 1.0, NULL, NULL));
+  SCIP_CALL(SCIPaddIntParam(scip, "separating/" NAME "/obbtproducts",
+                            "most products whose factors one pass at the root tightens (0: none)",
+                            &data->obbt_products, is_advanced, DEFAULT_OBBT_PRODUCTS, 0, INT_MAX, NULL, NULL));
   // By default SCIP calls a separator at exponentially fewer depths.
   return SCIPsetIntParam(scip, "separating/" NAME "/expbackoff", 1);
 }

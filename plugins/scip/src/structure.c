@@ -1,12 +1,9 @@
 #include "structure.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-double bihull_scip_ieee(SCIP *scip, double bound) {
-  return fabs(bound) < SCIPinfinity(scip) ? bound : copysign(INFINITY, bound);
-}
+#include "numbers.h"
 
 static SCIP_RETCODE find_products(Structure *structure) {
   int count = SCIPgetNExprsBilinear(structure->handler);

@@ -51,7 +51,4 @@ void bihull_scip_free_structure(Structure *structure);
 // False once SCIP has let go of the product, as when its constraint is deleted.
 bool bihull_scip_is_current(const Structure *structure, const Product *product);
 
-// A bound or a side, with SCIP's infinity as the oracle's.
-double bihull_scip_ieee(SCIP *scip, double bound);
-
 #endif
