@@ -1,6 +1,6 @@
 //! From a file's bytes to plain text: gzip, encodings, line ends and invisible characters.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
 use flate2::bufread::MultiGzDecoder;
 
@@ -36,6 +36,20 @@ pub(super) fn bytes(input: impl Read, size: u64) -> Parsed<Vec<u8>> {
         return Err(Fault::whole_file(format!("this is a {name} archive; unpack it, or use gzip")));
     }
     if bytes.starts_with(GZIP) { gunzip(&bytes) } else { Ok(bytes) }
+}
+
+/// `input` as it is, or decompressed as it is read if it is gzipped, for text that need not fit in memory.
+///
+/// # Errors
+/// If its first bytes cannot be read.
+pub fn decompressed<'a>(mut input: impl BufRead + 'a) -> io::Result<impl BufRead + 'a> {
+    // A pipe may offer only one byte at first, and no text begins with this one.
+    let stream: Box<dyn BufRead> = if input.fill_buf()?.first() == GZIP.first() {
+        Box::new(BufReader::new(MultiGzDecoder::new(input)))
+    } else {
+        Box::new(input)
+    };
+    Ok(stream)
 }
 
 fn gunzip(compressed: &[u8]) -> Parsed<Vec<u8>> {

@@ -17,6 +17,7 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::{Format, Model};
+pub use decode::decompressed;
 pub use error::ReadError;
 use error::{Fault, Parsed};
 use nl::Objective;
@@ -71,7 +72,21 @@ pub fn read_from(input: impl Read, name: &str, format: Option<Format>) -> Result
 /// If the file cannot be read, is malformed, or names a variable twice or one that the model lacks.
 pub fn read_solution(model: &Model, path: impl AsRef<Path>) -> Result<Vec<f64>, ReadError> {
     let path = path.as_ref();
-    parse_text(&path.display().to_string(), load(path), |source| solution::parse(source, model))
+    parse_text(&path.display().to_string(), load(path), |source| {
+        let listed = solution::parse(source, model)?;
+        Ok(solution::complete(source, model, listed))
+    })
+}
+
+/// Like [`read_solution`], for a start that may be partial: a variable that is not listed is NaN.
+///
+/// # Errors
+/// As for [`read_solution`].
+pub fn read_start(model: &Model, path: impl AsRef<Path>) -> Result<Vec<f64>, ReadError> {
+    let path = path.as_ref();
+    let listed =
+        parse_text(&path.display().to_string(), load(path), |source| solution::parse(source, model))?;
+    Ok(listed.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect())
 }
 
 /// Reads a file that goes with models, such as a list of their optima, as the readers here do: gzipped or not, in

@@ -20,7 +20,8 @@ struct Entry<'a> {
     remark: &'a str,
 }
 
-pub(super) fn parse(source: &Source, model: &Model) -> Parsed<Vec<f64>> {
+/// The value of each variable that the file lists.
+pub(super) fn parse(source: &Source, model: &Model) -> Parsed<Vec<Option<f64>>> {
     let longest_name = model.variables().iter().map(|variable| variable.name().len()).max().unwrap_or(0);
     let mut values = vec![None; model.variables().len()];
     let mut has_summary = false;
@@ -51,7 +52,7 @@ pub(super) fn parse(source: &Source, model: &Model) -> Parsed<Vec<f64>> {
     if values.iter().all(Option::is_none) && !has_summary {
         return Err(Fault::whole_file("the file holds no values"));
     }
-    Ok(complete(source, model, values))
+    Ok(values)
 }
 
 /// Each way to read `line` as a name, a value and a remark, from the shortest name to the longest.
@@ -81,7 +82,7 @@ fn check_remark(source: &Source, model: &Model, remark: &str) -> Parsed<()> {
 }
 
 /// Gives a value to each variable that the file does not list.
-fn complete(source: &Source, model: &Model, mut values: Vec<Option<f64>>) -> Vec<f64> {
+pub(super) fn complete(source: &Source, model: &Model, mut values: Vec<Option<f64>>) -> Vec<f64> {
     // Gurobi leaves out the fixed variable that carries the objective's constant.
     for (value, variable) in values.iter_mut().zip(model.variables()) {
         if variable.lower == variable.upper {

@@ -1,6 +1,6 @@
 //! Remarks and odd names in solution files.
 
-use bihull_model::{Kind, Model, read_solution, write_solution};
+use bihull_model::{Kind, Model, read_solution, read_start, write_solution};
 
 use crate::support::*;
 
@@ -26,4 +26,10 @@ fn our_own_solution_reads_back_whatever_the_names() {
     let mut text = Vec::new();
     write_solution(&model, &point, &mut text).unwrap();
     assert_eq!(read_solution(&model, scratch_file("names.sol", text)).unwrap(), point);
+}
+
+#[test]
+fn a_start_leaves_open_what_it_does_not_list() {
+    let start = read_start(&sample(true), scratch_file("partial.sol", "x 2.5\nn 0")).unwrap();
+    assert_eq!(format!("{start:?}"), "[2.5, NaN, NaN, 0.0]");
 }

@@ -1,0 +1,7 @@
+//! The checker, through its public interface.
+
+mod hull;
+mod limits;
+mod mutations;
+mod rules;
+mod support;
