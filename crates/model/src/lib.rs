@@ -34,5 +34,8 @@ pub use expr::{Expr, Function, Operation, Term, Var};
 pub use format::Format;
 pub use logic::{Condition, Logic};
 pub use model::{Kind, Model, Row, Sense, Variable};
-pub use read::{ReadError, read, read_as, read_from, read_nl_with_objective, read_solution, read_text};
+pub use read::{
+    ReadError, decompressed, read, read_as, read_from, read_nl_with_objective, read_solution, read_start,
+    read_text,
+};
 pub use write::{check_writable, write_lp, write_mps, write_solution};

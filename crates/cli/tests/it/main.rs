@@ -13,3 +13,4 @@ mod statistics;
 mod stopping;
 mod strength;
 mod support;
+mod verify;
