@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use bihull_bnb::{Branching, Cuts, Engine, Options};
-use bihull_model::Model;
+use bihull_model::{Model, read_solution, read_start};
 use clap::ValueEnum;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
@@ -87,8 +87,6 @@ enum EngineName {
 impl Settings {
     /// All but the time limit and the interrupt, which the reading shares.
     pub(super) fn options(&self, model: &Model) -> Result<Options, Failure> {
-        let read =
-            |path: &Option<PathBuf>| path.as_ref().map(|path| bihull_model::read_solution(model, path));
         let mut options = Options::default();
         options.node_limit = self.node_limit;
         options.memory_limit = self.memory_limit;
@@ -113,8 +111,9 @@ impl Settings {
         options.disabled = self.disable.clone();
         options.duals = self.duals;
         options.solutions = self.solutions.map_or(1, |count| count as usize);
-        options.start = read(&self.start).transpose()?;
-        options.debug_solution = read(&self.debug_solution).transpose()?;
+        options.start = self.start.as_ref().map(|path| read_start(model, path)).transpose()?;
+        options.debug_solution =
+            self.debug_solution.as_ref().map(|path| read_solution(model, path)).transpose()?;
         Ok(options)
     }
 }

@@ -1,6 +1,7 @@
 //! The program, run as users run it.
 
 mod ampl;
+mod answers;
 mod docs;
 mod explain;
 mod files;

@@ -4,15 +4,16 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const FLAGS: [(&str, &str); 7] = [
+const FLAGS: [(&str, &str); 8] = [
     (
         "solve",
         "--format lp mps qplib nl --solution --json --stats --verbose --quiet --time-limit --node-limit \
          --memory-limit --gap --absolute-gap --threads --cuts hull mccormick --branching auto product factors \
-         --engine clarabel simplex --start --debug-solution --disable --feasibility-tolerance",
+         --engine clarabel simplex --start --debug-solution --disable --feasibility-tolerance --duals --solutions",
     ),
     ("explain", "--format --json --time-limit --threads --feasibility-tolerance"),
     ("check", "--format --json --feasibility-tolerance"),
+    ("verify", "--format --json"),
     ("convert", "--format --to"),
     ("separate", "--json"),
     ("hull", "--bounds --json --plot"),
@@ -24,14 +25,15 @@ const TECHNIQUES: &str = "presolve,at-bound,squares,implied-products,big-m,odd-c
     multistart,neighbourhoods,components,strong-branching,\
     cones,perspective,rotations,rlt,implied-bounds,rounding,gomory,convex-root,first-order,\
     tabu-search,linear-steps,dives,pump,joint-hulls,\
-    obbt,projection-obbt,mir,slp,coefficient-tightening,pdhg";
+    obbt,projection-obbt,mir,slp,coefficient-tightening,pdhg,polish";
 
 /// Keys inside an object or an array are written as JSON pointers.
 const KEYS: [(&str, &str); 6] = [
     (
-        "solve instances/one-product.lp --stats",
+        "solve instances/one-product.lp --stats --duals --solutions 2",
         "status objective bound gap nodes seconds message solution/x statistics/0/name statistics/0/calls \
-         statistics/0/successes statistics/0/seconds statistics/0/is_technique",
+         statistics/0/successes statistics/0/seconds statistics/0/is_technique duals reduced_costs/x duals_message \
+         solutions/0/objective solutions/0/solution/x",
     ),
     (
         "check instances/one-product.lp far.sol",
