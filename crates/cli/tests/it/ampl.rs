@@ -20,10 +20,20 @@ fn the_answer_has_the_counts_the_point_and_the_code() {
     let answer = folder.read("stub.1.sol");
     let lines: Vec<&str> = answer.lines().collect();
     assert!(lines[0].contains("status optimal, objective 13.7"), "{answer}");
-    assert_eq!(lines[1..11], ["", "Options", "3", "1", "1", "0", "1", "0", "2", "2"]);
-    assert_near(&lines[11].parse().unwrap(), 0.5);
-    assert_near(&lines[12].parse().unwrap(), 4.0);
-    assert_eq!(lines[13..], ["objno 0 0"]);
+    assert_eq!(lines[1..11], ["", "Options", "3", "1", "1", "0", "1", "1", "2", "2"]);
+    assert_near(&lines[12].parse().unwrap(), 0.5);
+    assert_near(&lines[13].parse().unwrap(), 4.0);
+    assert_eq!(lines[14..], ["objno 0 0"]);
+
+    // The dual is the slope of the optimum in the row's side.
+    let optimum = |side: &str| {
+        folder.write("moved.nl", &STUB.replace("1 4.5", side));
+        folder.run("solve moved.nl --json").json()["objective"].as_f64().unwrap()
+    };
+    let slope = (optimum("1 4.51") - optimum("1 4.49")) / 0.02;
+    assert!(slope != 0.0 && (lines[11].parse::<f64>().unwrap() - slope).abs() < 1e-3, "{answer} {slope}");
+    folder.run("stub.1 -AMPL duals=0").succeeds();
+    assert!(folder.read("stub.1.sol").contains("\n1\n0\n2\n2\n"));
 
     folder.write("stub.1.nl", &STUB.replace("1 4.5", "1 -1"));
     folder.run("stub.1.nl -AMPL").succeeds();
