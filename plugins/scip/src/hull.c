@@ -36,7 +36,8 @@ static bool is_violated(SCIP *scip, const Product *product, const double point[3
 }
 
 // The row's coefficients on the kept columns, and its sides less the range of its other terms, rounded outward.
-static void project(SCIP *scip, const Row *row, SCIP_VAR *const *kept, int nkept, double *coefficients, double sides[2]) {
+static void project(SCIP *scip, const Row *row, SCIP_VAR *const *kept, int nkept, double *coefficients,
+                    double sides[2]) {
   double lower = row->lower - bihull_scip_tolerance(scip, row->lower);
   double upper = row->upper + bihull_scip_tolerance(scip, row->upper);
   double lower_size = fabs(lower), upper_size = fabs(upper);
