@@ -2,7 +2,8 @@
 
 const PLUGIN: &str = "../../plugins/scip";
 const ORACLE_HEADERS: &str = "../capi/include";
-const SOURCES: [&str; 5] = ["src/hull.c", "src/obbt.c", "src/sepa_bihull.c", "src/structure.c", "late_binding/bind.c"];
+const SOURCES: [&str; 5] =
+    ["src/hull.c", "src/obbt.c", "src/sepa_bihull.c", "src/structure.c", "late_binding/bind.c"];
 
 fn main() {
     println!("cargo::rerun-if-changed={PLUGIN}");

@@ -24,8 +24,9 @@ unsafe extern "C" {
 pub fn include_scip_separator(scip: &Bound<'_, PyCapsule>, address_of: &Bound<'_, PyAny>) -> PyResult<()> {
     static BIND: Once = Once::new();
     let scip = scip.pointer_checked(Some(c"scip"))?;
-    let addresses: Vec<usize> =
-        function_names().map(|name| address_of.call1((name.to_string_lossy(),))?.extract()).collect::<PyResult<_>>()?;
+    let addresses: Vec<usize> = function_names()
+        .map(|name| address_of.call1((name.to_string_lossy(),))?.extract())
+        .collect::<PyResult<_>>()?;
     // SAFETY: there is an address for each name, and no separator runs before the first call ends.
     BIND.call_once(|| unsafe { bihull_scip_bind(addresses.as_ptr()) });
     // SAFETY: the functions are bound, and the caller's model keeps its SCIP alive.
