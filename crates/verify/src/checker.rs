@@ -5,57 +5,31 @@
 
 use std::borrow::Cow;
 
+use bihull_model::Variable;
+
 use crate::decimal::Decimal;
 use crate::error::{Checked, quoted};
-use crate::fact::{Fact, Sign};
-use crate::polynomial::{Monomial, Polynomial, Term, expand};
-use crate::problem::Problem;
+use crate::facts::{Fact, Facts, Sign};
+use crate::polynomial::{Monomial, Polynomial, Term, expand, size};
 use crate::range::{Bounds, Side};
-use crate::scoped::Scoped;
-use crate::syntax::{self, Label};
-use crate::{hull, limits};
+use crate::{hull, limits, syntax};
 
-struct Block {
-    label: Option<Label>,
-    /// Nonnegative once the block closes.
-    goal: Polynomial,
-    supposition: Fact,
-    /// Of this block and those around it.
-    size: usize,
-}
-
-pub struct Checker<'a> {
-    problem: &'a Problem,
-    /// The model's variables and those of `let`. No number is used twice.
-    variable_count: u32,
-    /// The open ones, the claim's first.
-    blocks: Vec<Block>,
-    /// The place in `blocks` of those with labels.
-    labelled_blocks: Scoped<Label, usize>,
-    facts: Scoped<Label, Fact>,
+pub struct Checker {
+    /// For the model's variables and those of `let`. No number is used twice.
+    is_integer: Vec<bool>,
+    /// The label of each open block, and the polynomial that is nonnegative once it closes.
+    pub blocks: Vec<(Option<String>, Polynomial)>,
+    facts: Facts,
     bounds: Bounds,
 }
 
-impl<'a> Checker<'a> {
-    /// Opens the block for `claim >= 0`.
-    pub fn new(problem: &'a Problem, claim: Polynomial) -> Self {
-        let mut bounds = Bounds::new();
-        for (number, variable) in (0..).zip(&problem.variables) {
-            for (side, bound) in [(Side::Lower, &variable.lower), (Side::Upper, &variable.upper)] {
-                if let Some(bound) = bound {
-                    bounds.tighten(Monomial::variable(number), side, bound.clone());
-                }
-            }
-        }
-        let variable_count = problem.variables.len() as u32;
-        let (blocks, labelled_blocks, facts) = (Vec::new(), Scoped::new(), Scoped::new());
-        let mut checker = Self { problem, variable_count, blocks, labelled_blocks, facts, bounds };
-        checker.open(None, claim);
+impl Checker {
+    /// Opens the block for `claim` >= 0.
+    pub fn new(variables: &[&Variable], facts: Facts, claim: Polynomial) -> Self {
+        let is_integer = variables.iter().map(|x| x.is_integer()).collect();
+        let mut checker = Self { is_integer, blocks: Vec::new(), facts, bounds: Bounds::of(variables) };
+        checker.open(Some("claim"), claim);
         checker
-    }
-
-    pub fn is_finished(&self) -> bool {
-        self.blocks.is_empty()
     }
 
     pub fn step(&mut self, line: &str) -> Checked<()> {
@@ -63,13 +37,13 @@ impl<'a> Checker<'a> {
         let label = words.first().and_then(|word| word.strip_suffix(':')).map(syntax::label).transpose()?;
         match (label, &words[usize::from(label.is_some())..]) {
             (None, ["absurd", sum @ ..]) => self.close(sum)?,
-            (Some(_), ["sum", sum @ ..]) => self.derive(label, self.sum(sum)?),
+            (Some(_), ["sum", sum @ ..]) => self.derive(label, &self.sum(sum)?),
             (Some(_), ["let", variable, "=", definition @ ..]) => self.define(label, variable, definition)?,
-            (_, words) => match syntax::inequality(words, self.variable_count)? {
+            (_, words) => match syntax::inequality(words, self.is_integer.len())? {
                 (goal, ["since"]) => self.open(label, goal),
                 (goal, ["by", "hull"]) => {
                     hull::check(&goal, &self.bounds)?;
-                    self.derive(label, Fact { polynomial: goal, sign: Sign::Nonnegative });
+                    self.derive(label, &(goal, Sign::Nonnegative));
                 }
                 (goal, ["by", sum @ ..]) => {
                     self.open(label, goal);
@@ -79,157 +53,110 @@ impl<'a> Checker<'a> {
             },
         }
         limits::check(self.blocks.len(), limits::DEPTH, "open blocks")?;
-        let held = self.facts.size + self.bounds.size + self.size_of_blocks();
-        limits::check(held, limits::HELD_SIZE, "the size of the facts in scope")
+        limits::check(self.facts.size + self.bounds.size, limits::HELD_SIZE, "the size of the facts in scope")
     }
 
-    fn size_of_blocks(&self) -> usize {
-        self.blocks.last().map_or(0, |block| block.size)
-    }
-
-    fn open(&mut self, label: Option<Label>, goal: Polynomial) {
-        self.labelled_blocks.open();
+    fn open(&mut self, label: Option<&str>, goal: Polynomial) {
         self.facts.open();
         self.bounds.open();
-        if let Some(label) = label {
-            self.labelled_blocks.insert(label, self.blocks.len(), 0);
-        }
         let supposition = self.opposite(&goal);
-        self.bounds.narrow(&supposition.polynomial);
-        let size = self.size_of_blocks() + goal.size() + supposition.polynomial.size();
-        self.blocks.push(Block { label, goal, supposition, size });
+        for name in label.into_iter().chain([""]) {
+            self.derive(Some(&format!("~{name}")), &supposition);
+        }
+        self.blocks.push((label.map(String::from), goal));
     }
 
     /// What holds where `goal` is negative. For an integer n, n + c > 0 means n + ⌈c⌉ − 1 >= 0.
     fn opposite(&self, goal: &Polynomial) -> Fact {
-        let polynomial = -goal.clone();
-        let is_integer = |&x: &u32| self.problem.variables.get(x as usize).is_some_and(|x| x.is_integer);
+        let negated = -goal.clone();
+        let is_integer = |&x: &u32| self.is_integer[x as usize];
         let is_whole = |(monomial, a): &Term| monomial.variables().iter().all(is_integer) && a.ceil() == *a;
-        if !polynomial.variable_terms().iter().all(is_whole) {
-            return Fact { polynomial, sign: Sign::Positive };
+        if !negated.variable_terms().iter().all(is_whole) {
+            return (negated, Sign::Positive);
         }
-        let constant = polynomial.coefficient(Monomial::ONE).ceil();
-        let mut terms = polynomial.variable_terms().to_vec();
-        terms.extend([(Monomial::ONE, constant), (Monomial::ONE, Decimal::integer(-1))]);
-        Fact { polynomial: Polynomial::new(terms), sign: Sign::Nonnegative }
+        let constant = negated.coefficient(Monomial::ONE);
+        (negated.minus(constant.clone()).minus(-constant.ceil()).minus(1.into()), Sign::Nonnegative)
     }
 
     /// If no point meets the innermost supposition, then its goal holds at every point of the block around it.
     fn close(&mut self, sum: &[&str]) -> Checked<()> {
-        self.check_contradiction(&self.sum(sum)?)?;
-        let block = self.blocks.pop().ok_or("no block is open")?;
-        self.labelled_blocks.close();
+        let (sum, sign) = self.sum(sum)?;
+        let greatest = self.bounds.greatest(&sum)?;
+        if greatest > Decimal::ZERO || (greatest == Decimal::ZERO && sign != Sign::Positive) {
+            return Err(format!("the sum is no contradiction: it reaches {:e}", greatest.approximate()));
+        }
+        let (label, goal) = self.blocks.pop().ok_or("no block is open")?;
         self.facts.close();
         self.bounds.close();
-        self.derive(block.label, Fact { polynomial: block.goal, sign: Sign::Nonnegative });
+        self.derive(label.as_deref(), &(goal, Sign::Nonnegative));
         Ok(())
     }
 
-    fn check_contradiction(&self, sum: &Fact) -> Checked<()> {
-        let mut greatest = sum.polynomial.coefficient(Monomial::ONE);
-        for (monomial, coefficient) in sum.polynomial.variable_terms() {
-            let side = if coefficient.is_positive() { Side::Upper } else { Side::Lower };
-            let end = self.bounds.end(*monomial, side).map_err(|cause| {
-                format!("{cause}, and has the coefficient {:e} in the sum", coefficient.approximate())
-            })?;
-            if !end.is_zero() {
-                greatest += &(coefficient * &end);
-            }
-        }
-        if greatest.is_negative() || (greatest.is_zero() && sum.sign == Sign::Positive) {
-            return Ok(());
-        }
-        Err(format!("the sum is no contradiction: it reaches {:e} on the box", greatest.approximate()))
-    }
-
-    fn derive(&mut self, label: Option<Label>, mut fact: Fact) {
-        self.bounds.narrow(&fact.polynomial);
-        if let Some(label) = label {
-            fact.polynomial.shrink();
-            let size = 2 * limits::TERM_SIZE + fact.polynomial.size();
-            self.facts.insert(label, fact, size);
+    fn derive(&mut self, name: Option<&str>, fact @ (polynomial, _): &Fact) {
+        self.bounds.narrow(polynomial);
+        if let Some(name) = name {
+            let size = 2 * limits::TERM_SIZE + name.len() + size(polynomial.terms());
+            self.facts.insert(name.into(), fact.clone(), size);
         }
     }
 
     /// Nothing in scope mentions the new variable, so its definition excludes no point.
-    fn define(&mut self, label: Option<Label>, name: &str, definition: &[&str]) -> Checked<()> {
-        let variable = Monomial::variable(self.variable_count);
-        if name != variable.to_string() {
-            return Err(format!("the next variable is {variable}, not {}", quoted(name)));
+    fn define(&mut self, label: Option<&str>, name: &str, definition: &[&str]) -> Checked<()> {
+        let number = self.is_integer.len();
+        limits::check(number, u32::MAX as usize - 1, "variables")?;
+        if name != format!("x{number}") {
+            return Err(format!("the next variable is x{number}, not {}", quoted(name)));
         }
-        let definition = syntax::polynomial(definition.iter().copied(), self.variable_count)?;
-        self.variable_count = self.variable_count.checked_add(1).ok_or("there are too many variables")?;
-        let polynomial = definition.plus(variable, Decimal::integer(-1));
-        self.derive(label, Fact { polynomial, sign: Sign::Zero });
+        let mut terms = syntax::polynomial(definition.iter().copied(), number)?.terms().to_vec();
+        terms.push((Monomial::variable(number as u32), (-1).into()));
+        self.is_integer.push(false);
+        self.derive(label, &(Polynomial::new(terms), Sign::Zero));
         Ok(())
     }
 
     fn sum(&self, words: &[&str]) -> Checked<Fact> {
-        let (mut terms, mut sign, mut spent) = (Vec::new(), Sign::Zero, 0);
+        let (mut terms, mut sum_sign, mut spent) = (Vec::new(), Sign::Zero, 0);
         for word in words {
-            let mut product = vec![(Monomial::ONE, Decimal::integer(1))];
-            let mut product_sign = Sign::Positive;
+            let (mut product, mut sign) = (vec![(Monomial::ONE, 1.into())], Sign::Positive);
             for factor in syntax::factors(word) {
-                let (polynomial, factor_sign) = self.factor(factor, &mut spent)?;
-                product = expand(&product, polynomial.terms(), &mut spent)?;
-                product_sign = product_sign.times(factor_sign);
+                let factor = self.factor(factor, &mut spent)?;
+                product = expand(&product, factor.0.terms(), &mut spent)?;
+                sign = sign.times(factor.1);
             }
-            if product_sign == Sign::Unknown {
+            if sign == Sign::Unknown {
                 return Err(format!("the term {} may be negative", quoted(word)));
             }
             terms.append(&mut product);
-            sign = sign.plus(product_sign);
+            sum_sign = sum_sign.max(sign);
         }
-        Ok(Fact { polynomial: Polynomial::new(terms), sign })
+        Ok((Polynomial::new(terms), sum_sign))
     }
 
-    fn factor(&self, word: &str, spent: &mut usize) -> Checked<(Cow<'_, Polynomial>, Sign)> {
-        let count = self.variable_count;
-        let (polynomial, sign) = match word.as_bytes() {
-            [b'~' | b'f' | b'r', ..] | [b'L' | b'U', b'r', ..] => {
-                let found = self.find(word).map(|(polynomial, sign)| (Cow::Borrowed(polynomial), sign));
-                return found.ok_or_else(|| format!("{} is no fact here", quoted(word)));
-            }
-            [b'L', ..] => (self.less_end(&word[1..], Side::Lower)?, Sign::Nonnegative),
-            [b'U', ..] => (-self.less_end(&word[1..], Side::Upper)?, Sign::Nonnegative),
+    fn factor(&self, word: &str, spent: &mut usize) -> Checked<Cow<'_, Fact>> {
+        let count = self.is_integer.len();
+        let less_end = |side| -> Checked<Polynomial> {
+            let monomial = syntax::monomial(&word[1..], count)?;
+            Ok(Polynomial::new(vec![
+                (monomial, 1.into()),
+                (Monomial::ONE, -self.bounds.end(monomial, side)?),
+            ]))
+        };
+        Ok(Cow::Owned(match word.as_bytes() {
+            [b'L', b'x', ..] => (less_end(Side::Lower)?, Sign::Nonnegative),
+            [b'U', b'x', ..] => (-less_end(Side::Upper)?, Sign::Nonnegative),
             [b'(', .., b')', b'^', b'2'] => {
                 let root = syntax::polynomial(word[1..word.len() - 3].split(','), count)?;
                 (Polynomial::new(expand(root.terms(), root.terms(), spent)?), Sign::Nonnegative)
             }
-            _ => {
-                let (monomial, number) = syntax::term(word, count)?;
-                let is_positive = monomial == Monomial::ONE && number.is_positive();
-                let sign = if is_positive { Sign::Positive } else { Sign::Unknown };
-                (Polynomial::new(vec![(monomial, number)]), sign)
+            [b'x' | b'-' | b'0'..=b'9', ..] => {
+                let term = syntax::term(word, count)?;
+                let is_positive = term.0 == Monomial::ONE && term.1 > Decimal::ZERO;
+                (Polynomial::new(vec![term]), if is_positive { Sign::Positive } else { Sign::Unknown })
             }
-        };
-        Ok((Cow::Owned(polynomial), sign))
-    }
-
-    /// A monomial less an end of its range.
-    fn less_end(&self, word: &str, side: Side) -> Checked<Polynomial> {
-        let monomial = syntax::monomial(word, self.variable_count)?;
-        let end = self.bounds.end(monomial, side)?.into_owned();
-        Ok(Polynomial::new(vec![(monomial, Decimal::integer(1)), (Monomial::ONE, -end)]))
-    }
-
-    /// The side of a row, the supposition or the derived fact that `word` names.
-    fn find(&self, word: &str) -> Option<(&Polynomial, Sign)> {
-        if let Some((side, number)) = word.split_once('r') {
-            let row = self.problem.rows.get(syntax::index::<usize>(number)?)?;
-            return match side {
-                "L" => Some((row.lower.as_ref()?, Sign::Nonnegative)),
-                "U" => Some((row.upper.as_ref()?, Sign::Nonnegative)),
-                "" if row.is_equation => Some((row.lower.as_ref()?, Sign::Zero)),
-                _ => None,
-            };
-        }
-        let fact = match word.strip_prefix('~') {
-            None => self.facts.get(&syntax::label(word).ok()?)?,
-            Some("") => &self.blocks.last()?.supposition,
-            Some("claim") => &self.blocks.first()?.supposition,
-            Some(label) => &self.blocks[*self.labelled_blocks.get(&syntax::label(label).ok()?)?].supposition,
-        };
-        Some((&fact.polynomial, fact.sign))
+            _ => {
+                let fact = self.facts.get(word).ok_or_else(|| format!("{} is no fact here", quoted(word)))?;
+                return Ok(Cow::Borrowed(fact));
+            }
+        }))
     }
 }

@@ -32,12 +32,6 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-impl From<io::Error> for Error {
-    fn from(error: io::Error) -> Self {
-        Self::Read(error)
-    }
-}
-
 /// A value, or the cause for which the present line is refused.
 pub(crate) type Checked<T> = Result<T, String>;
 

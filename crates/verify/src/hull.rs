@@ -15,15 +15,11 @@ use crate::range::{Bounds, Side};
 struct Ratio(Decimal, Decimal);
 
 impl Ratio {
-    fn whole(value: &Decimal) -> Self {
-        Self(value.clone(), Decimal::integer(1))
-    }
-
     fn new(numerator: Decimal, denominator: Decimal) -> Option<Self> {
-        if denominator.is_negative() {
+        if denominator < Decimal::ZERO {
             return Some(Self(-numerator, -denominator));
         }
-        denominator.is_positive().then_some(Self(numerator, denominator))
+        (denominator > Decimal::ZERO).then_some(Self(numerator, denominator))
     }
 
     /// k divided by this.
@@ -34,29 +30,20 @@ impl Ratio {
     fn is_within(&self, [lower, upper]: &[Decimal; 2]) -> bool {
         lower * &self.1 <= self.0 && self.0 <= upper * &self.1
     }
-
-    fn approximate(&self) -> f64 {
-        self.0.approximate() / self.1.approximate()
-    }
 }
 
 pub fn check(f: &Polynomial, bounds: &Bounds) -> Checked<()> {
     let monomials = monomials(f).ok_or("the hull test takes ax + by + cxy + d in exactly two variables")?;
-    let range = |monomial| -> Checked<[Decimal; 2]> {
-        Ok([bounds.end(monomial, Side::Lower)?.into_owned(), bounds.end(monomial, Side::Upper)?.into_owned()])
-    };
+    let range = |m| Checked::Ok([bounds.end(m, Side::Lower)?, bounds.end(m, Side::Upper)?]);
     let (x_range, y_range, xy_range) = (range(monomials[0])?, range(monomials[1])?, range(monomials[2])?);
     let [a, b, c, d] = monomials.map(|monomial| f.coefficient(monomial));
 
-    let (x_ends, y_ends) = (x_range.each_ref().map(Ratio::whole), y_range.each_ref().map(Ratio::whole));
-    let mut points = Vec::new();
-    for x in &x_ends {
-        points.extend(y_ends.iter().map(|y| (x.clone(), y.clone())));
-    }
+    let [x_ends, y_ends] = [&x_range, &y_range].map(|range| range.clone().map(|end| Ratio(end, 1.into())));
+    let mut points: Vec<_> = x_ends.iter().flat_map(|x| y_ends.clone().map(|y| (x.clone(), y))).collect();
     for k in &xy_range {
         let mut slope = &c * k;
         slope += &d;
-        let vertex = Ratio::new(-slope, &a * &Decimal::integer(2));
+        let vertex = Ratio::new(-slope, &a * &2.into());
         points.extend(x_ends.iter().chain(&vertex).filter_map(|x| Some((x.clone(), x.dividing(k)?))));
         points.extend(y_ends.iter().filter_map(|y| Some((y.dividing(k)?, y.clone()))));
     }
@@ -68,9 +55,9 @@ pub fn check(f: &Polynomial, bounds: &Bounds) -> Checked<()> {
         value += &(&c * &xy.0);
         value += &(&a * &(&x.0 * &y.1));
         value += &(&b * &(&y.0 * &x.1));
-        if value.is_negative() && xy.is_within(&xy_range) {
-            let (first, second) = (monomials[0], monomials[1]);
-            return Err(format!("it fails at {first} = {}, {second} = {}", x.approximate(), y.approximate()));
+        if value < Decimal::ZERO && xy.is_within(&xy_range) {
+            let [x, y] = [x, y].map(|ratio| ratio.0.approximate() / ratio.1.approximate());
+            return Err(format!("it fails at {} = {x}, {} = {y}", monomials[0], monomials[1]));
         }
     }
     Ok(())

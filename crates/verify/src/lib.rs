@@ -15,12 +15,11 @@ mod checker;
 mod claim;
 mod decimal;
 mod error;
-mod fact;
+mod facts;
 mod hull;
 mod limits;
 mod lines;
 mod polynomial;
-mod problem;
 mod range;
 mod scoped;
 mod syntax;
@@ -35,35 +34,29 @@ use checker::Checker;
 pub use claim::Claim;
 pub use error::Error;
 use lines::Lines;
-use problem::{Numbering, Problem};
 
 /// Checks `proof`, which may be gzipped, one line at a time, and returns what it proves of `model`.
-///
-/// # Errors
-/// If the model is not quadratic, the proof cannot be read, or a line of it fails.
 pub fn verify(model: &Model, proof: impl BufRead) -> Result<Claim, Error> {
     if !model.is_quadratic() {
         return Err(Error::NotQuadratic);
     }
-    let mut lines = Lines::new(bihull_model::decompressed(proof)?)?;
-    let mut numbering = Numbering::new(model);
+    let mut lines = Lines::new(bihull_model::decompressed(proof).map_err(Error::Read)?);
+    lines.take("a first line", syntax::version)?;
+    let (mut order, mut is_listed) = (Vec::new(), vec![false; model.variables().len()]);
     for _ in model.variables() {
-        lines.take("a `var` line for each variable", |line| numbering.add(line))?;
+        order.push(lines.take("a `var` line", |line| syntax::variable(line, model, &mut is_listed))?);
     }
-    let claim = lines.take("the claim", |line| Claim::parse(line, model.sense()))?;
-    let problem = Problem::new(&numbering);
-    let mut checker = Checker::new(&problem, claim.inequality(&problem.objective));
-    while !checker.is_finished() {
+    let (facts, objective) = facts::of_model(model, &order);
+    let (claim, goal) = lines.take("the claim", |line| syntax::claim(line, model.sense(), objective))?;
+    let variables: Vec<_> = order.iter().map(|x| &model.variables()[x.index()]).collect();
+    let mut checker = Checker::new(&variables, facts, goal);
+    while !checker.blocks.is_empty() {
         lines.take("the `absurd` that closes an open block", |line| checker.step(line))?;
     }
-    lines.finish()?;
-    Ok(claim)
+    if lines.advance()? { Err(lines.refuse("the claim's block is already closed".into())) } else { Ok(claim) }
 }
 
 /// Like [`verify`], from a file.
-///
-/// # Errors
-/// As for [`verify`].
 pub fn verify_file(model: &Model, path: impl AsRef<Path>) -> Result<Claim, Error> {
-    verify(model, BufReader::new(File::open(path)?))
+    verify(model, BufReader::new(File::open(path).map_err(Error::Read)?))
 }

@@ -1,8 +1,5 @@
 //! What a proof may cost, so that a hostile one is refused before it takes the machine's time or memory.
 
-use crate::error::Checked;
-
-/// The bytes of one line.
 pub const LINE_BYTES: usize = 1 << 24;
 /// The digits plus the magnitude of the exponent, of a number that is written or is a product of a term's factors.
 pub const DIGITS: usize = 4000;
@@ -15,6 +12,6 @@ pub const STEP_SIZE: usize = 1 << 29;
 /// The size of all facts, bounds and suppositions in scope.
 pub const HELD_SIZE: usize = 1 << 30;
 
-pub fn check(amount: usize, limit: usize, what: &str) -> Checked<()> {
+pub fn check(amount: usize, limit: usize, what: &str) -> Result<(), String> {
     if amount <= limit { Ok(()) } else { Err(format!("the limit of {limit} on {what} is exceeded")) }
 }

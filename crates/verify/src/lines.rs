@@ -2,63 +2,44 @@
 
 use std::io::{BufRead, Read};
 
-use crate::error::{Checked, Error, quoted};
-use crate::limits;
+use crate::error::{Checked, Error};
+use crate::limits::{self, LINE_BYTES};
 
 pub struct Lines<R> {
     input: R,
-    text: String,
+    line: Vec<u8>,
     number: u64,
 }
 
 impl<R: BufRead> Lines<R> {
-    /// Reads the first line, which names the format.
-    pub fn new(input: R) -> Result<Self, Error> {
-        let mut lines = Self { input, text: String::new(), number: 0 };
-        lines.read()?;
-        match lines.text.trim_ascii().split_once(' ') {
-            Some(("bihull-proof", "1")) => Ok(lines),
-            Some(("bihull-proof", version)) => {
-                Err(lines.refuse(format!("this release reads version 1, not {}", quoted(version))))
-            }
-            _ => Err(lines.refuse("a proof begins with `bihull-proof 1`".into())),
-        }
+    pub fn new(input: R) -> Self {
+        Self { input, line: Vec::new(), number: 0 }
     }
 
-    /// Gives `check` the next line that is neither blank nor a comment.
+    /// Gives `check` the next line.
     pub fn take<T>(&mut self, expected: &str, check: impl FnOnce(&str) -> Checked<T>) -> Result<T, Error> {
         if !self.advance()? {
             return Err(self.refuse(format!("the proof ends without {expected}")));
         }
-        check(self.text.trim_ascii()).map_err(|cause| self.refuse(cause))
+        let text = str::from_utf8(self.line.trim_ascii()).map_err(|_| "this is not UTF-8".into());
+        text.and_then(check).map_err(|cause| self.refuse(cause))
     }
 
-    pub fn finish(mut self) -> Result<(), Error> {
-        if self.advance()? { Err(self.refuse("the claim's block is already closed".into())) } else { Ok(()) }
-    }
-
-    fn advance(&mut self) -> Result<bool, Error> {
-        while self.read()? {
-            if !matches!(self.text.trim_ascii_start().bytes().next(), None | Some(b'#')) {
-                return Ok(true);
+    /// Whether there is another line. After the first, blank lines and comments are skipped.
+    pub fn advance(&mut self) -> Result<bool, Error> {
+        loop {
+            self.line.clear();
+            let mut input = self.input.by_ref().take(LINE_BYTES as u64 + 1);
+            let length = input.read_until(b'\n', &mut self.line).map_err(Error::Read)?;
+            self.number += u64::from(length > 0);
+            limits::check(length, LINE_BYTES, "the bytes of a line").map_err(|cause| self.refuse(cause))?;
+            if length == 0 || self.number == 1 || !matches!(self.line.trim_ascii(), [] | [b'#', ..]) {
+                return Ok(length > 0);
             }
         }
-        Ok(false)
     }
 
-    /// Whether there was another line.
-    fn read(&mut self) -> Result<bool, Error> {
-        let mut bytes = std::mem::take(&mut self.text).into_bytes();
-        bytes.clear();
-        let length = self.input.by_ref().take(limits::LINE_BYTES as u64 + 1).read_until(b'\n', &mut bytes)?;
-        self.number += u64::from(length > 0);
-        limits::check(length, limits::LINE_BYTES, "the bytes of a line")
-            .map_err(|cause| self.refuse(cause))?;
-        self.text = String::from_utf8(bytes).map_err(|_| self.refuse("this is not UTF-8".into()))?;
-        Ok(length > 0)
-    }
-
-    fn refuse(&self, cause: String) -> Error {
+    pub fn refuse(&self, cause: String) -> Error {
         Error::Refused { line: self.number.max(1), cause }
     }
 }

@@ -19,7 +19,7 @@ impl Monomial {
     pub const ONE: Self = Self([UNUSED; 4]);
 
     pub fn variable(number: u32) -> Self {
-        Self([number, UNUSED, UNUSED, UNUSED])
+        Self::pair(number, UNUSED)
     }
 
     pub fn pair(first: u32, second: u32) -> Self {
@@ -66,7 +66,7 @@ impl Polynomial {
             }
             is_repeat
         });
-        terms.retain(|term| !term.1.is_zero());
+        terms.retain(|term| term.1 != Decimal::ZERO);
         Self(terms)
     }
 
@@ -76,10 +76,7 @@ impl Polynomial {
 
     /// The terms but the constant.
     pub fn variable_terms(&self) -> &[Term] {
-        match self.0.split_last() {
-            Some(((Monomial::ONE, _), others)) => others,
-            _ => &self.0,
-        }
+        &self.0[..self.0.partition_point(|term| term.0 != Monomial::ONE)]
     }
 
     pub fn coefficient(&self, monomial: Monomial) -> Decimal {
@@ -87,18 +84,9 @@ impl Polynomial {
         place.map_or(Decimal::ZERO, |place| self.0[place].1.clone())
     }
 
-    pub fn plus(mut self, monomial: Monomial, coefficient: Decimal) -> Self {
-        self.0.push((monomial, coefficient));
+    pub fn minus(mut self, constant: Decimal) -> Self {
+        self.0.push((Monomial::ONE, -constant));
         Self::new(self.0)
-    }
-
-    /// The memory that it takes, as [`limits`] counts it.
-    pub fn size(&self) -> usize {
-        size(&self.0) + (self.0.capacity() - self.0.len()) * limits::TERM_SIZE
-    }
-
-    pub fn shrink(&mut self) {
-        self.0.shrink_to_fit();
     }
 }
 
@@ -109,15 +97,15 @@ impl Neg for Polynomial {
     }
 }
 
-fn size(terms: &[Term]) -> usize {
+/// The memory that they take, as [`limits`] counts it.
+pub fn size(terms: &[Term]) -> usize {
     terms.iter().map(|term| limits::TERM_SIZE + term.1.digits()).sum()
 }
 
 /// Multiplies each term of `first` by each of `second`. `spent` is the size of the step's products so far.
 pub fn expand(first: &[Term], second: &[Term], spent: &mut usize) -> Checked<Vec<Term>> {
-    let cost =
-        size(first).saturating_mul(second.len()).saturating_add(size(second).saturating_mul(first.len()));
-    *spent = spent.saturating_add(cost);
+    *spent = spent.saturating_add(size(first).saturating_mul(second.len()));
+    *spent = spent.saturating_add(size(second).saturating_mul(first.len()));
     limits::check(*spent, limits::STEP_SIZE, "the size of a step's products")?;
     let mut terms = Vec::with_capacity(first.len() * second.len());
     for (left, a) in first {

@@ -1,14 +1,11 @@
 //! A map whose changes are undone when the block that made them closes.
 
+use std::borrow::Borrow;
 use std::collections::HashMap;
 use std::hash::Hash;
 
-struct Entry<V> {
-    value: V,
-    /// The number of blocks that were open when it was made.
-    depth: usize,
-    size: usize,
-}
+/// A value, the number of blocks that were open when it was set, and its size.
+type Entry<V> = (V, usize, usize);
 
 pub struct Scoped<K, V> {
     entries: HashMap<K, Entry<V>>,
@@ -25,16 +22,18 @@ impl<K: Clone + Eq + Hash, V> Scoped<K, V> {
         Self { entries: HashMap::new(), trail: Vec::new(), marks: Vec::new(), size: 0 }
     }
 
-    pub fn get(&self, key: &K) -> Option<&V> {
-        self.entries.get(key).map(|entry| &entry.value)
+    pub fn get<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> Option<&V>
+    where
+        K: Borrow<Q>,
+    {
+        self.entries.get(key).map(|(value, ..)| value)
     }
 
     pub fn insert(&mut self, key: K, value: V, size: usize) {
-        let depth = self.marks.len();
         self.size += size;
-        match self.entries.insert(key.clone(), Entry { value, depth, size }) {
-            // What the same block made can never come back.
-            Some(replaced) if replaced.depth == depth => self.size -= replaced.size,
+        match self.entries.insert(key.clone(), (value, self.marks.len(), size)) {
+            // What the same block has set can never come back.
+            Some((_, depth, size)) if depth == self.marks.len() => self.size -= size,
             hidden => self.trail.push((key, hidden)),
         }
     }
