@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Checks that the header is current, then runs the C and C++ programs under valgrind.
+# Checks that the header is current, then runs the C and C++ programs under valgrind, then tests an installation.
 # With --write-header, regenerates the header first.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
@@ -22,3 +22,19 @@ c++ -std=c++11 -pthread "${flags[@]}" $capi/examples/node.cpp "${shared[@]}" -o 
 for program in separate joint contract node; do
     valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=all $out/$program
 done
+
+# Install, move the result, and build on it from outside the checkout.
+outside=$(mktemp -d)
+trap 'rm -r "$outside"' EXIT
+$capi/install.sh "$outside/staged"
+cp $capi/tests/consumer/CMakeLists.txt $capi/examples/separate.c "$outside"
+cd "$outside"
+mv staged prefix
+cmake -S . -B build -DCMAKE_PREFIX_PATH="$outside/prefix" > /dev/null
+cmake --build build > /dev/null
+read -ra found < <(PKG_CONFIG_PATH=$outside/prefix/lib/pkgconfig pkg-config --cflags --libs 'bihull >= 0.2')
+cc separate.c "${found[@]}" -o with_pkg_config
+build/with_shared
+LD_LIBRARY_PATH=prefix/lib ./with_pkg_config
+rm -r prefix
+build/with_static

@@ -15,6 +15,9 @@
 // The most cones that `bihull_cones` writes.
 #define BIHULL_MAX_CONES 3
 
+// The most inequalities that `bihull_facets` writes.
+#define BIHULL_MAX_FACETS 10
+
 // `BIHULL_OK` or a `BIHULL_ERROR_` code.
 typedef int32_t BihullStatus;
 
@@ -57,6 +60,14 @@ typedef struct BihullSeparation {
   // The part of the hull that a cut supports.
   BihullPiece piece;
 } BihullSeparation;
+
+// The inequality `a x + b y + c z >= rhs`.
+typedef struct BihullFacet {
+  // `{a, b, c}`.
+  double coefficients[3];
+  // The right-hand side.
+  double rhs;
+} BihullFacet;
 
 // The constraint `r[0] >= sqrt(r[1]^2 + r[2]^2)` on three affine functions.
 typedef struct BihullCone {
@@ -215,6 +226,24 @@ BihullStatus bihull_separate_batch(size_t count,
 // # Safety
 // Each pointer is null or points to one value. Here the two may be equal.
 BihullStatus bihull_tighten(const struct BihullBounds *bounds, struct BihullBounds *tight);
+
+// A lower bound on `normal . (x, y, z)` over the set, true in exact arithmetic and tight to rounding. It is the
+// right-hand side for a cut whose coefficients you have changed.
+//
+// It is infinity for an empty set, and otherwise minus infinity if there is no bound or the normal is not finite.
+//
+// # Safety
+// Each pointer is null or points to one value, except that `normal` points to three.
+BihullStatus bihull_support(const struct BihullBounds *bounds,
+                            const double *normal,
+                            double *least);
+
+// Writes the finite tightened bounds and McCormick's planes on them, and their number. They hold in exact
+// arithmetic, and some may be redundant. An empty set has the one inequality 0 >= 1.
+//
+// # Safety
+// Each pointer is null or points to one value, except that `facets` has room for `BIHULL_MAX_FACETS`.
+BihullStatus bihull_facets(const struct BihullBounds *bounds, struct BihullFacet *facets, size_t *count);
 
 // Writes the second-order cones that hold on the whole set in exact arithmetic, and their number.
 //

@@ -100,6 +100,46 @@ pub unsafe extern "C" fn bihull_tighten(
     unsafe { ask(bounds, tight, |hull| hull.bounds().map(Into::into).ok_or(BIHULL_ERROR_EMPTY)) }
 }
 
+/// A lower bound on `normal . (x, y, z)` over the set, true in exact arithmetic and tight to rounding. It is the
+/// right-hand side for a cut whose coefficients you have changed.
+///
+/// It is infinity for an empty set, and otherwise minus infinity if there is no bound or the normal is not finite.
+///
+/// # Safety
+/// Each pointer is null or points to one value, except that `normal` points to three.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bihull_support(
+    bounds: *const BihullBounds,
+    normal: *const f64,
+    least: *mut f64,
+) -> BihullStatus {
+    if normal.is_null() {
+        return BIHULL_ERROR_NULL_POINTER;
+    }
+    let normal = unsafe { normal.cast::<[f64; 3]>().read() };
+    unsafe { ask(bounds, least, |hull| Ok(hull.support(normal))) }
+}
+
+/// Writes the finite tightened bounds and McCormick's planes on them, and their number. They hold in exact
+/// arithmetic, and some may be redundant. An empty set has the one inequality 0 >= 1.
+///
+/// # Safety
+/// Each pointer is null or points to one value, except that `facets` has room for `BIHULL_MAX_FACETS`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bihull_facets(
+    bounds: *const BihullBounds,
+    facets: *mut BihullFacet,
+    count: *mut usize,
+) -> BihullStatus {
+    if facets.is_null() {
+        return BIHULL_ERROR_NULL_POINTER;
+    }
+    let facet = |[a, b, c, d]: [f64; 4]| BihullFacet { coefficients: [a, b, c], rhs: 0.0 - d };
+    unsafe {
+        ask(bounds, count, |hull| Ok(write_all(hull.facets().take(BIHULL_MAX_FACETS).map(facet), facets)))
+    }
+}
+
 /// Writes the second-order cones that hold on the whole set in exact arithmetic, and their number.
 ///
 /// # Safety
@@ -113,15 +153,9 @@ pub unsafe extern "C" fn bihull_cones(
     if cones.is_null() {
         return BIHULL_ERROR_NULL_POINTER;
     }
-    let write_cones = |hull: Hull| {
-        let mut written = 0;
-        for cone in hull.cones().take(BIHULL_MAX_CONES) {
-            unsafe { cones.add(written).write(cone.into()) };
-            written += 1;
-        }
-        Ok(written)
-    };
-    unsafe { ask(bounds, count, write_cones) }
+    unsafe {
+        ask(bounds, count, |hull| Ok(write_all(hull.cones().take(BIHULL_MAX_CONES).map(Into::into), cones)))
+    }
 }
 
 /// The hull's volume: zero if the set is empty or flat, and possibly infinite.
@@ -147,6 +181,16 @@ pub unsafe extern "C" fn bihull_best_split(
         Ok(BihullSplit { at: best.at(), volume_after: best.volume_after() })
     };
     unsafe { ask(bounds, split, best) }
+}
+
+/// Returns the number of `items`, for which `output` must have room.
+unsafe fn write_all<T>(items: impl Iterator<Item = T>, output: *mut T) -> usize {
+    let mut written = 0;
+    for item in items {
+        unsafe { output.add(written).write(item) };
+        written += 1;
+    }
+    written
 }
 
 /// Writes the answer to a question about one hull. Each pointer is null or points to one value.

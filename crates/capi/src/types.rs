@@ -58,6 +58,9 @@ pub const BIHULL_PIECE_FLOOR_CONE: BihullPiece = 6;
 /// The most cones that `bihull_cones` writes.
 pub const BIHULL_MAX_CONES: usize = 3;
 
+/// The most inequalities that `bihull_facets` writes.
+pub const BIHULL_MAX_FACETS: usize = 10;
+
 /// Lower and upper bounds on x, y and z = xy. A missing bound is `INFINITY` or `-INFINITY`, never 1e20.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -98,6 +101,16 @@ pub struct BihullSeparation {
     pub result: BihullResult,
     /// The part of the hull that a cut supports.
     pub piece: BihullPiece,
+}
+
+/// The inequality `a x + b y + c z >= rhs`.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct BihullFacet {
+    /// `{a, b, c}`.
+    pub coefficients: [f64; 3],
+    /// The right-hand side.
+    pub rhs: f64,
 }
 
 /// The constraint `r[0] >= sqrt(r[1]^2 + r[2]^2)` on three affine functions.

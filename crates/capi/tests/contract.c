@@ -9,7 +9,7 @@
 
 static_assert(sizeof(BihullBounds) == 48 && sizeof(BihullPoint) == 24 && sizeof(BihullSplit) == 16, "");
 static_assert(offsetof(BihullSeparation, status) == 40 && offsetof(BihullSeparation, piece) == 48, "");
-static_assert(offsetof(BihullCone, piece) == 96, "");
+static_assert(offsetof(BihullCone, piece) == 96 && sizeof(BihullFacet) == 32, "");
 static_assert(sizeof(BihullJointSet) == 8 * sizeof(size_t) && offsetof(BihullJointSeparation, result) == 16, "");
 
 static const BihullBounds unit = {0, 1, 0, 1, 0, 1}, capped = {0, 1, 0, 1, 0, 0.25};
@@ -36,17 +36,46 @@ static void null_pointers_are_refused(void) {
     BihullSeparation answer;
     BihullCone cones[BIHULL_MAX_CONES];
     BihullSplit split;
+    BihullFacet facets[BIHULL_MAX_FACETS];
     size_t count;
+    double normal[3] = {1, 1, 1}, least;
     const BihullStatus statuses[] = {
         bihull_separate(NULL, &outside, &answer), bihull_separate(&unit, NULL, &answer),
         bihull_separate(&unit, &outside, NULL),   bihull_cones(&capped, NULL, &count),
         bihull_cones(&capped, cones, NULL),       bihull_tighten(&unit, NULL),
         bihull_volume(&unit, NULL),               bihull_best_split(NULL, &split),
+        bihull_support(&unit, NULL, &least),      bihull_support(&unit, normal, NULL),
+        bihull_facets(&unit, NULL, &count),       bihull_facets(&unit, facets, NULL),
     };
     for (size_t i = 0; i < sizeof statuses / sizeof *statuses; ++i) {
         assert(statuses[i] == BIHULL_ERROR_NULL_POINTER);
     }
     assert(bihull_separate_batch(0, NULL, NULL, NULL) == BIHULL_OK);
+}
+
+static void support_is_just_below_the_least_value(void) {
+    const BihullBounds orthant = {0, INFINITY, 0, INFINITY, 0, 1};
+    const double down[] = {-1, -1, 0}, not_finite[] = {NAN, 0, 0};
+    double least = 7;
+    assert(bihull_support(&crossed, down, &least) == BIHULL_ERROR_CROSSED_BOUNDS && least == 7);
+    assert(bihull_support(&capped, down, &least) == BIHULL_OK && least <= -1.25 && least > -1.25 - 1e-12);
+    assert(bihull_support(&empty, down, &least) == BIHULL_OK && least == INFINITY);
+    assert(bihull_support(&orthant, down, &least) == BIHULL_OK && least == -INFINITY);
+    assert(bihull_support(&unit, not_finite, &least) == BIHULL_OK && least == -INFINITY);
+}
+
+static void each_facet_touches_the_set(void) {
+    const BihullBounds box = {1, 2, 3, 5, -INFINITY, INFINITY};
+    BihullFacet *facets = malloc(BIHULL_MAX_FACETS * sizeof *facets);
+    size_t count;
+    assert(bihull_facets(&box, facets, &count) == BIHULL_OK && count == BIHULL_MAX_FACETS);
+    for (size_t i = 0; i < count; ++i) {
+        double least;
+        assert(bihull_support(&box, facets[i].coefficients, &least) == BIHULL_OK);
+        assert(fabs(least - facets[i].rhs) < 1e-12);
+    }
+    assert(bihull_facets(&empty, facets, &count) == BIHULL_OK && count == 1 && facets[0].rhs == 1);
+    free(facets);
 }
 
 static double cone_slack(const BihullCone *cone, BihullPoint p) {
@@ -126,6 +155,8 @@ static void every_status_has_words(void) {
 int main(void) {
     a_bad_entry_spoils_only_its_own_answer();
     null_pointers_are_refused();
+    support_is_just_below_the_least_value();
+    each_facet_touches_the_set();
     cones_hold_on_the_set();
     volumes_splits_and_bounds_are_the_known_ones();
     joint_sets_get_answers_or_errors();

@@ -90,6 +90,18 @@ impl Hull {
         })
     }
 
+    /// The centre cone, (6) in the paper, for the tightened bounds on z. It holds on the whole set in exact arithmetic.
+    ///
+    /// [`Hull::cones`] leaves it out where a bound on z is idle, since another cone or the facets imply it there.
+    /// There is none if the set is empty, if a factor spans zero, or if |z| has neither a floor nor a cap.
+    pub fn centre_cone(&self) -> Option<Cone> {
+        let is_in_first_quadrant = |roof: &Roof| roof.bounds.x[0] >= 0.0 && roof.bounds.y[0] >= 0.0;
+        let roof = Roof::both(&self.tight?).into_iter().find(is_in_first_quadrant)?;
+        let [low, high] = roof.bounds.z;
+        let has_arc = low > 0.0 || (high > 0.0 && high.is_finite());
+        has_arc.then(|| cone(&roof, Surface::Centre { levels: [max(low, 0.0), high] }))?
+    }
+
     /// The cones that make up the hull's curved boundary, each with the region where it applies.
     ///
     /// A point is in the hull if and only if it meets [`Hull::facets`] and every cone whose region it is in.

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import TypeAlias
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 
 _Floats: TypeAlias = Sequence[float] | NDArray[np.float64]
+_Heights: TypeAlias = tuple[NDArray[np.float64], NDArray[np.float64]]
 
 
 class Result(IntEnum):
@@ -96,9 +97,22 @@ class Hull:
         """A lower bound on `normal · (x, y, z)` over the set, true in exact arithmetic."""
         return self._native.support(normal)
 
-    def envelope(self, x: float, y: float) -> tuple[float, float] | None:
-        """The least and the greatest z of the hull over (x, y), or None if it has no point there."""
-        return self._native.envelope(x, y)
+    @overload
+    def envelope(self, x: float, y: float) -> tuple[float, float] | None: ...
+    @overload
+    def envelope(self, x: _Floats, y: _Floats | float) -> _Heights: ...
+    @overload
+    def envelope(self, x: float, y: _Floats) -> _Heights: ...
+    def envelope(self, x: Any, y: Any) -> tuple[float, float] | _Heights | None:
+        """The least and the greatest z of the hull over (x, y), or None if it has no point there.
+
+        Arrays are broadcast against each other, and give two arrays, with NaN where there is no point.
+        """
+        if (isinstance(x, float) and isinstance(y, float)) or np.ndim(x) == np.ndim(y) == 0:
+            return self._native.envelope(x, y)
+        points = np.stack(np.broadcast_arrays(x, y), axis=-1, dtype=np.float64)
+        heights = np.frombuffer(self._native.envelopes(points.ravel())).reshape(points.shape)
+        return heights[..., 0], heights[..., 1]
 
     def facets(self) -> NDArray[np.float64]:
         """The linear inequalities, as an n × 4 array with `facets @ (x, y, z, 1) >= 0`."""
@@ -107,13 +121,29 @@ class Hull:
     def cones(self) -> NDArray[np.float64]:
         """The cones that hold on the whole set, as an n × 3 × 4 array with n at most 3.
 
-        For each, `r = cone @ (x, y, z, 1)` has `r[0] >= hypot(r[1], r[2])`.
+        For each, `r = cone @ (x, y, z, 1)` has `r[0] >= hypot(r[1], r[2])`. `cone_pieces` names them.
         """
         return np.array(self._native.cones(), dtype=np.float64).reshape(-1, 3, 4)
+
+    def cone_pieces(self) -> tuple[Piece, ...]:
+        """Which cone each of `cones` is, in the same order."""
+        return tuple(map(Piece, self._native.cone_pieces()))
+
+    def centre_cone(self) -> NDArray[np.float64] | None:
+        """The centre cone as a 3 × 4 array, even where a bound on z is idle and `cones` does without it.
+
+        There is none if the set is empty, if a factor spans zero, or if |z| has neither a floor nor a cap.
+        """
+        rows = self._native.centre_cone()
+        return None if rows is None else np.array(rows)
 
     def volume(self) -> float:
         """The volume: zero if the set is empty or flat, and possibly infinite."""
         return self._native.volume()
+
+    def mccormick_volume(self) -> float:
+        """The volume of McCormick's relaxation on the bounds as they were given, between the bounds on z."""
+        return self._native.mccormick_volume()
 
     def best_split(self) -> Split | None:
         """The split of z that leaves the least volume, or None if the volume is zero or infinite."""

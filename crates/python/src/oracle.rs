@@ -20,13 +20,16 @@ const PIECES: [Piece; 6] = [
     Piece::FloorCone,
 ];
 
+fn piece_code(piece: Piece) -> usize {
+    PIECES.iter().position(|&known| known == piece).map_or(0, |place| place + 1)
+}
+
 fn answer(separation: Separation) -> Answer {
     match separation {
         Separation::Inside => [0.0; 7],
         Separation::Cut(cut) => {
             let [a, b, c] = cut.coefficients();
-            let piece = PIECES.iter().position(|&piece| piece == cut.piece()).map_or(0, |place| place + 1);
-            [1.0, a, b, c, cut.rhs(), cut.depth(), piece as f64]
+            [1.0, a, b, c, cut.rhs(), cut.depth(), piece_code(cut.piece()) as f64]
         }
         Separation::Empty => [2.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0],
     }
@@ -63,45 +66,75 @@ pub fn separate_batch(
 }
 
 #[pyclass(frozen, module = "bihull._core")]
-pub struct Hull(bihull_cuts::Hull);
+pub struct Hull {
+    given: Bounds,
+    hull: bihull_cuts::Hull,
+}
 
 #[pymethods]
 impl Hull {
     #[new]
     fn new(bounds: [f64; 6]) -> PyResult<Self> {
-        Ok(Self(bihull_cuts::Hull::new(&checked(bounds).map_err(value_error)?)))
+        let given = checked(bounds).map_err(value_error)?;
+        Ok(Self { given, hull: bihull_cuts::Hull::new(&given) })
     }
 
     fn bounds(&self) -> Option<[[f64; 2]; 3]> {
-        self.0.bounds().map(|tight| [tight.x(), tight.y(), tight.z()])
+        self.hull.bounds().map(|tight| [tight.x(), tight.y(), tight.z()])
     }
 
     fn separate(&self, point: [f64; 3]) -> PyResult<Answer> {
-        self.0.separate(point).map(answer).map_err(value_error)
+        self.hull.separate(point).map(answer).map_err(value_error)
     }
 
     fn support(&self, normal: [f64; 3]) -> f64 {
-        self.0.support(normal)
+        self.hull.support(normal)
     }
 
     fn envelope(&self, x: f64, y: f64) -> Option<(f64, f64)> {
-        self.0.envelope(x, y).map(Into::into)
+        self.hull.envelope(x, y).map(Into::into)
+    }
+
+    /// The bytes of an n × 2 array of the least and the greatest z, or NaN, for n × 2 points.
+    fn envelopes<'py>(&self, py: Python<'py>, points: PyBuffer<f64>) -> PyResult<Bound<'py, PyByteArray>> {
+        let points = points.to_vec(py)?;
+        PyByteArray::new_with(py, size_of_val(&points[..]), |bytes| {
+            py.detach(|| {
+                let rows = bytes.as_chunks_mut().0.as_chunks_mut::<2>().0;
+                for (&[x, y], row) in points.as_chunks().0.iter().zip(rows) {
+                    *row = self.hull.envelope(x, y).unwrap_or([f64::NAN; 2]).map(f64::to_ne_bytes);
+                }
+            });
+            Ok(())
+        })
     }
 
     fn facets(&self) -> Vec<[f64; 4]> {
-        self.0.facets().collect()
+        self.hull.facets().collect()
     }
 
     fn cones(&self) -> Vec<[[f64; 4]; 3]> {
-        self.0.cones().map(|cone| cone.rows()).collect()
+        self.hull.cones().map(|cone| cone.rows()).collect()
+    }
+
+    fn cone_pieces(&self) -> Vec<usize> {
+        self.hull.cones().map(|cone| piece_code(cone.piece())).collect()
+    }
+
+    fn centre_cone(&self) -> Option<[[f64; 4]; 3]> {
+        self.hull.centre_cone().map(|cone| cone.rows())
+    }
+
+    fn mccormick_volume(&self) -> f64 {
+        self.given.mccormick_volume()
     }
 
     fn volume(&self) -> f64 {
-        self.0.volume()
+        self.hull.volume()
     }
 
     fn best_split(&self) -> Option<(f64, f64)> {
-        self.0.best_split().map(|split| (split.at(), split.volume_after()))
+        self.hull.best_split().map(|split| (split.at(), split.volume_after()))
     }
 }
 

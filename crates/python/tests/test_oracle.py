@@ -88,3 +88,28 @@ def test_a_hull_describes_itself():
     ((r0, r1, r2),) = capped.cones() @ outside
     assert r0 < math.hypot(r1, r2) and (capped.facets() @ outside >= 0).all()
     assert (empty.bounds(), empty.best_split(), empty.envelope(0, 0), empty.volume()) == (None, None, None, 0)
+
+
+def test_cones_are_named_and_the_centre_cone_needs_no_cap():
+    banded, floored = Hull((0.3, 1, 0.3, 1, 0.2, 0.7)), Hull((0, 1, 0, 1, 0.25, math.inf))
+    assert banded.cone_pieces() == (Piece.CENTRE_CONE, Piece.CAP_CONE, Piece.FLOOR_CONE)
+    assert (banded.cones()[0] == banded.centre_cone()).all()
+    assert floored.cone_pieces() == (Piece.FLOOR_CONE,)
+    # z = (√lz + √uz) √(xy) - √(lz uz), with uz tightened to 1.
+    r0, r1, r2 = floored.centre_cone() @ (0.8, 0.8, 1.5 * 0.8 - 0.5, 1)
+    assert r0 == pytest.approx(math.hypot(r1, r2), abs=1e-12)
+    assert Hull((-1, 1, 0, 1, -0.5, 0.5)).centre_cone() is None
+    assert floored.mccormick_volume() == pytest.approx(0.75**3 / 6)
+
+
+def test_the_envelope_takes_arrays():
+    hull, x, y = Hull(CAPPED), np.linspace(-0.2, 1, 7), np.linspace(0, 1, 5, dtype=np.float32)
+    lower, upper = hull.envelope(x[:, None], y)
+    expected = [[hull.envelope(a, b) or (math.nan, math.nan) for b in y] for a in x]
+    np.testing.assert_array_equal(np.stack([lower, upper], axis=-1), expected)
+    assert np.isnan(lower).any() and (lower < upper).any()
+    np.testing.assert_array_equal(hull.envelope(*np.meshgrid(x, y))[1], upper.T)
+    np.testing.assert_array_equal(hull.envelope([0, 1], 0), [[0, 0], [0, 0]])
+    assert hull.envelope([], [])[0].shape == (0,)
+    with pytest.raises(ValueError, match="broadcast"):
+        hull.envelope(x, y)

@@ -14,7 +14,8 @@ const SIDE: f64 = 200.0;
 
 /// Makes text safe inside an element.
 pub(crate) fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(char::is_control, "\u{fffd}")
+    let is_unprintable = |character: char| character.is_control() && !matches!(character, '\n' | '\t');
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(is_unprintable, "\u{fffd}")
 }
 
 pub(crate) struct Axis {
@@ -122,10 +123,20 @@ impl Chart {
 
     /// A dot that shows `note` under the pointer.
     pub(crate) fn dot(&mut self, point: [f64; 2], note: &str) {
+        self.circle(point, note, HULL_COLOUR);
+    }
+
+    /// Like [`Self::dot`], but hollow.
+    pub(crate) fn ring(&mut self, point: [f64; 2], note: &str) {
+        self.circle(point, note, "white");
+    }
+
+    fn circle(&mut self, point: [f64; 2], note: &str, fill: &str) {
         let [x, y] = self.pixel(point);
-        let note = escape(note);
         self.body += &format!(
-            "<circle cx='{x:.1}' cy='{y:.1}' r='3.5' fill='{HULL_COLOUR}' opacity='0.75'><title>{note}</title></circle>\n"
+            "<circle cx='{x:.1}' cy='{y:.1}' r='3' fill='{fill}' stroke='{HULL_COLOUR}' opacity='0.75'>\
+             <title>{}</title></circle>\n",
+            escape(note)
         );
     }
 }

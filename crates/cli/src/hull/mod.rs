@@ -32,6 +32,12 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
         let svg =
             plot::draw(&args.bounds, &hull).map_err(|why| Failure::Input(format!("cannot plot {why}")))?;
         OutputFile::prepare(path, Path::new(""))?.write(|out| out.write_all(svg.as_bytes()))?;
+        if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("svg")) {
+            log::warn!(
+                "{} holds SVG, whatever its name says; `--plot` writes no other format",
+                path.display()
+            );
+        }
     }
     print(|out| {
         if args.json {

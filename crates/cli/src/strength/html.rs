@@ -2,6 +2,7 @@
 
 use super::Args;
 use super::measure::{Record, is_finished};
+use super::search::Search;
 use super::summary::Summary;
 use super::table::{cells, headings};
 use crate::hull::chart::{Axis, Chart, HULL_COLOUR, MCCORMICK_COLOUR, escape, figure};
@@ -19,7 +20,7 @@ svg { width: min(100%, 23rem); height: auto }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
 th, td { padding: .2rem .5rem; text-align: right; white-space: nowrap; border-bottom: 1px solid #e8e8e8 }
 .text { text-align: left; white-space: normal; overflow-wrap: anywhere; min-width: 14rem }
-.unread { color: #a3261c }
+.unread { color: #a3261c; white-space: pre-wrap; font-family: monospace }
 meter { width: 5rem }
 </style>
 <h1>The hull against McCormick</h1>
@@ -48,6 +49,10 @@ pub(super) fn page(records: &[Record], args: &Args) -> String {
     let charts =
         rankings.into_iter().chain([against_bounded(&summary)]).chain(args.tree.then(|| trees(&summary)));
     page.extend(charts.map(|chart| figure("", &[], &[chart])));
+    if args.tree {
+        page += "<p>A hollow dot is a model that only one of the two searches finished. The other needs more nodes \
+            than the plot shows.</p>\n";
+    }
     page += "<h2>Models</h2>\n";
     page += KEY;
     if args.tree {
@@ -95,20 +100,29 @@ fn against_bounded(summary: &Summary) -> Chart {
 }
 
 fn trees(summary: &Summary) -> Chart {
-    let nodes = summary.models.iter().filter_map(|(file, strength)| match &strength.searches[..] {
-        [without, with, ..] if is_finished(without) && is_finished(with) => {
-            Some((file, [without.nodes as f64, with.nodes as f64]))
-        }
-        _ => None,
-    });
-    let most = nodes.clone().flat_map(|(_, counts)| counts).fold(1.0, f64::max);
+    let pairs =
+        summary.models.iter().filter_map(|(file, strength)| Some((*file, strength.searches.first_chunk()?)));
+    nodes(pairs.collect())
+}
+
+/// Each pair is a model's search without the hull and with it.
+fn nodes(mut pairs: Vec<(&str, &[Search; 2])>) -> Chart {
+    pairs.retain(|(_, pair)| pair.iter().any(is_finished));
+    let counts = |pair: &[Search; 2]| pair.each_ref().map(|search| search.nodes as f64);
+    let most = pairs.iter().flat_map(|(_, pair)| counts(pair)).fold(1.0, f64::max);
     let mut chart = Chart::new(
-        "Nodes, where both finish",
+        "Nodes, where either finishes",
         Axis::logarithmic("with McCormick", most),
         Axis::logarithmic("with the hull", most),
     );
     chart.line(&[[1.0; 2], [f64::MAX; 2]], MCCORMICK_COLOUR);
-    nodes.for_each(|(file, counts)| chart.dot(counts, file));
+    for (file, pair) in pairs {
+        match pair.each_ref().map(is_finished) {
+            [true, true] => chart.dot(counts(pair), file),
+            [false, _] => chart.ring(counts(pair), &format!("{file}: only the hull finished")),
+            [_, false] => chart.ring(counts(pair), &format!("{file}: only McCormick finished")),
+        }
+    }
     chart
 }
 
@@ -136,4 +150,20 @@ fn table(records: &[Record], with_tree: bool) -> String {
         table += &format!("<tr><td class='text'>{}</td>{rest}</tr>\n", escape(&record.file));
     }
     table + "</table></div>\n"
+}
+
+#[cfg(test)]
+mod tests {
+    use bihull_bnb::Status::{Optimal, TimeLimit};
+
+    use super::*;
+
+    #[test]
+    fn the_plot_of_nodes_has_every_model_that_a_search_finished() {
+        let pairs = [[Optimal, Optimal], [TimeLimit, Optimal], [Optimal, TimeLimit], [TimeLimit, TimeLimit]]
+            .map(|pair| pair.map(|status| Search { status, objective: None, nodes: 9, seconds: 1.0 }));
+        let svg = figure("", &[], &[nodes(["a", "b", "c", "d"].into_iter().zip(&pairs).collect())]);
+        let notes: Vec<_> = svg.split("<title>").skip(1).filter_map(|rest| rest.split('<').next()).collect();
+        assert_eq!(notes, ["a", "b: only the hull finished", "c: only McCormick finished"]);
+    }
 }

@@ -68,3 +68,11 @@ fn awkward_boxes_are_drawn_with_finite_coordinates() {
         assert!(svg.contains("<polygon") && !svg.contains("NaN"), "{bounds}");
     }
 }
+
+#[test]
+fn a_plot_under_another_format_s_name_gets_a_warning() {
+    let folder = Folder::empty();
+    let log = |name: &str| folder.run(&format!("hull --bounds=0,1,0,1,0,1 --plot {name}")).succeeds().stderr;
+    assert!(log("a.png").contains("a.png holds SVG") && folder.read("a.png").starts_with("<svg"));
+    assert_eq!(log("a.SVG"), "");
+}

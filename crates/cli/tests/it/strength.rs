@@ -51,11 +51,15 @@ fn a_solu_file_supplies_values_by_name() {
 fn an_unreadable_file_does_not_end_the_run() {
     let folder = models(&["set/a.lp", "set/deeper/c.LP", "set/notes.txt"]);
     folder.write("set/b.lp", "Minimize\n obj: x +* y\nEnd\n");
-    let done = folder.run("strength set gone.lp --json --csv out.csv").fails(2, "could not read 2 files");
+    let done = folder
+        .run("strength set gone.lp --json --csv out.csv --html out.html")
+        .fails(2, "could not read 2 files");
     let failed: Vec<_> =
         done.objects().iter().map(|row| row["error"].is_string() && row["hull"].is_null()).collect();
     assert_eq!(failed, [false, true, false, true]);
     assert!(done.stderr.contains("b.lp:2"), "{}", done.stderr);
+    let (page, error) = (folder.read("out.html"), done.objects()[1]["error"].as_str().unwrap().to_owned());
+    assert!(error.contains('\n') && page.contains(&error), "{error}");
     assert_eq!(csv::Reader::from_path(folder.path("out.csv")).unwrap().records().flatten().count(), 4);
 }
 

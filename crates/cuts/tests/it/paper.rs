@@ -3,7 +3,7 @@
 use bihull_cuts::{Case, Piece};
 
 use crate::conic::minimise_within;
-use crate::{INF, assert_near, bounds, cut, dot, hull};
+use crate::{assert_near, bounds, cut, dot, hull};
 
 fn unit_box(lz: f64, uz: f64) -> [f64; 6] {
     [0.0, 1.0, 0.0, 1.0, lz, uz]
@@ -51,7 +51,7 @@ fn shift(lz: f64, uz: f64, x: f64) -> f64 {
     let above_segment = [0.5 * (x + 1.0), 0.5 * (lz / x + uz), 0.5 * (lz + uz) + 1e-5];
     let cut = cut(&bounds(unit_box(lz, uz)), above_segment);
     assert_eq!(cut.piece(), Piece::FloorCone);
-    let (normal, centre) = (cut.coefficients(), hull([0.0, INF, 0.0, INF, lz, uz]).cones());
+    let (normal, centre) = (cut.coefficients(), hull(unit_box(lz, uz)).centre_cone().into_iter());
     (cut.rhs() - minimise_within(&hull(unit_box(lz, uz)), centre, normal)) / dot(normal, normal).sqrt()
 }
 
@@ -85,5 +85,26 @@ fn all_of_table_1() {
                 assert_near(found, f64::from(published), 0.5);
             }
         }
+    }
+}
+
+#[test]
+fn the_centre_cone_is_6_in_every_quadrant_even_if_a_bound_on_z_is_idle() {
+    for (lz, uz) in [(0.2_f64, 0.7_f64), (0.2, 1.0), (0.0, 0.7), (0.0, 1.0)] {
+        let height = (lz.sqrt() + uz.sqrt()) * (0.5_f64 * 0.8).sqrt() - (lz * uz).sqrt();
+        for [s, t] in [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]] {
+            let side = |sign: f64, low: f64, high: f64| if sign > 0.0 { [low, high] } else { [-high, -low] };
+            let sides = [side(s, 0.0, 1.0), side(t, 0.0, 1.0), side(s * t, lz, uz)];
+            let cone = hull(sides.as_flattened().try_into().unwrap()).centre_cone().unwrap();
+            let holds = |z: f64| {
+                let [r0, r1, r2] =
+                    cone.rows().map(|[a, b, c, d]| dot([a, b, c], [0.5 * s, 0.8 * t, z * s * t]) + d);
+                r0 >= r1.hypot(r2)
+            };
+            assert!(holds(height - 1e-9) && !holds(height + 1e-9), "{sides:?}");
+        }
+    }
+    for bounds in [[-1.0, 1.0, 0.0, 1.0, -0.5, 0.5], unit_box(2.0, 3.0), unit_box(0.0, 0.0)] {
+        assert_eq!(hull(bounds).centre_cone(), None);
     }
 }

@@ -85,7 +85,7 @@ fn global_cones_hold_at_vertices_and_along_arcs() {
         let Some(tight) = hull.bounds() else { return 0 };
         let [xs, ys] = [tight.x(), tight.y()].map(|interval| [(); 4].map(|()| random.coordinate(interval)));
         let on_arcs = set.on_arcs(&xs, &ys);
-        for cone in hull.cones() {
+        for cone in hull.cones().chain(hull.centre_cone()) {
             for point in set.vertices.iter().chain(&on_arcs) {
                 let [r0, r1, r2] = cone.rows().map(|row| value_at(row, point));
                 let holds = r0.sign() != Sign::Minus && &r0 * &r0 >= &(&r1 * &r1) + &(&r2 * &r2);
