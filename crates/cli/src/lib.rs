@@ -16,9 +16,11 @@ mod output;
 mod separate;
 mod solve;
 mod strength;
+mod verify;
 
 use std::ffi::OsString;
 use std::io::Write;
+use std::path::Path;
 
 use clap::{ArgAction, Parser, Subcommand};
 
@@ -57,6 +59,8 @@ enum Command {
     Convert(convert::Args),
     /// Check a solution against a model
     Check(check::Args),
+    /// Check a proof of a bound in exact arithmetic
+    Verify(verify::Args),
 }
 
 /// Runs the program on `arguments`, the program's name first, and returns its exit code.
@@ -72,8 +76,13 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         None => match Cli::try_parse_from(&arguments) {
             Ok(cli) => dispatch(&cli),
             Err(usage) => {
-                let _ = usage.print();
-                return if usage.use_stderr() { 2 } else { 0 };
+                let Some(file) = model_in_place_of_command(&arguments) else {
+                    let _ = usage.print();
+                    return if usage.use_stderr() { 2 } else { 0 };
+                };
+                Err(Failure::Input(format!(
+                    "`{file}` is not a command; to solve it, use `bihull solve {file}`"
+                )))
             }
         },
     };
@@ -86,6 +95,12 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     )
 }
 
+fn model_in_place_of_command(arguments: &[OsString]) -> Option<&str> {
+    let word = arguments.get(1)?.to_str()?;
+    let is_file = !word.starts_with('-') && (word.contains('.') || Path::new(word).is_file());
+    (is_file && !Command::has_subcommand(word)).then_some(word)
+}
+
 fn dispatch(cli: &Cli) -> Result<(), Failure> {
     logging::start(i16::from(cli.verbose) - i16::from(cli.quiet));
     match &cli.command {
@@ -96,5 +111,6 @@ fn dispatch(cli: &Cli) -> Result<(), Failure> {
         Command::Strength(args) => strength::run(args),
         Command::Convert(args) => convert::run(args),
         Command::Check(args) => check::run(args),
+        Command::Verify(args) => verify::run(args),
     }
 }

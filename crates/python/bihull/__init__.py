@@ -26,9 +26,11 @@ from ._joint import JointHull, JointSeparation
 from ._model import Model, read
 from ._oracle import Hull, Piece, Result, Separation, Separations, Split, separate, separate_batch
 from ._solve import Outcome, Progress, solve
+from ._verify import Claim, verify
 
 # exp, log and their like are left out, so that `from bihull import *` does not hide those of math or NumPy.
 __all__ = [
+    "Claim",
     "Constraint",
     "ConstraintArray",
     "Explanation",
@@ -56,6 +58,7 @@ __all__ = [
     "separate_batch",
     "solve",
     "sqrt",
+    "verify",
 ]
 
 if not TYPE_CHECKING:

@@ -16,6 +16,7 @@ __all__ = [
     "run",
     "separate_batch",
     "solve",
+    "verify",
 ]
 __version__: str
 
@@ -119,4 +120,5 @@ def solve(
 def explain(
     model: Model, time_limit: float | None, threads: int, feasibility_tolerance: float
 ) -> dict[str, Any]: ...
+def verify(model: Model, path: str | PathLike[str]) -> tuple[str, float | None]: ...
 def run(arguments: Sequence[str]) -> int: ...
