@@ -52,7 +52,7 @@ impl Checker {
                 _ => return Err("expected `since` or `by` after the inequality".into()),
             },
         }
-        limits::check(self.blocks.len(), limits::DEPTH, "open blocks")?;
+        limits::check(self.blocks.len(), limits::OPEN_BLOCKS, "open blocks")?;
         limits::check(self.facts.size + self.bounds.size, limits::HELD_SIZE, "the size of the facts in scope")
     }
 

@@ -3,8 +3,7 @@
 pub const LINE_BYTES: usize = 1 << 24;
 /// The digits plus the magnitude of the exponent, of a number that is written or is a product of a term's factors.
 pub const DIGITS: usize = 4000;
-/// The blocks that are open at once.
-pub const DEPTH: usize = 100_000;
+pub const OPEN_BLOCKS: usize = 100_000;
 /// What a term counts in a *size*, besides its digits. A size is then roughly bytes of memory.
 pub const TERM_SIZE: usize = 64;
 /// The size of all that one step multiplies out.

@@ -46,7 +46,8 @@ pub fn monomial(word: &str, count: usize) -> Checked<Monomial> {
     let malformed = || format!("{} is not a monomial", quoted(word));
     let mut product = Monomial::ONE;
     for digits in word.strip_prefix('x').ok_or_else(malformed)?.split('x') {
-        let number: u32 = digits.parse().ok().filter(|_| is_digits(digits)).ok_or_else(malformed)?;
+        let is_plain = matches!(digits.as_bytes(), [b'0'] | [b'1'..=b'9', ..]);
+        let number: u32 = digits.parse().ok().filter(|_| is_plain).ok_or_else(malformed)?;
         if number as usize >= count {
             return Err(format!("there is no variable x{number}"));
         }

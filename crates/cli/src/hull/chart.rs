@@ -123,20 +123,19 @@ impl Chart {
 
     /// A dot that shows `note` under the pointer.
     pub(crate) fn dot(&mut self, point: [f64; 2], note: &str) {
-        self.circle(point, note, HULL_COLOUR);
+        self.circle(point, note, &format!("fill='{HULL_COLOUR}'"));
     }
 
     /// Like [`Self::dot`], but hollow.
     pub(crate) fn ring(&mut self, point: [f64; 2], note: &str) {
-        self.circle(point, note, "white");
+        self.circle(point, note, &format!("fill='white' stroke='{HULL_COLOUR}'"));
     }
 
-    fn circle(&mut self, point: [f64; 2], note: &str, fill: &str) {
+    fn circle(&mut self, point: [f64; 2], note: &str, paint: &str) {
         let [x, y] = self.pixel(point);
+        let note = escape(note);
         self.body += &format!(
-            "<circle cx='{x:.1}' cy='{y:.1}' r='3' fill='{fill}' stroke='{HULL_COLOUR}' opacity='0.75'>\
-             <title>{}</title></circle>\n",
-            escape(note)
+            "<circle cx='{x:.1}' cy='{y:.1}' r='3.5' {paint} opacity='0.75'><title>{note}</title></circle>\n"
         );
     }
 }

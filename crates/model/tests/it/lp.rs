@@ -191,3 +191,16 @@ fn a_list_that_is_not_indented_may_hold_names_that_spell_headings() {
         assert_eq!([name, "c"].map(|name| bounds(&model, name).0), [Kind::Integer, Kind::Binary], "{name}");
     }
 }
+
+#[test]
+fn a_comma_is_a_name_in_gurobi_s_files_or_if_it_is_declared() {
+    let read = |text: &str| bihull_model::read_from(text.as_bytes(), "comma.lp", None);
+    let body = "Maximize\n , + y\nSubject To\n c: 3 , + [ - , * y ] <= 4\n";
+    let gurobi = format!("\\ LP format - for model browsing\n{body}End");
+    for text in [gurobi, format!("{body}Bounds\n 0 <= , <= 3\nEnd")] {
+        let model = read(&text).unwrap();
+        assert_eq!((model.variables()[0].name(), model.rows()[0].expr().value(&[2.0, 1.0])), (",", 4.0));
+    }
+    let slip = read("Maximize\n x\nSubject To\n x + y <= 4 ,\n - y + x <= 1\nEnd").unwrap_err();
+    assert!(slip.cause().contains("found `,`"), "{slip}");
+}

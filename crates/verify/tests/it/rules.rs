@@ -77,6 +77,7 @@ fn a_factor_must_exist() {
         refuses(&format!("f2: sum {factor}"), "is no fact here");
     }
     refuses("f1: sum Lx3", "x3 has no lower bound");
+    refuses("f1: sum Ux01", "is not a monomial");
     refuses("f1: sum Ux4", "no variable x4");
     refuses("f1: sum Lx0*Lx0*Lx0*Lx0*Lx0", "degree");
     refuses("f1: sum (x0x0x1)^2", "degree");

@@ -71,7 +71,7 @@ impl Parser<'_> {
             let is_formula =
                 self.is_made_of_variables(name) && !(is_declared && called_function(name).is_some());
             let is_arithmetic = name.contains(['+', '*', '^'])
-                || name.starts_with(|first: char| first.is_ascii_digit() || "-.[".contains(first));
+                || name.starts_with(|first: char| first.is_ascii_digit() || "-.,[".contains(first));
             let is_guess = self.scanner.dialect == Dialect::Spaced;
             if is_guess && (is_formula || is_arithmetic && !is_declared) {
                 return Err(Fault::whole_file(format!("{} looks like a formula", quote(name))));

@@ -95,7 +95,7 @@ pub(super) fn name_fault(name: &str, dialect: Dialect) -> Option<String> {
         Some("Xpress's nonlinear formulas, in braces, are not supported; write the model as .nl".into())
     } else if name.ends_with(';') {
         Some("the lp_solve dialect, with semicolons, is not supported".into())
-    } else if name.ends_with(',') {
+    } else if name.ends_with(',') && name != "," {
         Some("names are separated by spaces, not commas".into())
     } else if let Some(function) = called_function(name).filter(|_| dialect == Dialect::Usual) {
         Some(format!("the LP format has no functions such as {function}"))

@@ -357,7 +357,7 @@ impl<'a> Scanner<'a> {
     fn spaced_name_length(&self) -> usize {
         let word = self.word();
         let name = word.strip_suffix(':').unwrap_or(word);
-        if name.starts_with(|first: char| first.is_ascii_alphabetic()) {
+        if name == "," || name.starts_with(|first: char| first.is_ascii_alphabetic()) {
             return name.len();
         }
         let operand = name.trim_start_matches(['+', '-', '*', '/', '^', '<', '>', '=', '[', ']', ':']);
