@@ -3,55 +3,9 @@
 use crate::arithmetic::Rounded;
 use crate::domain::Domain;
 use crate::function::FunctionConstraint;
-use crate::problem::{Entries, dot};
-use crate::tolerance::{CUT_COEFFICIENT, CUT_VIOLATION, HUGE, rounding};
-
-/// A linear inequality on columns that every solution in a node's box meets.
-#[derive(Clone, Debug)]
-pub struct Inequality {
-    pub entries: Entries,
-    pub lower: f64,
-}
-
-impl Inequality {
-    /// The inequality `sum of coefficient * column >= lower`. Repeated columns are added up.
-    pub fn at_least(terms: impl IntoIterator<Item = (usize, f64)>, lower: f64) -> Self {
-        let narrow = |(column, a): (usize, f64)| (u32::try_from(column).unwrap_or(u32::MAX), a);
-        let mut entries: Entries = terms.into_iter().map(narrow).collect();
-        entries.sort_unstable_by_key(|&(column, _)| column);
-        let merged = |same: &[(u32, f64)]| (same[0].0, same.iter().map(|entry| entry.1).sum());
-        let entries = entries.chunk_by(|a, b| a.0 == b.0).map(merged).filter(|&(_, a)| a != 0.0).collect();
-        Self { entries, lower }
-    }
-
-    pub fn is_well_formed(&self, columns: usize) -> bool {
-        self.lower.is_finite() && self.entries.iter().all(|&(j, a)| (j as usize) < columns && a.is_finite())
-    }
-
-    pub fn violation(&self, point: &[f64]) -> f64 {
-        self.lower - dot(&self.entries, point)
-    }
-
-    /// Whether an engine, with its own tolerance, would notice that `point` fails the cut.
-    pub fn cuts_off(&self, point: &[f64]) -> bool {
-        let largest = self.entries.iter().fold(0.0, |most: f64, &(_, a)| most.max(a.abs()));
-        self.violation(point) > CUT_VIOLATION * largest.max(0.1 * self.lower.abs())
-    }
-
-    /// The same cut, times a power of two if an engine needs that to notice that `point` fails it.
-    /// `None` if the violation is too near to rounding for that.
-    pub fn magnified_for(mut self, point: &[f64]) -> Option<Self> {
-        const MAGNIFICATION: f64 = 1024.0;
-        if self.cuts_off(point) {
-            return Some(self);
-        }
-        let size: f64 = self.entries.iter().map(|&(j, a)| (a * point[j as usize]).abs()).sum();
-        let is_visible = MAGNIFICATION * self.violation(point) > CUT_VIOLATION * size.max(1.0);
-        self.entries.iter_mut().for_each(|entry| entry.1 *= MAGNIFICATION);
-        self.lower *= MAGNIFICATION;
-        is_visible.then_some(self)
-    }
-}
+pub use crate::inequality::Inequality;
+use crate::problem::Entries;
+use crate::tolerance::{CUT_COEFFICIENT, HUGE, rounding};
 
 /// A sum of terms, `coefficients · x + constant`, that remembers how large its rounding errors can be.
 #[derive(Clone, Debug)]
@@ -177,6 +131,6 @@ impl Combination {
         }
         lower -= rounding(self.touched.len(), size);
         self.clear();
-        (lower.is_finite() && !entries.is_empty()).then_some(Inequality { entries, lower })
+        (lower.is_finite() && !entries.is_empty()).then_some(Inequality { entries, lower, derivation: None })
     }
 }

@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 
 use bihull_solver::Deadline;
 
+use crate::inequality::{Derivation, Inequality, Side};
+use crate::journal::{Bound, Cause, Journal};
 use crate::problem::Problem;
 use crate::tolerance::{HUGE, INTEGRALITY, clear_of_underflow, leeway, scale};
 
@@ -33,6 +35,14 @@ impl BoundChange {
     }
 }
 
+/// For a change that has one finite bound.
+impl From<BoundChange> for Bound {
+    fn from(BoundChange { column, lower, upper }: BoundChange) -> Self {
+        let (side, value) = if lower.is_finite() { (Side::Lower, lower) } else { (Side::Upper, upper) };
+        Self { column: column as u32, side, value }
+    }
+}
+
 #[derive(Clone)]
 pub struct Domain<'a> {
     pub problem: &'a Problem,
@@ -42,6 +52,8 @@ pub struct Domain<'a> {
     pub work: u64,
     /// A long propagation ends early when this passes.
     pub deadline: Deadline,
+    /// Kept only for a proof. Undoing a change leaves it as it is.
+    pub journal: Option<Box<Journal>>,
     /// Earlier bounds, oldest first.
     trail: Vec<BoundChange>,
     /// Constraints to propagate: numbered as products, then rows, then functions.
@@ -60,6 +72,7 @@ impl<'a> Domain<'a> {
             upper: problem.upper.clone(),
             work: 0,
             deadline: Deadline::default(),
+            journal: None,
             trail: Vec::new(),
             queue: (0..constraints as u32).collect(),
             long_rows: VecDeque::new(),
@@ -106,6 +119,9 @@ impl<'a> Domain<'a> {
         let [new_lower, new_upper] = clear_of_underflow([range.lower, range.upper]);
         let (new_lower, new_upper) = (new_lower.max(lower), new_upper.min(upper));
         if new_lower > new_upper && new_lower - new_upper > leeway(new_upper).min(leeway(new_lower)) {
+            if let Some(journal) = &mut self.journal {
+                journal.note_crossing(column, [lower, upper], [new_lower, new_upper]);
+            }
             return Err(Infeasible);
         }
         let raises = is_worth_raising(lower, new_lower, upper - lower, least_gain);
@@ -115,9 +131,47 @@ impl<'a> Domain<'a> {
         if (new_lower, new_upper) == (lower, upper) {
             return Ok(false);
         }
+        if let Some(journal) = &mut self.journal {
+            journal.note_bounds(column, [lower, upper], [new_lower, new_upper]);
+        }
         self.set(BoundChange { column, lower: new_lower, upper: new_upper });
         self.wake(column);
         Ok(true)
+    }
+
+    /// Gives the journal, if there is one, the cause of the changes that follow.
+    #[inline]
+    pub fn set_cause(&mut self, cause: impl FnOnce() -> Option<Cause>) {
+        if let Some(journal) = &mut self.journal {
+            journal.cause = cause();
+        }
+    }
+
+    /// [`restrict`](Self::restrict), for a cause that goes into the journal.
+    pub fn restrict_because(&mut self, range: BoundChange, cause: Option<Cause>) -> Result<bool, Infeasible> {
+        self.set_cause(|| cause);
+        let result = self.restrict(range);
+        self.set_cause(|| None);
+        result
+    }
+
+    /// The present cause cannot hold on the box.
+    pub(crate) fn contradiction(&mut self) -> Infeasible {
+        self.journal.iter_mut().for_each(|journal| journal.note_contradiction());
+        Infeasible
+    }
+
+    /// `cut`, with its derivation if there is a journal. A proof must do without a cut that has none.
+    #[inline]
+    pub fn derived(
+        &self,
+        mut cut: Inequality,
+        derive: impl FnOnce() -> Option<Derivation>,
+    ) -> Option<Inequality> {
+        if self.journal.is_some() {
+            cut.derivation = Some(Box::new(derive()?));
+        }
+        Some(cut)
     }
 
     /// Sets bounds without waking the constraints on them.

@@ -4,7 +4,9 @@ use bihull_cuts::Bounds;
 
 use crate::domain::{BoundChange, Domain, Infeasible};
 use crate::function::FunctionConstraint;
+use crate::inequality::{Factor, Side};
 use crate::interval::Interval;
+use crate::journal::Cause;
 use crate::problem::Product;
 use crate::tolerance::{HUGE, VIOLATION, clear_of_underflow, leeway, rounding, scale};
 
@@ -49,11 +51,17 @@ fn enclose_product(a: f64, b: f64) -> [f64; 2] {
 impl Domain<'_> {
     /// Propagates the waiting constraints, and `objective <= cutoff`, until little more is gained.
     pub fn propagate(&mut self, cutoff: f64) -> Result<(), Infeasible> {
+        let result = self.propagate_all(cutoff);
+        self.set_cause(|| None);
+        result
+    }
+
+    fn propagate_all(&mut self, cutoff: f64) -> Result<(), Infeasible> {
         let problem = self.problem;
         self.propagate_waiting()?;
         if cutoff.is_finite() {
             let side = (cutoff - problem.offset).next_up();
-            self.propagate_row(&problem.objective, f64::NEG_INFINITY, side)?;
+            self.propagate_row(None, &problem.objective, f64::NEG_INFINITY, side)?;
             self.propagate_waiting()?;
         }
         Ok(())
@@ -65,7 +73,10 @@ impl Domain<'_> {
         let visit = |domain: &mut Self, constraint: usize| match problem.products.get(constraint) {
             Some(product) => domain.propagate_product(product),
             None => match problem.rows.get(constraint - problem.products.len()) {
-                Some(row) => domain.propagate_row(&row.entries, row.lower, row.upper),
+                Some(row) => {
+                    let index = (constraint - problem.products.len()) as u32;
+                    domain.propagate_row(Some(index), &row.entries, row.lower, row.upper)
+                }
                 None => domain.propagate_function(&problem.functions[constraint - first_function]),
             },
         };
@@ -105,14 +116,21 @@ impl Domain<'_> {
         [least, -negated]
     }
 
-    fn propagate_row(&mut self, entries: &[(u32, f64)], lower: f64, upper: f64) -> Result<(), Infeasible> {
+    /// The objective is the row without an index.
+    fn propagate_row(
+        &mut self,
+        row: Option<u32>,
+        entries: &[(u32, f64)],
+        lower: f64,
+        upper: f64,
+    ) -> Result<(), Infeasible> {
         self.work += 10 + 3 * entries.len() as u64;
         let ([least, negated], widest) = self.activities(entries);
         let mark = self.mark();
-        self.propagate_side(entries, 1.0, upper, least, widest)?;
+        self.propagate_side(row, entries, 1.0, upper, least, widest)?;
         if lower.is_finite() {
             let negated = if self.mark() == mark { negated } else { self.activities(entries).0[1] };
-            self.propagate_side(entries, -1.0, -lower, negated, widest)?;
+            self.propagate_side(row, entries, -1.0, -lower, negated, widest)?;
         }
         Ok(())
     }
@@ -120,6 +138,7 @@ impl Domain<'_> {
     /// In `sign * entries <= side`, no term can rise above its least value by more than the room that all leave.
     fn propagate_side(
         &mut self,
+        row: Option<u32>,
         entries: &[(u32, f64)],
         sign: f64,
         side: f64,
@@ -130,9 +149,11 @@ impl Domain<'_> {
         if least.infinite > 1 || !room.is_finite() || (least.infinite == 0 && room >= widest) {
             return Ok(());
         }
+        let fact = || row.map_or(Factor::Cutoff, |row| Factor::Row(row, Side::of_sign(-sign)));
+        self.set_cause(|| Some(Cause::Fact(fact())));
         if least.infinite == 0 {
             if room < -leeway(side) {
-                return Err(Infeasible);
+                return Err(self.contradiction());
             }
             room = room.max(0.0);
         }
@@ -183,6 +204,7 @@ impl Domain<'_> {
 
     fn propagate_product(&mut self, product: &Product) -> Result<(), Infeasible> {
         self.work += 25;
+        self.set_cause(|| Some(Cause::Product(product.z as u32)));
         let [lower, upper] = self.product_range(product);
         self.tighten(BoundChange { column: product.z, lower, upper }, LEAST_GAIN)?;
         if !self.follow_factors(product) {
@@ -197,7 +219,7 @@ impl Domain<'_> {
             let widened = [lower - leeway(lower), upper + leeway(upper)];
             let is_empty =
                 Bounds::new(bounds.x(), bounds.y(), widened).is_ok_and(|b| b.tightened().is_none());
-            return if is_empty { Err(Infeasible) } else { Ok(()) };
+            return if is_empty { Err(self.contradiction()) } else { Ok(()) };
         };
         for (column, [lower, upper]) in product.columns().into_iter().zip([tight.x(), tight.y(), tight.z()]) {
             self.tighten(BoundChange { column, lower, upper }, LEAST_GAIN)?;

@@ -90,6 +90,7 @@ impl Split {
             observation: self.measures.map(|measures| Observation::new(column, side, measures[side])),
             blind: if self.is_blind { blind + 1 } else { 0 },
             holds_debug_solution: debug_side == Some(side),
+            place: 0,
         })
     }
 }

@@ -211,6 +211,7 @@ impl Reliability {
 
 fn child_gain(probe: &mut Probe<'_, '_>, change: BoundChange) -> f64 {
     let (mark, problem) = (probe.mark(), probe.problem());
+    let supposition = probe.begin_supposition();
     let mut status = match probe.assume(change) {
         Ok(()) => probe.solve_to_cutoff(MOST_PIVOTS),
         Err(_) => Status::Infeasible,
@@ -251,6 +252,7 @@ fn child_gain(probe: &mut Probe<'_, '_>, change: BoundChange) -> f64 {
         _ => 0.0,
     };
     probe.undo(mark);
+    probe.end_supposition(supposition, change);
     probe.rewind_solves();
     gain
 }

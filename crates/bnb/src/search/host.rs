@@ -125,7 +125,8 @@ impl Search for Host<'_, '_> {
             started: run.scope.started,
             ..Scope::default()
         };
-        let mut options = run.options.clone();
+        // Its points need no proof, so it may use what a proof has switched off.
+        let mut options = run.scope.proof.as_ref().map_or(run.options, |record| &record.options).clone();
         // OBBT would use up so short a search at its root.
         options.disabled.push(OBBT.into());
         let result = (self.search_inside)(self.node, run.lifted, options, &scope);

@@ -40,13 +40,23 @@ fn run_tree(
     scope: &Scope,
 ) -> Result<RunResult, Error> {
     let started = Instant::now();
-    let presolved = Presolved::new(lifted, &scope.request(options, !plugins.is_empty()));
+    let provable = scope.proof.is_some().then(|| techniques::provable(options));
+    let options = provable.as_ref().unwrap_or(options);
+    let request = scope.request(options, !plugins.is_empty());
+    let reduced;
+    let presolved = match &scope.proof {
+        Some(record) => record.presolve(lifted.model, &request),
+        None => {
+            reduced = Presolved::new(lifted, &request);
+            &reduced
+        }
+    };
     let mut statistics = vec![Statistic::once("presolve", started, true)];
     if let Some(Shortcut::Infeasible(Some(origin))) = presolved.shortcut {
         log::debug!("presolve: {} cannot hold", origin.describe(lifted.model));
     }
 
-    let run = Run::new(lifted, options, &presolved, callback, scope);
+    let run = Run::new(lifted, options, presolved, callback, scope);
     let mut work = presolved.work;
     if !run.is_stopped() && presolved.shortcut.is_none() {
         let mut workers = vec![Worker::new(Subproblem::root(&run), plugins, search_inside)];

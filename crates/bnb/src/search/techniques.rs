@@ -5,10 +5,11 @@ use bihull_local::{
     SlpHeuristic, TabuSearch, TrivialPoints,
 };
 use bihull_problem::problem::Problem;
+use bihull_solver::Engine;
 
 use crate::branch::{self, BranchingRule};
 use crate::joint_hulls::Kind;
-use crate::options::{Cuts, JOINT_HULLS};
+use crate::options::{Cuts, JOINT_HULLS, Options};
 use crate::relaxation::PDHG;
 use crate::separate::{Eigenvectors, ImpliedBounds, MirCuts, OddCycles, RltCuts, Tangents};
 use crate::separate::{HullCuts, JointCuts, Separator};
@@ -103,6 +104,34 @@ pub fn techniques() -> Vec<&'static str> {
     names.extend(TECHNIQUE_ALIASES.map(|(alias, _)| alias));
     names.extend(REMOVED_TECHNIQUES);
     names
+}
+
+/// The techniques whose steps a proof can express. Heuristics only offer points, so they stay on too.
+const PROVABLE: [&str; 10] = [
+    "implied-products",
+    "odd-cycle",
+    "eigenvector",
+    "rlt",
+    "mir",
+    "reduced-cost",
+    "probing",
+    OBBT,
+    branch::STRONG,
+    POLISH,
+];
+
+/// `options` for a run that is to be proved: one thread, the simplex, and only what the proof can express.
+pub(super) fn provable(options: &Options) -> Options {
+    let is_heuristic = |name: &str| HEURISTICS.iter().chain(EARLY_HEURISTICS).any(|entry| entry.0 == name);
+    let is_old = |name: &str| {
+        TECHNIQUE_ALIASES.iter().any(|alias| alias.0 == name) || REMOVED_TECHNIQUES.contains(&name)
+    };
+    let mut off = techniques();
+    off.retain(|name| options.uses(name) && !(PROVABLE.contains(name) || is_heuristic(name) || is_old(name)));
+    log::info!("For the proof: one thread, the simplex, and without {}.", off.join(", "));
+    let mut options = Options { threads: 1, engine: Engine::Simplex, ..options.clone() };
+    options.disabled.extend(off.into_iter().map(String::from));
+    options
 }
 
 /// The entries that are switched on and that `make` does not decline.

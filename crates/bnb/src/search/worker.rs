@@ -12,6 +12,7 @@ use super::process::{Processor, may_start_node};
 use super::root::{self, RootResult};
 use super::techniques::{POLISH, Plugins};
 use crate::outcome::{Statistic, Status};
+use crate::proof::ROOT;
 use crate::shared::Run;
 use crate::subproblem::{Deduction, Reason, Subproblem};
 use crate::tree::{OpenNode, Parent, Path, Step};
@@ -63,9 +64,20 @@ impl<'a, 'p> Worker<'a, 'p> {
         let RootResult { steps, pdhg, statistics } =
             root::process(&mut self.node, &mut self.processor, has_plugins);
         self.pdhg = pdhg;
+        let steps = self.record(ROOT, steps);
         let children = steps.map(|steps| self.children(steps, None));
         self.node.run.tree.exchange(self.index, children.into_iter().flatten(), None);
         statistics
+    }
+
+    /// For a proof, hands over the journal of the node at `place`, and gives its children their places.
+    fn record(&mut self, place: u32, mut steps: Option<[Step; 2]>) -> Option<[Step; 2]> {
+        let run = self.node.run;
+        if let (Some(record), Some(journal)) = (&run.scope.proof, &mut self.node.domain.journal) {
+            let bytes = record.add_node(place, std::mem::take(journal), steps.as_mut());
+            run.tree.memory.fetch_add(bytes, Ordering::Relaxed);
+        }
+        steps
     }
 
     fn children(&self, steps: [Step; 2], path: Option<Arc<Path>>) -> [OpenNode; 2] {
@@ -135,7 +147,10 @@ impl<'a, 'p> Worker<'a, 'p> {
         node.holds_debug_solution = open.step.holds_debug_solution;
         let mark = node.domain.mark();
         node.check_bound().ok()?;
-        node.deduce(Reason::Branching, Deduction::Bounds(&[open.step.change])).ok()?;
+        if node.deduce(Reason::Branching, Deduction::Bounds(&[open.step.change])).is_err() {
+            self.record(open.step.place, None);
+            return None;
+        }
         node.lp.age_cuts(CUT_LIFE, |_| {});
         node.lp.age_envelopes(ENVELOPE_LIFE);
         self.pdhg.begin_child(node);
@@ -146,8 +161,8 @@ impl<'a, 'p> Worker<'a, 'p> {
             let gain = if steps.is_some() { gap.min(node.bound - open.bound) } else { gap };
             self.processor.brancher.observe(observation, gain);
         }
-        let steps = steps?;
-        let path = Path::new(open.path, &node.domain, mark, &node.run.tree.memory);
+        let steps = self.record(open.step.place, steps)?;
+        let path = Path::new(open.path, &self.node.domain, mark, &self.node.run.tree.memory);
         Some(self.children(steps, Some(path)))
     }
 

@@ -74,7 +74,7 @@ fn tight_row<'a>(
     longest: usize,
 ) -> Option<TightRow<'a>> {
     let is_usable = !problem.is_conic(index) && row.entries.len() <= longest;
-    is_usable.then(|| TightRow::new(&row.entries, row.lower, row.upper, point)).flatten()
+    is_usable.then(|| TightRow::new(index, row, point)).flatten()
 }
 
 fn may_start(row: &TightRow<'_>) -> bool {

@@ -3,7 +3,9 @@
 //! `(v · x - c)² >= 0` is linear in the products. With c the point's own `v · x`, it is violated by v'(Z - xx')v, so an
 //! eigenvector of Z - xx' with a negative eigenvalue gives a cut. On two factors this is the cut of a minor.
 
+use bihull_problem::cone::Affine;
 use bihull_problem::cut::Combination;
+use bihull_problem::inequality::{Derivation, Factor, Term};
 use bihull_problem::problem::Problem;
 use faer::{Mat, Side};
 
@@ -86,7 +88,13 @@ impl Separator for Eigenvectors {
                         self.sum.add(column(i, j), if i == j { 1.0 } else { 2.0 } * v[i] * v[j])
                     });
                 }
-                cuts.extend(self.sum.take_cut(node.domain()).map(Cut));
+                let square = || {
+                    let entries = factors.iter().zip(&v).map(|(&x, &v)| (x as u32, v)).collect();
+                    let square = Factor::Square(Box::new(Affine { entries, constant: -centre }));
+                    Some(Derivation::Sum(vec![Term::new(1.0, square)]))
+                };
+                let cut = self.sum.take_cut(node.domain());
+                cuts.extend(cut.and_then(|cut| node.domain().derived(cut, square)).map(Cut));
             }
             node.spent += (1000 + 200 * size * size) as u64;
         }

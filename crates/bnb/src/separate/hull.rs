@@ -3,6 +3,7 @@
 use bihull_cuts::{Separation, separate};
 use bihull_problem::cut::Inequality;
 use bihull_problem::domain::Domain;
+use bihull_problem::inequality::Derivation;
 use bihull_problem::problem::Product;
 use bihull_problem::tolerance::{CUT_VIOLATION, scale};
 
@@ -25,7 +26,12 @@ pub fn hull_cut(product: &Product, domain: &Domain<'_>, point: &[f64]) -> Option
     let bounds = domain.product_bounds(product).filter(|bounds| bounds.product_bounds_matter())?;
     match separate(&bounds, product.columns().map(|column| point[column])) {
         Ok(Separation::Cut(cut)) if cut.depth() > LEAST_DEPTH => {
-            Some(Inequality::at_least(product.columns().into_iter().zip(cut.coefficients()), cut.rhs()))
+            let cut = Inequality::at_least(product.columns().into_iter().zip(cut.coefficients()), cut.rhs());
+            // A proof's hull test takes only inequalities in both factors, on a finite box.
+            let has_both =
+                cut.entries.len() > 1 || cut.entries.iter().any(|entry| entry.0 as usize == product.z);
+            let is_finite = (domain.width(product.x) + domain.width(product.y)).is_finite();
+            domain.derived(cut, || (has_both && is_finite).then_some(Derivation::Hull(product.z as u32)))
         }
         _ => None,
     }

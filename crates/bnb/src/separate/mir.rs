@@ -9,7 +9,8 @@
 
 use bihull_problem::arithmetic::Rounded;
 use bihull_problem::cut::{Combination, Inequality};
-use bihull_problem::problem::{Problem, dot};
+use bihull_problem::inequality::{self, Derivation, Factor};
+use bihull_problem::problem::{Problem, Row, dot};
 use bihull_problem::tolerance::INTEGRALITY;
 
 use crate::view::Node;
@@ -27,6 +28,7 @@ const MOST_DIVISORS: usize = 6;
 /// One side of a row: `sign * (entries - side) >= 0`, or with a sign of zero the equality.
 #[derive(Clone, Copy)]
 pub struct TightRow<'a> {
+    index: usize,
     pub entries: &'a [(u32, f64)],
     side: f64,
     sign: f64,
@@ -36,14 +38,15 @@ pub struct TightRow<'a> {
 
 impl<'a> TightRow<'a> {
     /// The side that is nearer to `point`, if the row has one.
-    pub fn new(entries: &'a [(u32, f64)], lower: f64, upper: f64, point: &[f64]) -> Option<Self> {
+    pub fn new(index: usize, row: &'a Row, point: &[f64]) -> Option<Self> {
+        let Row { ref entries, lower, upper, .. } = *row;
         let value = dot(entries, point);
         let (side, sign) = match () {
             () if lower == upper => (lower, 0.0),
             () if value - lower < upper - value => (lower, 1.0),
             () => (upper, -1.0),
         };
-        side.is_finite().then(|| Self { entries, side, sign, slack: (sign * (value - side)).max(0.0) })
+        side.is_finite().then(|| Self { index, entries, side, sign, slack: (sign * (value - side)).max(0.0) })
     }
 }
 
@@ -197,7 +200,50 @@ impl<'a> Aggregate<'a> {
                 }
             }
         }
-        self.cut.take_cut(node.domain())
+        let cut = self.cut.take_cut(node.domain())?;
+        node.domain().derived(cut, || self.as_split(terms, side, divisor.value))
+    }
+
+    /// The cut as a split on p = Σ pⱼyⱼ over the integers, where pⱼ is aⱼ rounded down, or up if fⱼ > f.
+    ///
+    /// Where p <= floor(b), the cut is (1 − f)(floor(b) − p) plus multiples of y. Otherwise it is f·(p − floor(b) − 1)
+    /// plus the equation plus multiples of y. The box stands in for the columns' y, and the rows for the slacks.
+    fn as_split(&self, terms: &[Term], side: f64, divisor: f64) -> Option<Derivation> {
+        /// Sums of whole numbers below this are exact.
+        const LARGEST_WHOLE: f64 = 1e14;
+        let fraction = side - side.floor();
+        let (mut form, mut at) = (Vec::new(), side.floor());
+        let mut cases =
+            [1.0 - fraction, fraction].map(|weight| vec![inequality::Term::new(weight, Factor::Case)]);
+        for (row, weight) in self.rows.iter().filter(|(row, _)| row.sign == 0.0) {
+            cases[1].push(inequality::Term::of_row(row.index, -weight / divisor));
+        }
+        for term in terms {
+            let a = (term.coefficient / Rounded::exact(divisor)).least();
+            let excess = (a - a.floor() - fraction).max(0.0);
+            let (whole, rounded) = match term.is_integer {
+                true => (a.floor() + f64::from(excess > 0.0), (1.0 - fraction) * a.floor() + excess),
+                false => (0.0, a.min(0.0)),
+            };
+            match term.origin {
+                Origin::Column { column, bound, sign } => {
+                    form.push((column, whole * sign));
+                    at += whole * sign * bound;
+                }
+                Origin::Slack(index) => {
+                    let row = self.rows[index].0;
+                    form.extend(row.entries.iter().map(|&(j, a)| (j as usize, whole * row.sign * a)));
+                    at += whole * row.sign * row.side;
+                    let weights = [(1.0 - fraction) * whole - rounded, a - fraction * whole - rounded];
+                    for (case, weight) in cases.iter_mut().zip(weights).filter(|(_, weight)| *weight > 0.0) {
+                        case.push(inequality::Term::of_row(row.index, weight * row.sign));
+                    }
+                }
+            }
+        }
+        let form = Inequality::at_least(form, 0.0).entries;
+        let is_exact = at.abs() < LARGEST_WHOLE && form.iter().all(|entry| entry.1.abs() < LARGEST_WHOLE);
+        (is_exact && !form.is_empty()).then_some(Derivation::Split { form, at, cases })
     }
 }
 

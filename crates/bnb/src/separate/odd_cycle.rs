@@ -9,6 +9,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet};
 
 use bihull_problem::cut::Combination;
+use bihull_problem::inequality::{Derivation, Vertex};
 use bihull_problem::problem::{Problem, Product};
 
 use super::{Cut, Separator};
@@ -172,13 +173,28 @@ impl Separator for OddCycles {
                 continue;
             }
             self.sum.add_constant(-1.0);
-            for edge in edges {
+            for &edge in &edges {
                 uses[edge as usize / 2] += 1;
                 self.sum.add_constant(f64::from(edge & 1));
                 let sign = if edge & 1 == 1 { -1.0 } else { 1.0 };
                 self.add_edge(&node.problem().products[edge as usize / 2], sign, node);
             }
-            cuts.extend(self.sum.take_cut(node.domain()).map(Cut));
+            let cut = self.sum.take_cut(node.domain());
+            cuts.extend(cut.and_then(|cut| node.domain().derived(cut, || walk(edges, node))).map(Cut));
         }
     }
+}
+
+/// The cycle's vertices in order. `None` if the walk meets a vertex again before it has used every edge.
+fn walk(mut edges: Vec<u32>, node: &Node<'_>) -> Option<Derivation> {
+    let product = |edge: u32| &node.problem().products[edge as usize / 2];
+    let (mut column, mut vertices) = (product(*edges.first()?).x, Vec::new());
+    while !edges.is_empty() {
+        let next = edges.iter().position(|&edge| [product(edge).x, product(edge).y].contains(&column))?;
+        let edge = edges.swap_remove(next);
+        let bounds = node.domain().bounds(column);
+        vertices.push(Vertex { column: column as u32, bounds, is_odd: edge & 1 == 1 });
+        column = product(edge).partner(column);
+    }
+    Some(Derivation::OddCycle(vertices))
 }

@@ -7,6 +7,7 @@ use bihull_problem::arithmetic::Rounded;
 use bihull_problem::cone::{Affine, Cone};
 use bihull_problem::cut::{Combination, Inequality};
 use bihull_problem::domain::Domain;
+use bihull_problem::inequality::{Derivation, Factor, Term};
 use bihull_problem::interval::Interval;
 use bihull_problem::problem::{Problem, Product};
 use bihull_problem::tolerance::{HUGE, VIOLATION, scale};
@@ -49,7 +50,7 @@ impl Tangents {
         for square in self.squares(domain.problem) {
             let x = point[square.x];
             let neighbours = sides(x).into_iter().filter(|_| is_open(square.x));
-            cuts.extend(neighbours.chain([x]).filter_map(|x| tangent(square, x, domain.problem)));
+            cuts.extend(neighbours.chain([x]).filter_map(|x| tangent(square, x, domain)));
         }
         for cone in &domain.problem.cones {
             let mut ratios = cone.ratios(point);
@@ -89,7 +90,7 @@ impl Separator for Tangents {
         for square in self.squares(problem) {
             let (a, b) = contacts(square, point[square.x], problem);
             if point[square.z] < (a + b) * point[square.x] - a * b {
-                cuts.extend(tangent(square, point[square.x], problem).map(Cut));
+                cuts.extend(tangent(square, point[square.x], node.domain()).map(Cut));
             }
         }
         node.spent += 30 * problem.cones.len() as u64;
@@ -147,10 +148,24 @@ fn contacts(square: &Product, x: f64, problem: &Problem) -> (f64, f64) {
     if problem.integer[square.x] { (x.floor(), x.floor() + 1.0) } else { (x, x) }
 }
 
-fn tangent(square: &Product, x: f64, problem: &Problem) -> Option<Inequality> {
-    let (a, b) = contacts(square, x, problem);
-    (x.abs() < HUGE)
-        .then(|| Inequality::at_least([(square.z, 1.0), (square.x, -(a + b))], (-a * b).next_down()))
+fn tangent(square: &Product, x: f64, domain: &Domain<'_>) -> Option<Inequality> {
+    let (a, b) = contacts(square, x, domain.problem);
+    let cut = (x.abs() < HUGE)
+        .then(|| Inequality::at_least([(square.z, 1.0), (square.x, -(a + b))], (-a * b).next_down()))?;
+    domain.derived(cut, || Some(tangent_derivation(square.x as u32, a, b)))
+}
+
+/// Between integers, (x − a)(x − b) is d² + d both for d = a − x and for d = x − b.
+fn tangent_derivation(x: u32, a: f64, b: f64) -> Derivation {
+    let entries = vec![(x, 1.0)];
+    if a == b {
+        return Derivation::Sum(vec![Term::new(
+            1.0,
+            Factor::Square(Box::new(Affine { entries, constant: -a })),
+        )]);
+    }
+    let case = vec![Term::product(1.0, Factor::Case, Factor::Case), Term::new(1.0, Factor::Case)];
+    Derivation::Split { form: entries, at: a, cases: [case.clone(), case] }
 }
 
 /// The square z = x², if `cone` is the cone `x² <= u z`.

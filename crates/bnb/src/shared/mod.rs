@@ -4,6 +4,7 @@ mod incumbent;
 mod run;
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::time::Instant;
 
 use bihull_presolve::Request;
@@ -12,6 +13,7 @@ use bihull_presolve::feasibility::Solution;
 pub(crate) use self::run::Run;
 use crate::options::Options;
 use crate::outcome::{Event, Statistic, Status};
+use crate::proof::Record;
 
 pub(crate) type Callback<'a> = &'a (dyn Fn(&Event<'_>) -> ControlFlow<()> + Sync);
 
@@ -40,6 +42,8 @@ pub(crate) struct Scope {
     pub work_limit: Option<u64>,
     /// The time limit counts from here.
     pub started: Instant,
+    /// Where the run records its steps, if it is to be proved.
+    pub proof: Option<Arc<Record>>,
 }
 
 impl Default for Scope {
@@ -52,6 +56,7 @@ impl Default for Scope {
             cutoff: f64::INFINITY,
             work_limit: None,
             started: Instant::now(),
+            proof: None,
         }
     }
 }

@@ -1,5 +1,5 @@
 //! The one way in which bounds and cuts enter a node. Each comes with its reason, and is checked against the debug
-//! solution.
+//! solution. For a proof, each also goes into the domain's journal, unless a probe has put it there.
 //!
 //! Two things do not pass here, since they deduce nothing: restoring an open node, and the assumptions of a
 //! [`Probe`](crate::view::Probe), which are undone. What a probe proves comes back as a deduction.
@@ -8,10 +8,12 @@ use std::sync::Arc;
 
 use bihull_problem::cut::Inequality;
 use bihull_problem::domain::{BoundChange, Infeasible};
+use bihull_problem::journal::{Solve, Step};
 
 use super::Subproblem;
 use crate::debug_solution::DebugSolution;
 use crate::joint_hulls::{ProjectedInequality, SeparationContext};
+use crate::relaxation::Objective;
 
 /// Why a deduction holds.
 #[derive(Clone, Copy)]
@@ -59,6 +61,9 @@ pub(crate) enum Deduction<'d> {
 impl Subproblem<'_> {
     /// Applies `deduction`. If it removes the debug solution, the search ends with an error that names `reason`.
     pub fn deduce(&mut self, reason: Reason, deduction: Deduction<'_>) -> Result<(), Infeasible> {
+        if self.domain.journal.is_some() {
+            self.record(reason, &deduction);
+        }
         let result = self.apply(&deduction);
         if self.holds_debug_solution {
             let violation = |solution: &DebugSolution| self.violation(solution, &deduction, result.is_err());
@@ -76,6 +81,22 @@ impl Subproblem<'_> {
     pub fn add_projected(&mut self, reason: Reason, inequalities: &[(usize, ProjectedInequality)]) {
         for &(product, inequality) in inequalities {
             _ = self.deduce(reason, Deduction::Projected(product, inequality));
+        }
+    }
+
+    /// Bounds are not recorded here: the domain notes each with its cause as it is derived.
+    #[cold]
+    fn record(&mut self, reason: Reason, deduction: &Deduction<'_>) {
+        let Some(journal) = &mut self.domain.journal else { return };
+        match (reason, deduction) {
+            (Reason::CutPool, _) => {}
+            (_, Deduction::Cut(cut)) => journal.steps.push(Step::Cut(Arc::clone(cut))),
+            (Reason::Relaxation, &Deduction::DualBound(bound)) if bound > self.bound => {
+                let objective = if bound.is_finite() { Objective::Cutoff } else { Objective::None };
+                let certificate = Arc::new(self.lp.certificate(objective, None).0);
+                journal.best_solve = Some(Solve { steps: journal.steps.len(), bound, certificate });
+            }
+            _ => {}
         }
     }
 

@@ -8,7 +8,7 @@ use std::time::Instant;
 use bihull_problem::domain::{Domain, Infeasible};
 use bihull_problem::problem::Problem;
 use bihull_problem::tolerance::is_fractional;
-use bihull_solver::{Limits, Status};
+use bihull_solver::{Limits, RowId, Status};
 
 pub(crate) use self::deduce::{Deduction, Reason};
 use crate::joint_hulls::JointSets;
@@ -38,6 +38,8 @@ pub(crate) struct Subproblem<'a> {
     pub problem: &'a Problem,
     pub domain: Domain<'a>,
     pub lp: Lp<'a>,
+    /// The row that keeps the objective below the cutoff, while a probe has one.
+    pub cutoff_row: Option<RowId>,
     pub point: Vec<f64>,
     /// Values from solved components, by column, which replace the relaxation's in `point` while they are used.
     pub component_solutions: Vec<(usize, f64)>,
@@ -73,6 +75,7 @@ impl<'a> Subproblem<'a> {
             problem,
             domain: Domain::new(problem),
             lp: Lp::new(problem, run.options),
+            cutoff_row: None,
             point: vec![0.0; problem.columns()],
             component_solutions: Vec::new(),
             uses_component_solutions: true,
@@ -91,6 +94,7 @@ impl<'a> Subproblem<'a> {
             handovers: ["interior-point", PDHG].map(Statistic::named),
         };
         node.domain.deadline = run.deadline.clone();
+        node.domain.journal = run.scope.proof.is_some().then(Box::default);
         node.lp.engine.set_deadline(run.deadline.clone());
         node.measure_root();
         node

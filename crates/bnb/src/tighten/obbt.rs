@@ -165,7 +165,7 @@ fn optimise_one(
         if sign > 0.0 { BoundChange::at_least(column, bound) } else { BoundChange::at_most(column, -bound) };
     match status {
         Status::Infeasible => Err(Infeasible),
-        _ if bound.is_finite() => probe.assume(change),
+        _ if bound.is_finite() => probe.accept_optimised(change),
         _ => Ok(()),
     }
 }

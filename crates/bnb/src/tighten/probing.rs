@@ -44,7 +44,7 @@ fn probe_all(probe: &mut Probe<'_, '_>, until: u64) -> Result<(), Infeasible> {
     for column in probe.problem().integers() {
         let node = probe.node();
         if node.domain().width(column) == 1.0 && node.work() < until && !node.is_stopped() {
-            probe_column(probe, column)?;
+            if probe.is_proving() { refute_value(probe, column)? } else { probe_column(probe, column)? }
         }
     }
     Ok(())
@@ -57,6 +57,23 @@ fn probe_column(probe: &mut Probe<'_, '_>, column: usize) -> Result<(), Infeasib
         (low, high) => low.or(high)?,
     };
     probe.assume_all(common, LEAST_GAIN)
+}
+
+/// Fixes a column if one of its values is infeasible. A proof does without what follows from both values, since it
+/// would have to repeat both cases for each bound.
+fn refute_value(probe: &mut Probe<'_, '_>, column: usize) -> Result<(), Infeasible> {
+    let [lower, upper] = probe.node().domain().bounds(column);
+    let [low, high] = [BoundChange::at_most(column, lower), BoundChange::at_least(column, upper)];
+    for (change, other) in [(low, high), (high, low)] {
+        let (mark, supposition) = (probe.mark(), probe.begin_supposition());
+        let result = probe.assume(change);
+        probe.undo(mark);
+        probe.end_supposition(supposition, change);
+        if result.is_err() {
+            return probe.assume(other);
+        }
+    }
+    Ok(())
 }
 
 /// The bounds that follow from one value of a column, in the order of their columns.

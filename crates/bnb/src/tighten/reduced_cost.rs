@@ -42,6 +42,8 @@ impl Tightener for ReducedCost {
                 }
             })
         });
-        Some(Ok(narrowed.collect()))
+        let changes: Vec<BoundChange> = narrowed.collect();
+        probe.note_reduced_costs(&changes);
+        Some(Ok(changes))
     }
 }

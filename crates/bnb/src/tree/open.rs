@@ -122,6 +122,8 @@ pub(crate) struct Step {
     /// Branchings in a row that had no violation to go by.
     pub blind: u8,
     pub holds_debug_solution: bool,
+    /// The child's number in the record for a proof.
+    pub place: u32,
 }
 
 pub(crate) struct OpenNode {

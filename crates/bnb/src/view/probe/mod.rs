@@ -1,5 +1,7 @@
 //! Probing mode: temporary changes to the box and the relaxation of a node. Whoever makes one undoes it.
 
+mod journal;
+
 use bihull_problem::cut::Inequality;
 use bihull_problem::domain::{BoundChange, Domain, Infeasible};
 use bihull_problem::problem::Problem;
@@ -108,16 +110,23 @@ impl<'t, 'a> Probe<'t, 'a> {
 
     pub fn end_solves(&mut self) {
         self.0.lp.release();
+        self.0.cutoff_row = None;
     }
 
     /// Solves until the bound reaches the cutoff, for at most `pivots`.
     pub fn solve_to_cutoff(&mut self, pivots: usize) -> Status {
         let limits = Limits { iterations: pivots, ..self.0.limits() };
-        self.0.lp.solve(&self.0.domain, limits)
+        self.solve_within(limits)
     }
 
     pub fn solve(&mut self) -> Status {
-        self.0.lp.solve(&self.0.domain, self.0.optional_limits())
+        self.solve_within(self.0.optional_limits())
+    }
+
+    fn solve_within(&mut self, limits: Limits) -> Status {
+        let status = self.0.lp.solve(&self.0.domain, limits);
+        self.note_solve(status);
+        status
     }
 
     pub fn add_cut(&mut self, reason: Reason, cut: Inequality) {
@@ -130,7 +139,7 @@ impl<'t, 'a> Probe<'t, 'a> {
         objective.iter().for_each(|&(column, _)| self.set_cost(column as usize, 0.0));
         if self.0.run.spend_cutoff().is_finite() && !objective.is_empty() {
             let cutoff = self.0.limits().cutoff;
-            self.0.lp.engine.add_row(objective, f64::NEG_INFINITY, cutoff);
+            self.0.cutoff_row = Some(self.0.lp.engine.add_row(objective, f64::NEG_INFINITY, cutoff));
         }
     }
 
