@@ -3,9 +3,9 @@
 
 use bihull_model::{Expr, Model, Sense};
 use bihull_problem::arithmetic::Rounded;
-use bihull_problem::domain::{BoundChange, Domain, Infeasible};
+use bihull_problem::domain::{Domain, Infeasible};
 use bihull_problem::inequality::{Certificate, Factor, Side, Term};
-use bihull_problem::journal::{Cause, Step};
+use bihull_problem::journal::{Bound, Cause, Step};
 use bihull_problem::problem::{Entries, Problem, Row};
 use bihull_problem::quadratic::{Constraint, Program, Quadratic};
 use bihull_problem::tolerance::INTEGRALITY;
@@ -187,14 +187,6 @@ impl Builder<'_> {
     }
 }
 
-fn one_bound(column: usize, side: Side, value: f64) -> BoundChange {
-    if side == Side::Lower {
-        BoundChange::at_least(column, value)
-    } else {
-        BoundChange::at_most(column, value)
-    }
-}
-
 fn round_integers(domain: &mut Domain<'_>) -> Result<(), Infeasible> {
     for column in domain.problem.integers() {
         for (side, stated) in Side::BOTH.into_iter().zip(domain.bounds(column)) {
@@ -205,7 +197,8 @@ fn round_integers(domain: &mut Domain<'_>) -> Result<(), Infeasible> {
                 *if side == Side::Lower { lower } else { upper } = whole;
             }
             let cause = Cause::Fact(Factor::Bound(column as u32, side));
-            domain.restrict_because(one_bound(column, side, whole), Some(cause))?;
+            domain
+                .restrict_because(Bound { column: column as u32, side, value: whole }.into(), Some(cause))?;
         }
     }
     Ok(())
@@ -216,7 +209,7 @@ fn absorb_singleton_rows(domain: &mut Domain<'_>) -> Result<(), Infeasible> {
         let &[(column, a)] = &row.entries[..] else { continue };
         for (side, value) in Side::BOTH.into_iter().zip(divide([row.lower, row.upper], Rounded::exact(a))) {
             let cause = Cause::Fact(Factor::Row(index, Side::of_sign(side.sign() * a)));
-            domain.restrict_because(one_bound(column as usize, side, value), Some(cause))?;
+            domain.restrict_because(Bound { column, side, value }.into(), Some(cause))?;
         }
     }
     Ok(())

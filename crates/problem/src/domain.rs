@@ -4,8 +4,7 @@ use std::collections::VecDeque;
 
 use bihull_solver::Deadline;
 
-use crate::inequality::{Derivation, Inequality, Side};
-use crate::journal::{Bound, Cause, Journal};
+use crate::journal::Journal;
 use crate::problem::Problem;
 use crate::tolerance::{HUGE, INTEGRALITY, clear_of_underflow, leeway, scale};
 
@@ -32,14 +31,6 @@ impl BoundChange {
 
     pub fn at_most(column: usize, upper: f64) -> Self {
         Self { column, lower: f64::NEG_INFINITY, upper }
-    }
-}
-
-/// For a change that has one finite bound.
-impl From<BoundChange> for Bound {
-    fn from(BoundChange { column, lower, upper }: BoundChange) -> Self {
-        let (side, value) = if lower.is_finite() { (Side::Lower, lower) } else { (Side::Upper, upper) };
-        Self { column: column as u32, side, value }
     }
 }
 
@@ -137,41 +128,6 @@ impl<'a> Domain<'a> {
         self.set(BoundChange { column, lower: new_lower, upper: new_upper });
         self.wake(column);
         Ok(true)
-    }
-
-    /// Gives the journal, if there is one, the cause of the changes that follow.
-    #[inline]
-    pub fn set_cause(&mut self, cause: impl FnOnce() -> Option<Cause>) {
-        if let Some(journal) = &mut self.journal {
-            journal.cause = cause();
-        }
-    }
-
-    /// [`restrict`](Self::restrict), for a cause that goes into the journal.
-    pub fn restrict_because(&mut self, range: BoundChange, cause: Option<Cause>) -> Result<bool, Infeasible> {
-        self.set_cause(|| cause);
-        let result = self.restrict(range);
-        self.set_cause(|| None);
-        result
-    }
-
-    /// The present cause cannot hold on the box.
-    pub(crate) fn contradiction(&mut self) -> Infeasible {
-        self.journal.iter_mut().for_each(|journal| journal.note_contradiction());
-        Infeasible
-    }
-
-    /// `cut`, with its derivation if there is a journal. A proof must do without a cut that has none.
-    #[inline]
-    pub fn derived(
-        &self,
-        mut cut: Inequality,
-        derive: impl FnOnce() -> Option<Derivation>,
-    ) -> Option<Inequality> {
-        if self.journal.is_some() {
-            cut.derivation = Some(Box::new(derive()?));
-        }
-        Some(cut)
     }
 
     /// Sets bounds without waking the constraints on them.

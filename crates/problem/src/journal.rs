@@ -55,6 +55,9 @@ pub struct Solve {
     pub certificate: Arc<Certificate>,
 }
 
+/// Where among the steps a supposition was made.
+pub struct Supposition(pub(crate) usize);
+
 #[derive(Clone, Debug, Default)]
 pub struct Journal {
     pub steps: Vec<Step>,
@@ -84,11 +87,5 @@ impl Journal {
     pub(crate) fn note_crossing(&mut self, column: usize, old: [f64; 2], new: [f64; 2]) {
         self.note_bounds(column, old, new);
         self.steps.push(Step::Contradiction(Cause::Fact(Factor::Bound(column as u32, Side::Lower))));
-    }
-
-    /// Notes that the present cause cannot hold on the box.
-    #[cold]
-    pub(crate) fn note_contradiction(&mut self) {
-        self.steps.extend(self.cause.clone().map(Step::Contradiction));
     }
 }

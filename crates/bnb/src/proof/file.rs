@@ -49,7 +49,10 @@ impl ProofFile {
         let path = self.temporary.as_ref().map_or(&*self.path, NamedTempFile::path);
         bihull_verify::verify_file(model, path).map(drop).map_err(|error| {
             log::debug!("the proof is refused: {error}");
-            format!("no proof: {}", obstacle.unwrap_or_else(|| format!("the checker refuses it at {error}")))
+            format!(
+                "no proof: {}",
+                obstacle.unwrap_or_else(|| format!("it fails in exact arithmetic at {error}"))
+            )
         })
     }
 

@@ -40,7 +40,7 @@ impl Live {
 pub(super) fn trim(search: &mut Search<'_>, claim: &Claim) {
     close_nodes(&mut search.nodes, claim);
     let problem = search.problem;
-    let mut trimmer = Trimmer { problem, rows: search.rows, cuts: FxHashSet::default() };
+    let mut trimmer = Trimmer { problem, rows: search.rows, cuts: FxHashSet::default(), knows_signs: true };
     let mut at_start: Vec<Option<Live>> = search.nodes.iter().map(|_| None).collect();
     for (place, node) in search.nodes.iter_mut().enumerate().rev() {
         if node.steps.is_empty() && node.branch.is_none() {
@@ -64,6 +64,7 @@ pub(super) fn trim(search: &mut Search<'_>, claim: &Claim) {
     for product in &problem.products {
         [product.x, product.y].into_iter().for_each(|factor| live.insert(factor as u32, Side::Lower));
     }
+    trimmer.knows_signs = false;
     trimmer.trim(&mut search.preamble, &mut live);
 }
 
@@ -89,6 +90,8 @@ struct Trimmer<'r> {
     rows: &'r [(Row, Source)],
     /// The cuts that kept steps use.
     cuts: FxHashSet<*const Inequality>,
+    /// Whether the problem's bounds hold at these steps, which they do not yet in the preamble.
+    knows_signs: bool,
 }
 
 impl Trimmer<'_> {
@@ -232,7 +235,8 @@ impl Trimmer<'_> {
     }
 
     fn nonnegative_product(&self, column: u32) -> Option<&Product> {
-        self.product_at(column)
-            .filter(|product| self.problem.lower[product.x].min(self.problem.lower[product.y]) >= 0.0)
+        self.product_at(column).filter(|product| {
+            self.knows_signs && self.problem.lower[product.x].min(self.problem.lower[product.y]) >= 0.0
+        })
     }
 }

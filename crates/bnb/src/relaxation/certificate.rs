@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bihull_problem::entries::Entries;
-use bihull_problem::inequality::{Certificate, Factor, Side, Term};
+use bihull_problem::inequality::{Certificate, Derivation, Factor, Inequality, Side, Term};
 use bihull_solver::RowId;
 
 use super::Lp;
@@ -21,8 +21,20 @@ pub(crate) enum Objective {
 }
 
 impl Lp<'_> {
-    /// The certificate, and the coefficients of its sum. `cutoff_row` is the row of the objective, if it has one.
-    pub fn certificate(&self, objective: Objective, cutoff_row: Option<RowId>) -> (Certificate, Entries) {
+    /// The certificate's sum as a cut. The proof's writer finds its side.
+    pub fn certified_cut(&self, objective: Objective, cutoff_row: Option<RowId>) -> Arc<Inequality> {
+        let (certificate, entries) = self.sum(objective, cutoff_row);
+        let derivation = Some(Box::new(Derivation::Relaxation(certificate)));
+        Arc::new(Inequality { entries, lower: f64::NEG_INFINITY, derivation })
+    }
+
+    /// `cutoff_row` is the row of the objective, if it has one.
+    pub fn certificate(&self, objective: Objective, cutoff_row: Option<RowId>) -> Arc<Certificate> {
+        Arc::new(self.sum(objective, cutoff_row).0)
+    }
+
+    /// The certificate, and the coefficients of its sum.
+    fn sum(&self, objective: Objective, cutoff_row: Option<RowId>) -> (Certificate, Entries) {
         let mut terms = Vec::new();
         // Each column's coefficient, and the sum of its terms' magnitudes.
         let mut sums = vec![[0.0; 2]; self.problem.columns()];

@@ -93,7 +93,7 @@ impl Subproblem<'_> {
             (_, Deduction::Cut(cut)) => journal.steps.push(Step::Cut(Arc::clone(cut))),
             (Reason::Relaxation, &Deduction::DualBound(bound)) if bound > self.bound => {
                 let objective = if bound.is_finite() { Objective::Cutoff } else { Objective::None };
-                let certificate = Arc::new(self.lp.certificate(objective, None).0);
+                let certificate = self.lp.certificate(objective, None);
                 journal.best_solve = Some(Solve { steps: journal.steps.len(), bound, certificate });
             }
             _ => {}

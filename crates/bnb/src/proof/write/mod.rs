@@ -23,8 +23,6 @@ use super::ranges::{Monomial, Ranges, decimal};
 use super::record::{ROOT, Search};
 use super::sum::Unbounded;
 
-const BEYOND_PRECISION: &str = "a step is beyond the precision of the arithmetic; try scaling the model";
-
 /// Whether the innermost block is still open.
 #[derive(Clone, Copy, PartialEq)]
 enum Block {
@@ -48,7 +46,7 @@ impl<'w> Writer<'w> {
         Self { model, search, out, facts, unbounded: None, has_failed: false }
     }
 
-    /// Returns why the checker will probably refuse the proof, if it will.
+    /// Names the variable for whose want of a bound the checker will probably refuse the proof, if it will.
     pub fn write(mut self, claim: &Claim) -> io::Result<Option<String>> {
         writeln!(self.out, "bihull-proof 1")?;
         for variable in self.model.variables() {
@@ -178,13 +176,8 @@ impl<'w> Writer<'w> {
     fn obstacle(&self) -> Option<String> {
         let variables = self.unbounded.map_or(&[][..], |monomial| self.facts.ranges.variables(monomial));
         let is_open = |&&x: &&u32| self.facts.ranges.range(x).iter().any(|end| end.value.is_infinite());
-        let cause = match variables.iter().find(is_open).or(variables.first()) {
-            Some(&x) => format!(
-                "variable `{}` stays unbounded; give it finite bounds",
-                self.model.variables()[x as usize].name()
-            ),
-            None => BEYOND_PRECISION.to_owned(),
-        };
-        self.has_failed.then_some(cause)
+        let name =
+            self.model.variables()[*variables.iter().find(is_open).or(variables.first())? as usize].name();
+        self.has_failed.then(|| format!("variable `{name}` stays unbounded; give it finite bounds"))
     }
 }

@@ -3,15 +3,12 @@
 use std::sync::Arc;
 
 use bihull_problem::domain::{BoundChange, Infeasible};
-use bihull_problem::inequality::{Derivation, Factor, Inequality};
-use bihull_problem::journal::{Bound, Cause, Step};
+use bihull_problem::inequality::Factor;
+use bihull_problem::journal::{Cause, Step, Supposition};
 use bihull_solver::Status;
 
 use super::Probe;
 use crate::relaxation::Objective;
-
-/// Where in the journal a supposition was made.
-pub(crate) struct Supposition(usize);
 
 impl Probe<'_, '_> {
     pub fn is_proving(&self) -> bool {
@@ -20,40 +17,28 @@ impl Probe<'_, '_> {
 
     /// What is derived from here to [`end_supposition`](Self::end_supposition) holds only under an assumption.
     pub fn begin_supposition(&self) -> Supposition {
-        Supposition(self.0.domain.journal.as_ref().map_or(0, |journal| journal.steps.len()))
+        self.0.domain.begin_supposition()
     }
 
-    /// If the steps since have refuted `assumed`, they become the cause of its opposite. Otherwise they are forgotten.
-    pub fn end_supposition(&mut self, Supposition(start): Supposition, assumed: BoundChange) {
-        let Some(journal) = &mut self.0.domain.journal else { return };
-        if !matches!(journal.steps[start..].last(), Some(Step::Contradiction(_))) {
-            return journal.steps.truncate(start);
-        }
-        let cause = Cause::Refutation(journal.steps.drain(start..).collect());
-        let bound = Bound::from(assumed).opposite(self.0.problem.integer[assumed.column]);
-        let is_first = self.0.domain.bounds(assumed.column)[bound.side as usize].is_infinite();
-        self.note([Step::Bound { bound, cause, is_first }]);
+    /// Call it once the assumption is undone.
+    pub fn end_supposition(&mut self, supposition: Supposition, assumed: BoundChange) {
+        self.0.domain.end_supposition(supposition, assumed);
     }
 
     /// Notes the contradiction that a solve has ended in, if it has.
     pub(super) fn note_solve(&mut self, status: Status) {
-        let Some(journal) = &mut self.0.domain.journal else { return };
-        let objective = match status {
-            Status::Infeasible => Objective::None,
-            Status::Cutoff => Objective::Cutoff,
-            _ => return,
-        };
-        let certificate = Arc::new(self.0.lp.certificate(objective, self.0.cutoff_row).0);
-        journal.steps.push(Step::Contradiction(Cause::Relaxation(certificate)));
+        if self.is_proving() && matches!(status, Status::Infeasible | Status::Cutoff) {
+            let objective = if status == Status::Cutoff { Objective::Cutoff } else { Objective::None };
+            let certificate = self.0.lp.certificate(objective, self.0.cutoff_row);
+            self.0.domain.note([Step::Contradiction(Cause::Relaxation(certificate))]);
+        }
     }
 
     /// As [`assume`](Self::assume), for a bound that the last solve has proved by optimising its column.
     pub fn accept_optimised(&mut self, change: BoundChange) -> Result<(), Infeasible> {
         let certificate =
-            self.is_proving().then(|| self.0.lp.certificate(Objective::None, self.0.cutoff_row).0);
-        self.0
-            .domain
-            .restrict_because(change, certificate.map(|certificate| Cause::Relaxation(certificate.into())))?;
+            self.is_proving().then(|| self.0.lp.certificate(Objective::None, self.0.cutoff_row));
+        self.0.domain.restrict_because(change, certificate.map(Cause::Relaxation))?;
         self.assume_all([], 0.0)
     }
 
@@ -62,22 +47,10 @@ impl Probe<'_, '_> {
         if changes.is_empty() || !self.is_proving() {
             return;
         }
-        let (certificate, entries) = self.0.lp.certificate(Objective::Cutoff, None);
-        // The proof's writer finds the side.
-        let derivation = Some(Box::new(Derivation::Relaxation(certificate)));
-        let cut = Arc::new(Inequality { entries, lower: f64::INFINITY, derivation });
-        let mut steps = vec![Step::Cut(Arc::clone(&cut))];
+        let (cut, domain) = (self.0.lp.certified_cut(Objective::Cutoff, None), &mut self.0.domain);
+        domain.note([Step::Cut(Arc::clone(&cut))]);
         for &change in changes {
-            let (bound, cause) = (Bound::from(change), Cause::Fact(Factor::Cut(Arc::clone(&cut))));
-            let is_first = self.0.domain.bounds(change.column)[bound.side as usize].is_infinite();
-            steps.push(Step::Bound { bound, cause, is_first });
-        }
-        self.note(steps);
-    }
-
-    fn note(&mut self, steps: impl IntoIterator<Item = Step>) {
-        if let Some(journal) = &mut self.0.domain.journal {
-            journal.steps.extend(steps);
+            domain.note_bound(change.into(), Cause::Fact(Factor::Cut(Arc::clone(&cut))));
         }
     }
 }
