@@ -5,16 +5,11 @@ use std::io;
 use bihull_problem::arithmetic::Rounded;
 use bihull_problem::inequality::Term;
 use bihull_problem::journal::{Bound, Cause};
-use bihull_problem::tolerance::{VIOLATION, scale};
+use bihull_problem::tolerance::{VIOLATION, rounding, scale};
 
 use super::text::{Inequality, Name, Number};
 use super::{Block, Writer};
-use crate::proof::ranges::decimal;
-
-/// A factor's bound from its product gives way by these shares of its magnitude in turn, until it follows.
-const CONCESSIONS: [f64; 5] = [0.0, 1e-15, 4e-15, 1e-13, 1e-10];
-/// The magnitude that a bound of zero counts as there.
-const NEAR_ZERO: f64 = 1e-3;
+use crate::proof::ranges::{Ranges, decimal};
 
 impl Writer<'_> {
     pub(super) fn bound(&mut self, bound: Bound, cause: &Cause) -> io::Result<Block> {
@@ -73,10 +68,7 @@ impl Writer<'_> {
     fn bound_by_product(&mut self, wanted: Bound, z: u32) -> io::Result<Block> {
         let is_integer = self.is_integer(wanted.column);
         let ranges = &mut self.facts.ranges;
-        let weakened = |share: f64| {
-            let concession = if is_integer { 0.0 } else { share * wanted.value.abs().max(NEAR_ZERO) };
-            Bound { value: wanted.value - wanted.side.sign() * concession, ..wanted }
-        };
+        let candidates = if is_integer { vec![wanted.value] } else { candidates(wanted, z, ranges) };
         let follows = |bound: &Bound| {
             let mark = ranges.mark();
             ranges.narrow(bound.opposite(is_integer));
@@ -84,7 +76,7 @@ impl Writer<'_> {
             ranges.undo(mark);
             is_empty
         };
-        let bound = CONCESSIONS.into_iter().map(weakened).find(follows);
+        let bound = candidates.into_iter().map(|value| Bound { value, ..wanted }).find(follows);
         let Some(bound) = bound.filter(|&bound| ranges.is_tighter(bound)) else { return Ok(Block::Open) };
         let entries = [(bound.column, 1.0)];
         writeln!(
@@ -95,6 +87,22 @@ impl Writer<'_> {
         )?;
         self.narrow(bound)
     }
+}
+
+/// The values that a factor's bound may take, tightest first: the search's own, and just outside each point at which an
+/// end of the product's range meets an end of the other factor's.
+fn candidates(wanted: Bound, z: u32, ranges: &Ranges) -> Vec<f64> {
+    let (sign, partner) = (wanted.side.sign(), ranges.variables(z).iter().sum::<u32>() - wanted.column);
+    let mut values = vec![sign * wanted.value];
+    for end in ranges.range(z) {
+        let root = end.value.sqrt();
+        let quotients = ranges.range(partner).map(|other| end.value / other.value);
+        let points = if partner == wanted.column { [root, -root] } else { quotients };
+        values.extend(points.map(|x| certainly_below(Rounded::relative(sign * x, rounding(2, 1.0)))));
+    }
+    values.retain(|value| value.is_finite() && *value <= sign * wanted.value);
+    values.sort_by(|a, b| b.total_cmp(a));
+    values.into_iter().map(|value| sign * value).collect()
 }
 
 /// A double whose decimal is below `number`, and is not so small as to have hundreds of places.
