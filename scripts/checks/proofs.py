@@ -36,6 +36,7 @@ STEPS = {
     "odd cycle": r"[LU]x\d+\*[LU]x\d+\*[LU]x\d+",
     "row times bound": r"r\d+\*[LU]?x\d+",
     "split cut": r"^absurd ~f\d+",
+    "sum": r"^f\d+: let ",
     "square": r"\)\^2",
     "infeasible": r"^claim infeasible$",
 }
@@ -88,7 +89,18 @@ def capped(rng: random.Random) -> Model:
     return model
 
 
-FAMILIES: dict[str, Callable[[random.Random], Model]] = {f.__name__: f for f in (small, box, integers, capped)}
+def distances(rng: random.Random) -> Model:
+    """Squares of sums, convex and not, which take variables of the proof's own."""
+    model = Model()
+    x = [model.variable(rng.choice([0, -2]), 3, rng.random() < 0.3) for _ in range(rng.randint(3, 5))]
+    sums = [total(u * rng.choice([1, -1, 2, Fraction(7, 10)]) for u in rng.sample(x, 2)) for _ in range(6)]
+    for form in sums[:2]:
+        model.require(form * form + rng.choice(x), rng.choice(["<=", ">=", "="]), rng.randint(1, 4))
+    model.objective = total(form * form for form in sums[2:]) + total(u * tenths(rng, 5) for u in x)
+    return model
+
+
+FAMILIES: dict[str, Callable[[random.Random], Model]] = {f.__name__: f for f in (small, box, integers, capped, distances)}
 
 
 def decimal(value: Number) -> Fraction | float:

@@ -30,8 +30,8 @@ impl Claim {
         if dual_bound.is_infinite() {
             return claim;
         }
-        let (ranges, mut sum) = (Ranges::new(model, problem), Sum::default());
-        sum.add_all(&ranges.affine(&problem.objective, -1.0, decimal(problem.offset)));
+        let (mut ranges, mut sum) = (Ranges::new(model, problem), Sum::default());
+        sum.add_all(&ranges.quadratic(&problem.unlifted.objective, -1.0, decimal(problem.offset)));
         let least = sum.greatest(&ranges, None).map_or(f64::NEG_INFINITY, |most| (-most).least());
         claim.integrality = ObjectiveIntegrality::new(problem);
         let is_on_a_step =

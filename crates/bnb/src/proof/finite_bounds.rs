@@ -29,13 +29,14 @@ const MOST_RAYS: usize = 20;
 /// Adds their steps to the preamble.
 pub(super) fn derive(search: &mut Search<'_>, cutoff: f64) {
     let mut domain = Domain::new(search.problem);
-    if matches!(search.preamble.last(), Some(Step::Contradiction(_))) || open_sides(&domain).is_empty() {
+    if matches!(search.preamble.steps.last(), Some(Step::Contradiction(_))) || open_sides(&domain).is_empty()
+    {
         return;
     }
     domain.journal = Some(Box::default());
     // A contradiction is in the journal too, and ends the proof there.
     _ = take_turns(&mut domain, cutoff);
-    search.preamble.extend(domain.journal.into_iter().flat_map(|journal| journal.steps));
+    search.preamble.steps.extend(domain.journal.into_iter().flat_map(|journal| journal.steps));
 }
 
 fn open_sides(domain: &Domain<'_>) -> Vec<(usize, Side)> {

@@ -7,13 +7,14 @@ use bihull_problem::arithmetic::{Rounded, data_rounding};
 use bihull_problem::inequality::Side;
 use bihull_problem::journal::Bound;
 use bihull_problem::problem::Problem;
+use bihull_problem::quadratic::Quadratic;
 use rustc_hash::FxHashMap;
 
 /// The number of a monomial. Those of the problem's columns are their own.
 pub(super) type Monomial = u32;
 pub(super) type Polynomial = Vec<(Monomial, Rounded)>;
 
-/// A monomial's variables in order, filled up with [`NONE`].
+/// The columns that a monomial multiplies, in order, filled up with [`NONE`].
 type Variables = [u32; 4];
 const NONE: u32 = u32::MAX;
 
@@ -29,6 +30,8 @@ pub(super) struct Ranges {
     by_variables: FxHashMap<Variables, Monomial>,
     /// The monomial without variables.
     pub one: Monomial,
+    /// The number under which the proof knows each column that is a variable or a sum.
+    pub numbers: Vec<u32>,
     /// Each column's own bounds.
     bounds: Vec<[Rounded; 2]>,
     trail: Vec<(u32, [Rounded; 2])>,
@@ -46,8 +49,14 @@ impl Ranges {
         let mut bounds: Vec<_> =
             model.variables().iter().map(|x| [x.lower(), x.upper()].map(decimal)).collect();
         bounds.resize(problem.columns(), WHOLE_LINE);
+        let mut next = 0..;
+        let numbers = problem
+            .product_at
+            .iter()
+            .map(|product| product.map_or_else(|| next.next(), |_| None).unwrap_or(NONE))
+            .collect();
         let by_variables = variables.iter().copied().zip(0..).collect();
-        Self { variables, by_variables, one: problem.columns() as u32, bounds, trail: Vec::new() }
+        Self { variables, by_variables, numbers, one: problem.columns() as u32, bounds, trail: Vec::new() }
     }
 
     pub fn variables(&self, monomial: Monomial) -> &[u32] {
@@ -74,6 +83,13 @@ impl Ranges {
     pub fn affine(&self, entries: &[(u32, f64)], sign: f64, constant: Rounded) -> Polynomial {
         let constant = (!constant.is_zero()).then(|| (self.one, constant * Rounded::exact(sign)));
         entries.iter().map(|&(column, a)| (column, decimal(sign * a))).chain(constant).collect()
+    }
+
+    /// `sign · (function + constant)`, without the function's own constant.
+    pub fn quadratic(&mut self, function: &Quadratic, sign: f64, constant: Rounded) -> Polynomial {
+        let mut polynomial = self.affine(&function.linear, sign, constant);
+        polynomial.extend(function.products.iter().map(|&(x, y, a)| (self.product(x, y), decimal(sign * a))));
+        polynomial
     }
 
     /// The monomial's own bounds, cut by the interval product of its variables'.

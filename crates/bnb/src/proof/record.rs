@@ -5,11 +5,11 @@
 use std::sync::{Mutex, OnceLock};
 
 use bihull_model::Model;
-use bihull_presolve::as_written::{self, Preamble, Source};
+use bihull_presolve::as_written::{self, Preamble};
 use bihull_presolve::{Presolved, Request};
 use bihull_problem::inequality::{Certificate, Side, Term};
 use bihull_problem::journal::{Bound, Cause, Journal, Solve, Step};
-use bihull_problem::problem::{Problem, Row};
+use bihull_problem::problem::Problem;
 
 use crate::options::Options;
 use crate::tree::{self, lock};
@@ -39,9 +39,7 @@ pub(super) struct Branch {
 /// A search that has ended.
 pub(super) struct Search<'r> {
     pub problem: &'r Problem,
-    pub rows: &'r [(Row, Source)],
-    /// The steps before the root's.
-    pub preamble: Vec<Step>,
+    pub preamble: Preamble,
     /// Each comes after its parent.
     pub nodes: Vec<Node>,
 }
@@ -89,7 +87,7 @@ impl Record {
         let (presolved, preamble) =
             self.presolved.get_or_init(|| as_written::presolve(model, &Request::default()));
         let nodes = std::mem::take(&mut *lock(&self.nodes));
-        Search { problem: &presolved.problem, rows: &preamble.rows, preamble: preamble.steps.clone(), nodes }
+        Search { problem: &presolved.problem, preamble: preamble.clone(), nodes }
     }
 }
 

@@ -40,7 +40,8 @@ impl Live {
 pub(super) fn trim(search: &mut Search<'_>, claim: &Claim) {
     close_nodes(&mut search.nodes, claim);
     let problem = search.problem;
-    let mut trimmer = Trimmer { problem, rows: search.rows, cuts: FxHashSet::default(), knows_signs: true };
+    let mut trimmer =
+        Trimmer { problem, rows: &search.preamble.rows, cuts: FxHashSet::default(), knows_signs: true };
     let mut at_start: Vec<Option<Live>> = search.nodes.iter().map(|_| None).collect();
     for (place, node) in search.nodes.iter_mut().enumerate().rev() {
         if node.steps.is_empty() && node.branch.is_none() {
@@ -65,7 +66,8 @@ pub(super) fn trim(search: &mut Search<'_>, claim: &Claim) {
         [product.x, product.y].into_iter().for_each(|factor| live.insert(factor as u32, Side::Lower));
     }
     trimmer.knows_signs = false;
-    trimmer.trim(&mut search.preamble, &mut live);
+    trimmer.trim(&mut search.preamble.steps, &mut live);
+    trimmer.trim(&mut search.preamble.linear_steps, &mut live);
 }
 
 /// Ends each node at the solve that meets the claim, if it has one, and empties the nodes below it.

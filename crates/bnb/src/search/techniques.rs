@@ -107,8 +107,9 @@ pub fn techniques() -> Vec<&'static str> {
 }
 
 /// The techniques whose steps a proof can express. Heuristics only offer points, so they stay on too.
-const PROVABLE: [&str; 10] = [
+const PROVABLE: [&str; 11] = [
     "implied-products",
+    "squares",
     "odd-cycle",
     "eigenvector",
     "rlt",

@@ -65,7 +65,7 @@ impl Writer<'_> {
     }
 
     /// Where no box can pay for rounding the coefficients, the fact is the sum itself.
-    fn cut_by_sum(&mut self, cut: &Cut) -> io::Result<()> {
+    pub(super) fn cut_by_sum(&mut self, cut: &Cut) -> io::Result<()> {
         let polynomial = self.facts.sum.polynomial();
         if let Ok(lower) = self.side_from_sum(cut) {
             return self.state(cut, lower, &format!("by ~{}", self.facts.text)).map(drop);

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use bihull_presolve::as_written::Source;
+use bihull_presolve::as_written::{Origin, Source};
 use bihull_problem::arithmetic::Rounded;
 use bihull_problem::inequality::{Factor, Inequality, Side, Term};
 use bihull_problem::problem::Row;
@@ -30,14 +30,16 @@ pub(super) struct Facts<'r> {
     pub text: String,
     rows: &'r [(Row, Source)],
     /// Both sides of each row, once they have been used.
-    sides: Vec<[Option<Rc<Fact>>; 2]>,
+    pub sides: Vec<[Option<Rc<Fact>>; 2]>,
     cuts: FxHashMap<*const Inequality, Rc<Fact>>,
+    /// The last label in use. The definition of a sum has that of its column.
     labels: u64,
 }
 
 impl<'r> Facts<'r> {
     pub fn new(ranges: Ranges, rows: &'r [(Row, Source)]) -> Self {
         Self {
+            labels: ranges.one.into(),
             ranges,
             cutoff: None,
             case: None,
@@ -46,7 +48,6 @@ impl<'r> Facts<'r> {
             rows,
             sides: vec![[None, None]; rows.len()],
             cuts: FxHashMap::default(),
-            labels: 0,
         }
     }
 
@@ -125,9 +126,15 @@ impl<'r> Facts<'r> {
     fn side(&mut self, row: usize, side: Side) -> Rc<Fact> {
         let (Row { entries, lower, upper, .. }, source) = &self.rows[row];
         let fact = self.sides[row][side as usize].get_or_insert_with(|| {
-            let name = match source.times {
-                None => format!("{}r{}", letter(side), source.row),
-                Some(x) => format!("{}r{}*x{x}", if side == Side::Lower { "" } else { "-1*" }, source.row),
+            let name = match (source.origin, source.times) {
+                (Origin::Row(row), None) => format!("{}r{row}", letter(side)),
+                (Origin::Row(row), Some(x)) => {
+                    format!("{}r{row}*{}", minus(side), Name(&self.ranges, x as u32))
+                }
+                (Origin::Sum(sum), None) => format!("{}f{sum}", minus(side)),
+                (Origin::Sum(sum), Some(x)) => {
+                    format!("{}f{sum}*{}", minus(side), Name(&self.ranges, x as u32))
+                }
             };
             let value = [*lower, *upper][side as usize];
             Rc::new(Fact { name, polynomial: self.ranges.affine(entries, side.sign(), decimal(-value)) })
@@ -136,6 +143,11 @@ impl<'r> Facts<'r> {
     }
 }
 
-fn letter(side: Side) -> char {
+/// What comes before an equation for it to stand for this side.
+pub(super) fn minus(side: Side) -> &'static str {
+    if side == Side::Lower { "" } else { "-1*" }
+}
+
+pub(super) fn letter(side: Side) -> char {
     if side == Side::Lower { 'L' } else { 'U' }
 }

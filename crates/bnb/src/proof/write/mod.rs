@@ -8,6 +8,7 @@ mod bounds;
 mod cuts;
 mod facts;
 mod hull;
+mod squares;
 mod text;
 
 use std::io::{self, Write};
@@ -42,7 +43,7 @@ pub(super) struct Writer<'w> {
 
 impl<'w> Writer<'w> {
     pub fn new(model: &'w Model, search: &'w Search<'w>, out: &'w mut dyn Write) -> Self {
-        let facts = Facts::new(Ranges::new(model, search.problem), search.rows);
+        let facts = Facts::new(Ranges::new(model, search.problem), &search.preamble.rows);
         Self { model, search, out, facts, unbounded: None, has_failed: false }
     }
 
@@ -60,22 +61,37 @@ impl<'w> Writer<'w> {
         if claim.is_trivial {
             writeln!(self.out, "absurd ~claim")?;
         } else {
-            self.state_cutoff(claim)?;
-            if self.steps(&self.search.preamble)? == Block::Open {
-                self.tree()?;
-            }
+            self.prove(claim)?;
         }
         Ok(self.obstacle())
     }
 
+    fn prove(&mut self, claim: &Claim) -> io::Result<()> {
+        let preamble = &self.search.preamble;
+        self.define_sums()?;
+        if self.steps(&preamble.linear_steps)? == Block::Closed {
+            return Ok(());
+        }
+        self.restate_rows()?;
+        self.state_cutoff(claim)?;
+        if self.steps(&preamble.steps)? == Block::Closed {
+            return Ok(());
+        }
+        self.tree()
+    }
+
     /// The cutoff is the claim's opposite. With an integral objective it is a whole step lower.
     fn state_cutoff(&mut self, claim: &Claim) -> io::Result<()> {
-        let (problem, ranges) = (self.search.problem, &self.facts.ranges);
+        let (problem, ranges) = (self.search.problem, &mut self.facts.ranges);
+        if claim.bound.is_infinite() {
+            return Ok(());
+        }
         let Some(integrality) = &claim.integrality else {
-            let polynomial =
-                ranges.affine(&problem.objective, -1.0, decimal(problem.offset) - decimal(claim.bound));
-            self.facts.cutoff =
-                claim.bound.is_finite().then(|| Fact { name: "~claim".into(), polynomial }.into());
+            let constant = decimal(problem.offset) - decimal(claim.bound);
+            let polynomial = ranges.quadratic(&problem.unlifted.objective, -1.0, constant);
+            let (fact, squares) =
+                (Fact { name: "~claim".into(), polynomial }, &self.search.preamble.objective_squares);
+            self.facts.cutoff = self.restate(fact, Side::Upper, &problem.objective, squares)?;
             return Ok(());
         };
         let (step, most) = (integrality.step, claim.steps_below(integrality));
@@ -176,8 +192,9 @@ impl<'w> Writer<'w> {
     fn obstacle(&self) -> Option<String> {
         let variables = self.unbounded.map_or(&[][..], |monomial| self.facts.ranges.variables(monomial));
         let is_open = |&&x: &&u32| self.facts.ranges.range(x).iter().any(|end| end.value.is_infinite());
-        let name =
-            self.model.variables()[*variables.iter().find(is_open).or(variables.first())? as usize].name();
+        let variable =
+            self.model.variables().get(*variables.iter().find(is_open).or(variables.first())? as usize)?;
+        let name = variable.name();
         self.has_failed.then(|| format!("variable `{name}` stays unbounded; give it finite bounds"))
     }
 }

@@ -27,7 +27,10 @@ pub(super) struct Name<'r>(pub &'r Ranges, pub Monomial);
 
 impl Display for Name<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        self.0.variables(self.1).iter().try_for_each(|variable| write!(out, "x{variable}"))
+        self.0
+            .variables(self.1)
+            .iter()
+            .try_for_each(|&column| write!(out, "x{}", self.0.numbers[column as usize]))
     }
 }
 
