@@ -16,6 +16,7 @@ mod output;
 mod separate;
 mod solve;
 mod strength;
+mod verify;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -58,6 +59,8 @@ enum Command {
     Convert(convert::Args),
     /// Check a solution against a model
     Check(check::Args),
+    /// Check a proof of a bound in exact arithmetic
+    Verify(verify::Args),
 }
 
 /// Runs the program on `arguments`, the program's name first, and returns its exit code.
@@ -108,5 +111,6 @@ fn dispatch(cli: &Cli) -> Result<(), Failure> {
         Command::Strength(args) => strength::run(args),
         Command::Convert(args) => convert::run(args),
         Command::Check(args) => check::run(args),
+        Command::Verify(args) => verify::run(args),
     }
 }
