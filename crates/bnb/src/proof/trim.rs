@@ -133,6 +133,8 @@ impl Trimmer<'_> {
         let is_other = |column: u32| derived.is_none_or(|bound| bound.column != column);
         match cause {
             Cause::Fact(Factor::Bound(column, _)) => self.use_range(*column, live),
+            // Only a certificate's sum is such a cause, and its own step uses the bounds.
+            Cause::Fact(factor @ Factor::Cut(_)) => self.use_factor(factor, live),
             Cause::Fact(factor) => {
                 self.use_factor(factor, live);
                 let (entries, sign) = self.entries(factor);
@@ -169,10 +171,16 @@ impl Trimmer<'_> {
     fn use_derivation(&mut self, cut: &Inequality, live: &mut Live) {
         let sums = match cut.derivation.as_deref() {
             Some(Derivation::Hull(z)) => return self.use_range(*z, live),
-            // Its entries are those of its sum, so the box has next to nothing to pay.
-            Some(Derivation::Relaxation(certificate)) => return self.use_terms(&certificate.terms, live),
+            Some(Derivation::Relaxation(certificate)) => {
+                certificate.bounds.iter().for_each(|&(column, side)| self.use_bound(column, side, live));
+                return self.use_terms(&certificate.terms, live);
+            }
             Some(Derivation::OddCycle(vertices)) => {
-                return vertices.iter().for_each(|vertex| self.use_range(vertex.column, live));
+                let following = vertices.iter().cycle().skip(1);
+                return vertices
+                    .iter()
+                    .zip(following)
+                    .for_each(|(x, y)| self.use_product(x.column, y.column, live));
             }
             Some(Derivation::Sum(terms)) => std::slice::from_ref(terms),
             Some(Derivation::Split { form, cases, .. }) => {
@@ -181,16 +189,30 @@ impl Trimmer<'_> {
             }
             None => &[],
         };
+        // The cut may have put a bound in the place of any column of its sum.
         for terms in sums {
             self.use_terms(terms, live);
-            for factor in terms.iter().flat_map(Term::factors) {
-                self.entries(factor).0.iter().for_each(|entry| self.use_range(entry.0, live));
-                // A product of two facts has columns that neither has, and the cut may have replaced them by a bound.
-                if let Factor::Bound(column, _) = factor {
-                    self.use_range(*column, live);
+            for Term { first, second, .. } in terms {
+                let (columns, squared) =
+                    (self.columns(first), Some(first).filter(|first| matches!(first, Factor::Square(_))));
+                columns.iter().for_each(|&column| self.use_range(column, live));
+                for y in second.as_ref().or(squared).map_or_else(Vec::new, |other| self.columns(other)) {
+                    columns.iter().for_each(|&x| self.use_product(x, y, live));
                 }
             }
         }
+    }
+
+    fn columns(&self, factor: &Factor) -> Vec<u32> {
+        match factor {
+            Factor::Bound(column, _) => vec![*column],
+            _ => self.entries(factor).0.iter().map(|entry| entry.0).collect(),
+        }
+    }
+
+    fn use_product(&self, x: u32, y: u32, live: &mut Live) {
+        let product = self.problem.find_product(x as usize, y as usize).map(|product| product.z as u32);
+        [x, y].into_iter().chain(product).for_each(|column| self.use_range(column, live));
     }
 
     fn use_terms(&mut self, terms: &[Term], live: &mut Live) {
@@ -211,6 +233,7 @@ impl Trimmer<'_> {
             Factor::Row(row, side) => (&self.rows[*row as usize].0.entries, side.sign()),
             Factor::Cut(cut) => (&cut.entries, 1.0),
             Factor::Cutoff => (&self.problem.objective, -1.0),
+            // A tangent needs no bound.
             Factor::Square(base) if base.entries.len() > 1 => (&base.entries, 1.0),
             Factor::Square(_) | Factor::Bound(..) | Factor::Case => (&[], 1.0),
         }

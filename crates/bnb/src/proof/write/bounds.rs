@@ -5,7 +5,7 @@ use std::io;
 use bihull_problem::arithmetic::Rounded;
 use bihull_problem::inequality::Term;
 use bihull_problem::journal::{Bound, Cause};
-use bihull_problem::tolerance::{VIOLATION, rounding, scale};
+use bihull_problem::tolerance::{NEARLY_FEASIBLE, VIOLATION, rounding, scale};
 
 use super::text::{Inequality, Name, Number};
 use super::{Block, Writer};
@@ -16,7 +16,7 @@ impl Writer<'_> {
         if !self.facts.ranges.is_tighter(bound) {
             return Ok(Block::Open);
         }
-        match cause {
+        let block = match cause {
             Cause::Fact(factor) => self.bound_by_sum(bound, &[Term::new(1.0, factor.clone())]),
             Cause::Relaxation(certificate) => self.bound_by_sum(bound, &certificate.terms),
             Cause::Product(z) => self.bound_by_product(bound, *z),
@@ -28,7 +28,15 @@ impl Writer<'_> {
                 self.facts.ranges.undo(mark);
                 self.narrow(bound)
             }
+        }?;
+        let reached = self.facts.ranges.range(bound.column)[bound.side as usize].value;
+        if block == Block::Open
+            && bound.side.sign() * (bound.value - reached) > NEARLY_FEASIBLE * scale(bound.value)
+        {
+            let name = Name(&self.facts.ranges, bound.column);
+            log::debug!("proof: {name} has the bound {reached}, where the search had {}", bound.value);
         }
+        Ok(block)
     }
 
     /// With y = ±x for a lower or an upper bound, the sum is a·y + rest >= 0. So y >= −max(rest) / a.

@@ -6,6 +6,9 @@ use std::sync::Arc;
 
 use bihull_problem::arithmetic::Rounded;
 use bihull_problem::inequality::{self, Derivation, Factor, Side, Term, Vertex};
+use bihull_problem::journal::{Cause, Step};
+use bihull_problem::tolerance::{NEARLY_FEASIBLE, scale};
+use rustc_hash::FxHashSet;
 
 use super::bounds::certainly_below;
 use super::facts::Fact;
@@ -20,7 +23,8 @@ type Cut = Arc<inequality::Inequality>;
 const SAME_END: f64 = 1e-10;
 
 impl Writer<'_> {
-    pub(super) fn cut(&mut self, cut: &Cut) -> io::Result<()> {
+    /// `later` are the steps that follow it at its node.
+    pub(super) fn cut(&mut self, cut: &Cut, later: &[Step]) -> io::Result<()> {
         match cut.derivation.as_deref() {
             None => Ok(()),
             Some(Derivation::Hull(z)) => match hull::least(&cut.entries, *z, &self.facts.ranges) {
@@ -33,7 +37,7 @@ impl Writer<'_> {
             }
             Some(Derivation::Relaxation(certificate)) => {
                 self.facts.combine(&certificate.terms);
-                self.cut_by_sum(cut)
+                self.cut_for_bounds(cut, later)
             }
             Some(Derivation::OddCycle(vertices)) => {
                 self.combine_triangles(vertices)?;
@@ -46,6 +50,9 @@ impl Writer<'_> {
     /// Writes the cut with the side `lower`, followed by `rest`, and returns its label.
     fn state(&mut self, cut: &Cut, lower: f64, rest: &str) -> io::Result<String> {
         let label = self.facts.new_label();
+        if lower < cut.lower - NEARLY_FEASIBLE * scale(lower) {
+            log::debug!("proof: cut {label} has the side {lower}, where the search had {}", cut.lower);
+        }
         writeln!(
             self.out,
             "{label}: {} {rest}",
@@ -73,6 +80,21 @@ impl Writer<'_> {
         let label = self.facts.new_label();
         writeln!(self.out, "{label}: sum{}", self.facts.text)?;
         self.facts.learn(cut, Fact { name: label, polynomial });
+        Ok(())
+    }
+
+    /// A certificate's sum serves only the bounds that follow it, and the checker goes through it for each. So the box
+    /// takes the place of its other columns once and for all.
+    fn cut_for_bounds(&mut self, cut: &Cut, later: &[Step]) -> io::Result<()> {
+        let bounded = later.iter().map_while(|step| match step {
+            Step::Bound { bound, cause: Cause::Fact(Factor::Cut(_)), .. } => Some(bound.column),
+            _ => None,
+        });
+        let bounded: FxHashSet<u32> = bounded.collect();
+        let entries = cut.entries.iter().copied().filter(|entry| bounded.contains(&entry.0)).collect();
+        let short = Arc::new(inequality::Inequality { entries, lower: cut.lower, derivation: None });
+        self.cut_by_sum(&short)?;
+        self.facts.rename(&short, cut);
         Ok(())
     }
 

@@ -60,6 +60,13 @@ impl<'r> Facts<'r> {
         self.cuts.insert(Arc::as_ptr(cut), Rc::new(fact));
     }
 
+    /// The fact that was learnt as `old` stands for `new` from now on.
+    pub fn rename(&mut self, old: &Arc<Inequality>, new: &Arc<Inequality>) {
+        if let Some(fact) = self.cuts.remove(&Arc::as_ptr(old)) {
+            self.cuts.insert(Arc::as_ptr(new), fact);
+        }
+    }
+
     pub fn clear(&mut self) {
         self.sum.clear();
         self.text.clear();

@@ -131,10 +131,10 @@ impl<'w> Writer<'w> {
     }
 
     fn steps(&mut self, steps: &[Step]) -> io::Result<Block> {
-        for step in steps {
+        for (index, step) in steps.iter().enumerate() {
             let block = match step {
                 Step::Bound { bound, cause, .. } => self.bound(*bound, cause)?,
-                Step::Cut(cut) => self.cut(cut).map(|()| Block::Open)?,
+                Step::Cut(cut) => self.cut(cut, &steps[index + 1..]).map(|()| Block::Open)?,
                 Step::Contradiction(cause) => self.contradiction(cause).map(|()| Block::Closed)?,
             };
             if block == Block::Closed {
