@@ -41,8 +41,8 @@ impl Minimum {
 
 /// An objective that takes only the values `offset + step * integer`, so that a better solution is a step better.
 pub struct ObjectiveIntegrality {
-    offset: f64,
-    step: f64,
+    pub offset: f64,
+    pub step: f64,
 }
 
 impl ObjectiveIntegrality {
@@ -70,7 +70,7 @@ impl ObjectiveIntegrality {
     }
 
     /// The least attainable value that `bound` allows, and never less than `bound`.
-    fn round_up(&self, bound: f64) -> f64 {
+    pub fn round_up(&self, bound: f64) -> f64 {
         bound.max(self.offset + self.step * ((bound - self.offset) / self.step - Self::SLACK).ceil())
     }
 

@@ -15,6 +15,7 @@ mod iis;
 pub mod joint_hulls;
 mod options;
 mod outcome;
+mod proof;
 mod ray;
 mod relaxation;
 mod root_bounds;

@@ -13,6 +13,7 @@
 #![doc(hidden)]
 #![allow(missing_docs)]
 
+pub mod as_written;
 pub mod convex_program;
 mod definition;
 mod detect;

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use bihull_solver::Deadline;
 
+use crate::journal::Journal;
 use crate::problem::Problem;
 use crate::tolerance::{HUGE, INTEGRALITY, clear_of_underflow, leeway, scale};
 
@@ -42,6 +43,8 @@ pub struct Domain<'a> {
     pub work: u64,
     /// A long propagation ends early when this passes.
     pub deadline: Deadline,
+    /// Kept only for a proof. Undoing a change leaves it as it is.
+    pub journal: Option<Box<Journal>>,
     /// Earlier bounds, oldest first.
     trail: Vec<BoundChange>,
     /// Constraints to propagate: numbered as products, then rows, then functions.
@@ -60,6 +63,7 @@ impl<'a> Domain<'a> {
             upper: problem.upper.clone(),
             work: 0,
             deadline: Deadline::default(),
+            journal: None,
             trail: Vec::new(),
             queue: (0..constraints as u32).collect(),
             long_rows: VecDeque::new(),
@@ -106,6 +110,9 @@ impl<'a> Domain<'a> {
         let [new_lower, new_upper] = clear_of_underflow([range.lower, range.upper]);
         let (new_lower, new_upper) = (new_lower.max(lower), new_upper.min(upper));
         if new_lower > new_upper && new_lower - new_upper > leeway(new_upper).min(leeway(new_lower)) {
+            if let Some(journal) = &mut self.journal {
+                journal.note_crossing(column, [lower, upper], [new_lower, new_upper]);
+            }
             return Err(Infeasible);
         }
         let raises = is_worth_raising(lower, new_lower, upper - lower, least_gain);
@@ -114,6 +121,9 @@ impl<'a> Domain<'a> {
         let new_upper = if lowers { new_upper.max(new_lower) } else { upper };
         if (new_lower, new_upper) == (lower, upper) {
             return Ok(false);
+        }
+        if let Some(journal) = &mut self.journal {
+            journal.note_bounds(column, [lower, upper], [new_lower, new_upper]);
         }
         self.set(BoundChange { column, lower: new_lower, upper: new_upper });
         self.wake(column);

@@ -1,5 +1,6 @@
 //! The relaxation of a node: the problem's rows, the envelope rows that have been violated, and cuts.
 
+mod certificate;
 mod curved_cones;
 mod mccormick;
 mod warm_start;
@@ -14,6 +15,7 @@ use bihull_problem::problem::Problem;
 use bihull_problem::tolerance::{VIOLATION, scale};
 use bihull_solver::{Engine, Handover, Limits, Position, Relaxation, RowId, Status};
 
+pub(crate) use self::certificate::Objective;
 use self::mccormick::{Corner, Envelope};
 pub(crate) use self::warm_start::WarmStart;
 use crate::options::{Cuts, Options};

@@ -24,6 +24,7 @@ pub(crate) struct Report {
     pub(super) seconds: f64,
     pub(super) message: Option<String>,
     statistics: Vec<Statistic>,
+    pub(super) proof_error: Option<String>,
     /// `None` unless they were asked for.
     pub(crate) duals: Option<Result<Duals, NoDuals>>,
     /// Each with its objective. `None` unless they were asked for.
@@ -44,6 +45,7 @@ impl Report {
             seconds: 0.0,
             message: Some("stopped before the model was read".into()),
             statistics: Vec::new(),
+            proof_error: None,
             duals: None,
             solutions: None,
         }
@@ -71,6 +73,7 @@ impl Report {
             statistics,
             duals,
             solutions,
+            proof_error,
             ..
         } = outcome;
         let solutions = Some(solutions.iter().map(|one| (one.objective(), one.values().to_vec())).collect());
@@ -88,6 +91,7 @@ impl Report {
             statistics,
             duals,
             solutions,
+            proof_error,
         };
     }
 

@@ -7,6 +7,7 @@ mod explain;
 mod files;
 mod hull;
 mod promised;
+mod proof;
 mod separate;
 mod solve;
 #[cfg(unix)]
