@@ -35,6 +35,10 @@ pub enum Error {
     #[error("{place} uses a variable that is not in this model")]
     #[non_exhaustive]
     UnknownVariable { place: String },
+    /// An index lies beyond the model's rows.
+    #[error("the model has no row {index}")]
+    #[non_exhaustive]
+    UnknownRow { index: usize },
     /// A point does not have one value for each variable.
     #[error("the point has {found} values, but the model has {expected} variables")]
     #[non_exhaustive]

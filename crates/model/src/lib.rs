@@ -26,6 +26,8 @@ mod logic;
 mod model;
 mod name_index;
 mod read;
+#[doc(hidden)]
+pub mod snapshot;
 mod write;
 
 pub use check::{Check, FEASIBILITY_TOLERANCE, Violation};
@@ -35,4 +37,4 @@ pub use format::Format;
 pub use logic::{Condition, Logic};
 pub use model::{Kind, Model, Row, Sense, Variable};
 pub use read::{ReadError, read, read_as, read_from, read_nl_with_objective, read_solution, read_text};
-pub use write::{check_writable, write_lp, write_mps, write_solution};
+pub use write::{NlWriter, check_writable, write_lp, write_mps, write_solution};

@@ -93,12 +93,16 @@ pub struct Row {
     // The sides of `expr` without its stored constant: (Σx − b)² <= c keeps c here, and shows c − b².
     pub(crate) lower: f64,
     pub(crate) upper: f64,
+    /// The stored constant of the expression that was given.
+    moved: f64,
+    /// The sides that were given. They count only while the stored ones follow from them.
+    given: (f64, f64),
 }
 
 impl Row {
     /// The row `lower <= terms <= upper`, whose sides are finite or infinite for good.
     fn new(name: Box<str>, terms: Expr, lower: f64, upper: f64) -> Self {
-        let mut row = Self { name, expr: Expr::new(), lower, upper };
+        let mut row = Self { name, expr: Expr::new(), lower, upper, moved: 0.0, given: (lower, upper) };
         row.replace_terms(terms);
         row
     }
@@ -107,6 +111,7 @@ impl Row {
     pub(crate) fn replace_terms(&mut self, terms: Expr) {
         self.lower -= terms.constant;
         self.upper -= terms.constant;
+        self.moved += terms.constant;
         self.expr = terms;
         self.expr.constant = 0.0 - self.expr.deferred_constant();
         // A side that a constant has carried this far is still finite. Halving the row is exact.
@@ -115,6 +120,7 @@ impl Row {
             self.expr.scale(0.5);
             self.lower *= 0.5;
             self.upper *= 0.5;
+            self.moved *= 0.5;
         }
     }
 
@@ -136,6 +142,19 @@ impl Row {
     /// The upper side: finite or +∞.
     pub fn upper(&self) -> f64 {
         self.upper + self.expr.constant
+    }
+
+    /// The expression with the constant that it was given with: x + 5 for the row x + 5 <= 12.
+    pub fn given_expr(&self) -> Expr {
+        Expr { constant: self.moved, ..self.expr.clone() }
+    }
+
+    /// The lower and the upper side of [`given_expr`](Self::given_expr).
+    pub fn given_sides(&self) -> (f64, f64) {
+        // Adding the constant back could be a rounding away from what was given.
+        let side =
+            |given: f64, stored: f64| if given - self.moved == stored { given } else { stored + self.moved };
+        (side(self.given.0, self.lower), side(self.given.1, self.upper))
     }
 }
 
@@ -230,6 +249,23 @@ impl Model {
         let (lower, upper) = interval(lower, upper, place)?;
         self.rows.push(Row::new(name, expr, lower, upper));
         Ok(index)
+    }
+
+    /// Replaces the [given sides](Row::given_sides) of the row at `index`.
+    ///
+    /// # Errors
+    /// If there is no such row, or a side is NaN or infinite on the wrong side.
+    pub fn set_sides(&mut self, index: usize, lower: f64, upper: f64) -> Result<(), Error> {
+        let row = self.rows.get_mut(index).ok_or(Error::UnknownRow { index })?;
+        let (lower, upper) = interval(lower, upper, || format!("row `{}`", row.name))?;
+        *row = Row::new(row.name.clone(), row.given_expr(), lower, upper);
+        Ok(())
+    }
+
+    /// Removes each row whose index `keeps` refuses. The later ones move up.
+    pub fn retain_rows(&mut self, mut keeps: impl FnMut(usize) -> bool) {
+        let mut indices = 0..;
+        self.rows.retain(|_| indices.next().is_some_and(&mut keeps));
     }
 
     /// Adds a condition and returns its index. An empty name becomes `c` and that index.

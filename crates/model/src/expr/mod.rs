@@ -161,6 +161,11 @@ impl Expr {
         (if sum.is_finite() { sum + lost } else { sum }, largest)
     }
 
+    /// A single term, with the operands as they are.
+    pub(crate) fn from_operation(operation: Operation) -> Self {
+        Self::of(operation)
+    }
+
     pub(crate) fn scale(&mut self, factor: f64) {
         self.forget_expansion();
         self.scale_products(factor);

@@ -3,6 +3,7 @@
 mod lp;
 mod mps;
 mod names;
+mod nl;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -10,6 +11,7 @@ use std::io::{self, BufWriter, Write};
 
 pub use lp::write_lp;
 pub use mps::write_mps;
+pub use nl::NlWriter;
 
 use crate::expr::MOST_EXPANDED_PAIRS;
 use crate::{Condition, Expr, Format, Kind, Logic, Model, Var, Variable};
@@ -39,11 +41,18 @@ pub fn check_writable(model: &Model, format: Format) -> io::Result<()> {
     let refuse = |place: String, what: &str| {
         Err(io::Error::new(
             io::ErrorKind::InvalidInput,
-            format!("{place}: the {format} format cannot hold {what}"),
+            format!("{place}: the {format} format cannot hold {what}; the .nl format can"),
         ))
     };
-    if !matches!(format, Format::Lp | Format::Mps) {
-        return Err(io::Error::new(io::ErrorKind::Unsupported, format!("the {format} format is only read")));
+    match format {
+        Format::Lp | Format::Mps => {}
+        Format::Nl => return Ok(()),
+        _ => {
+            return Err(io::Error::new(
+                io::ErrorKind::Unsupported,
+                format!("the {format} format is only read"),
+            ));
+        }
     }
     if model.objective().degree() > 2 {
         return refuse("the objective".into(), TERMS);

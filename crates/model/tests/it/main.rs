@@ -11,6 +11,7 @@ mod nl;
 mod nonlinear;
 mod qplib;
 mod round_trip;
+mod saved;
 mod solution;
 mod sums;
 mod support;
