@@ -2,7 +2,8 @@
 
 `separate`, `separate_batch`, `Hull` and `JointHull` are the oracle. `Model`, `read` and `solve` are the solver,
 and `explain` says why a model is infeasible.
-The modules `bihull.scip` and `bihull.gurobi` put the hull into those solvers.
+The modules `bihull.scip` and `bihull.gurobi` put the hull into those solvers, and `bihull.pyomo` registers the
+solver with Pyomo.
 """
 
 import importlib
@@ -25,7 +26,10 @@ from ._functions import tanh as tanh
 from ._joint import JointHull, JointSeparation
 from ._model import Model, read
 from ._oracle import Hull, Piece, Result, Separation, Separations, Split, separate, separate_batch
-from ._solve import Outcome, Progress, solve
+from ._outcome import Outcome, Solution
+from ._progress import Progress
+from ._rows import Row, RowArray
+from ._solve import solve
 
 # exp, log and their like are left out, so that `from bihull import *` does not hide those of math or NumPy.
 __all__ = [
@@ -42,8 +46,11 @@ __all__ = [
     "Piece",
     "Progress",
     "Result",
+    "Row",
+    "RowArray",
     "Separation",
     "Separations",
+    "Solution",
     "Split",
     "Variable",
     "__version__",
@@ -62,6 +69,6 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         """Imports a plugin on first use, since its solver is optional."""
-        if name in ("scip", "gurobi"):
+        if name in ("scip", "gurobi", "pyomo"):
             return importlib.import_module(f".{name}", __name__)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -6,13 +6,13 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from types import FrameType
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._expr import FUNCTIONS, Expr, Variable, as_expr, from_native
+from ._expr import FUNCTIONS, Expr, Variable, as_expr, from_native, shortened
 from ._owner import common_owner, owner_of_all
 
 Doubles: TypeAlias = NDArray[np.float64]
@@ -30,6 +30,16 @@ class Variables(NamedTuple):
 
     indices: NDArray[np.int64]
     by_index: Callable[[int], Variable]
+
+
+class _Listed:
+    """Looks variables up by their place in a list."""
+
+    def __init__(self, variables: tuple[Variable, ...]) -> None:
+        self._variables = variables
+
+    def __call__(self, place: int) -> Variable:
+        return self._variables[place]
 
 
 class ExprArray:
@@ -62,6 +72,9 @@ class ExprArray:
         exprs = [as_expr(element) for element in array.flat]
         self._owner = owner_of_all(exprs)
         self._native = _core.Exprs.joined([expr._native() for expr in exprs])
+        variables = tuple(expr for expr in exprs if isinstance(expr, Variable))
+        if len(variables) == len(exprs):
+            self._variables = Variables(np.arange(len(exprs), dtype=np.int64), _Listed(variables))
 
     @property
     def shape(self) -> Shape:
@@ -83,6 +96,24 @@ class ExprArray:
         """The transpose."""
         return self._view(self._positions.T)
 
+    @property
+    def lower(self) -> Doubles:
+        """The lower bounds of an array of variables. Assign a number or an array to set them."""
+        return read_only([variable.lower for variable in variables_of(self)], self.shape)
+
+    @lower.setter
+    def lower(self, bounds: ArrayLike) -> None:
+        self._set_bounds(bounds, self.upper)
+
+    @property
+    def upper(self) -> Doubles:
+        """The upper bounds of an array of variables. Assign a number or an array to set them."""
+        return read_only([variable.upper for variable in variables_of(self)], self.shape)
+
+    @upper.setter
+    def upper(self, bounds: ArrayLike) -> None:
+        self._set_bounds(self.lower, bounds)
+
     def reshape(self, *shape: Any) -> ExprArray:
         """The same elements in another shape."""
         return self._view(self._positions.reshape(*shape))
@@ -98,6 +129,16 @@ class ExprArray:
         if keepdims:
             shape = np.expand_dims(np.empty(shape), tuple(axes.tolist())).shape
         return result(self._owner, self._native.combined(starts, lines.ravel(), np.ones(lines.size)), shape)
+
+    # An array of variables can be a key of a start.
+    __hash__ = object.__hash__
+
+    if not TYPE_CHECKING:
+
+        @property
+        def __class__(self) -> type:
+            """`isinstance` asks this last. A few NumPy functions would mistake what is no `ndarray` for one number."""
+            return np.ndarray if _tests_for_ndarray(sys._getframe().f_back) else type(self)
 
     def __len__(self) -> int:
         return len(self._positions)
@@ -144,10 +185,10 @@ class ExprArray:
         return paired("-", other, self)
 
     def __mul__(self, other: Any) -> Any:
-        return paired("*", self, _not_sparse(other))
+        return paired("*", self, _not_matrix(other))
 
     def __rmul__(self, other: Any) -> Any:
-        return paired("*", _not_sparse(other), self)
+        return paired("*", _not_matrix(other), self)
 
     def __truediv__(self, other: Any) -> Any:
         return paired("/", self, other)
@@ -202,7 +243,7 @@ class ExprArray:
     def __repr__(self) -> str:
         if self.size > _MOST_SHOWN:
             return f"<bihull.ExprArray of shape {self.shape}>"
-        texts = (self._owner or _core.Model()).describe(self._elements())
+        texts = list(map(shortened, (self._owner or _core.Model()).describe(self._elements())))
         return np.array2string(np.array(texts).reshape(self.shape), separator=", ", formatter={"all": str})
 
     def _against(self, other: Any) -> tuple[ExprArray, Any]:
@@ -211,6 +252,10 @@ class ExprArray:
         if side is None or _is_sparse(side):
             return ExprArray(self - other), 0.0
         return self, side
+
+    def _set_bounds(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        for variable, low, high in zip(variables_of(self), *flat_bounds(lower, upper, self.shape), strict=True):
+            variable._owner.set_bounds(variable._index, low, high)
 
     def _last_variable(self) -> int | None:
         return self._elements().last_variable()
@@ -299,6 +344,21 @@ def flat_bounds(lower: ArrayLike, upper: ArrayLike, shape: Shape) -> tuple[Doubl
     return low, high
 
 
+def variables_of(array: ExprArray) -> list[Variable]:
+    """The elements in C order, or TypeError unless they are all variables."""
+    if array._variables is None:
+        raise TypeError("expected an array of variables, not of expressions")
+    indices, by_index = array._variables
+    return [by_index(index) for index in indices[array._positions.ravel()].tolist()]
+
+
+def read_only(values: ArrayLike, shape: Shape) -> Doubles:
+    """A copy of a model's numbers. Writing to an element raises an error, where it would silently change nothing."""
+    array = np.array(values, dtype=np.float64).reshape(shape)
+    array.flags.writeable = False
+    return array
+
+
 def result(owner: _core.Model | None, native: _core.Exprs, shape: Shape) -> Expr | ExprArray:
     return from_elements(owner, native, shape) if shape else from_native(owner, native)
 
@@ -342,14 +402,24 @@ def _needs_one_object(caller: FrameType | None) -> bool:
     return is_list_of_arrays and arguments.get("axis") == 0 and keepdims is not True
 
 
+def _tests_for_ndarray(caller: FrameType | None) -> bool:
+    """Whether this is `np.bmat`, or `polyval` or one of its kin. They do not ask `__array_function__`."""
+    if caller is None:
+        return False
+    module, function = caller.f_globals.get("__name__", ""), caller.f_code.co_name
+    if module.startswith("numpy.polynomial."):
+        return function.endswith(("val", "valfromroots"))
+    return (module, function) == ("numpy.matrixlib.defmatrix", "bmat")
+
+
 def _is_sparse(value: object) -> bool:
     """SciPy is not imported for this, since it is optional."""
     return hasattr(type(value), "tocoo")
 
 
-def _not_sparse(factor: Any) -> Any:
-    if _is_sparse(factor):
-        raise TypeError("`*` with a sparse matrix is ambiguous; write `@` for the matrix product")
+def _not_matrix(factor: Any) -> Any:
+    if _is_sparse(factor) or isinstance(factor, np.matrix):
+        raise TypeError("`*` with a sparse matrix or an np.matrix is ambiguous; write `@` for the matrix product")
     return factor
 
 

@@ -20,6 +20,8 @@ Kind: TypeAlias = Literal["continuous", "integer", "binary", "semi-continuous", 
 
 # The native code keeps a product of sums with more pairs than this whole.
 _MOST_EXPANDED_PAIRS = 64
+# The most characters of an expression that a notebook or a prompt shows.
+_LONGEST_REPR = 400
 
 # The functions of one variable. NumPy and the native code know them by the same names.
 FUNCTIONS = ("exp", "log", "log10", "sin", "cos", "tan", "tanh")
@@ -95,7 +97,7 @@ class Expr:
     def __mul__(self, other: Expr | float) -> Expr:
         if not isinstance(other, Expr | Real):
             return cast(Expr, self._with_array(operator.mul, other))
-        factor, product = as_expr(other), Expr()
+        factor, product = as_expr(other), Compound()
         degrees = self._degree(), factor._degree()
         if sum(degrees) > 2 and min(degrees) > 0 or degrees == (1, 1) and _is_long_product(self, factor):
             return self._paired("*", factor)
@@ -132,7 +134,7 @@ class Expr:
         if exponent == 1 or exponent == 2 and is_one_term:
             return self * self if exponent == 2 else self
         if exponent == 0 and not self._parts:
-            return Expr(1.0)
+            return Compound(1.0)
         return from_native(self._owner, self._native().power(float(exponent)))
 
     def __rpow__(self, base: float) -> Expr:
@@ -150,6 +152,10 @@ class Expr:
         return self._compare(other, has_lower=True, has_upper=True)
 
     def __repr__(self) -> str:
+        """The beginning and the end of `str`, which has every term."""
+        return shortened(str(self))
+
+    def __str__(self) -> str:
         if self._parts:
             return (self._owner or _core.Model()).describe(self._native())[0]
 
@@ -212,6 +218,12 @@ class Expr:
         return (self._terms.get((), 0.0), linear, quadratic), list(self._parts.items())
 
 
+class Compound(Expr):
+    """What operators return. Python would turn `x + y <= z` round, and so its dual, if z's class derived from this."""
+
+    __slots__ = ()
+
+
 class Variable(Expr):
     """A variable, as `Model.add_variable` returns it. It can be a dictionary's key."""
 
@@ -269,12 +281,12 @@ class Constraint:
         )
 
     def __repr__(self) -> str:
-        return f"{self._lower:.15g} <= {self._expr} <= {self._upper:.15g}"
+        return f"{self._lower:.15g} <= {self._expr!r} <= {self._upper:.15g}"
 
 
 def quicksum(terms: Iterable[Expr | float]) -> Expr:
     """The sum of `terms` in linear time. The built-in `sum` copies each partial sum."""
-    total = Expr()
+    total = Compound()
     for term in map(as_expr, terms):
         total._owner = common_owner(total, term)
         if not total._terms and not total._parts:
@@ -293,15 +305,22 @@ def _is_long_product(first: Expr, second: Expr) -> bool:
     return min(n, m) > 1 and n * m > _MOST_EXPANDED_PAIRS
 
 
+def shortened(text: str) -> str:
+    if len(text) <= _LONGEST_REPR:
+        return text
+    head, tail = text[: _LONGEST_REPR // 2], text[-_LONGEST_REPR // 4 :]
+    return f"{head.rsplit(' ', 1)[0]} ... {tail.split(' ', 1)[-1]}"
+
+
 def as_expr(value: Expr | float) -> Expr:
     if isinstance(value, Expr):
         return value
     if isinstance(value, Real):
-        return Expr(float(value))
+        return Compound(float(value))
     raise TypeError(f"expected an expression or a number, not {type(value).__name__}")
 
 
 def from_native(owner: _core.Model | None, native: _core.Exprs) -> Expr:
-    expr = Expr()
+    expr = Compound()
     expr._owner, expr._parts = owner, {native: 1.0}
     return expr

@@ -1,79 +1,23 @@
 """The global solver."""
 
+import copy
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, overload
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _core
-from ._array import Doubles, ExprArray
-from ._expr import Expr, as_expr
+from ._array import ExprArray, variables_of
+from ._expr import Variable
 from ._model import Model
 
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Outcome:
-    """How a search ended. Values are in the model's own sense.
-
-    No solution is better than `bound`, which may be infinite. `solution` has every variable by name.
-    `message` says why a status is `unknown`, and `bihull.explain` why it is `infeasible`.
-    """
-
-    status: Literal[
-        "optimal",
-        "infeasible",
-        "unbounded",
-        "time_limit",
-        "node_limit",
-        "memory_limit",
-        "interrupted",
-        "unknown",
-    ]
-    objective: float | None
-    bound: float
-    gap: float | None
-    nodes: int
-    seconds: float
-    solution: dict[str, float] | None
-    message: str | None
-
-    @overload
-    def value(self, expr: Expr) -> float: ...
-
-    @overload
-    def value(self, expr: ExprArray) -> Doubles: ...
-
-    def value(self, expr: Expr | ExprArray) -> float | Doubles:
-        """The value of a variable, an expression or an array of them at the solution. Without one, ValueError."""
-        if self.solution is None:
-            raise ValueError(f"there is no solution: the status is {self.status}")
-        if isinstance(expr, ExprArray | np.ndarray):
-            expr = ExprArray(expr)
-            values = (expr._owner or _core.Model()).values(expr._elements(), self.solution)
-            return np.array(values, dtype=np.float64).reshape(expr.shape)
-        expr = as_expr(expr)
-        if expr._parts:
-            return (expr._owner or _core.Model()).values(expr._native(), self.solution)[0]
-        total = 0.0
-        for indices, coefficient in expr._terms.items():
-            names = [expr._owner.variable(index)[0] for index in indices] if expr._owner else []
-            total += coefficient * math.prod(self.solution[name] for name in names)
-        return total
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Progress:
-    """The state of a running search. `solution` is set when a better one has just been found."""
-
-    objective: float | None
-    bound: float
-    gap: float | None
-    nodes: int
-    open_nodes: int
-    seconds: float
-    solution: dict[str, float] | None
+# The pickles of earlier releases look for Outcome and Progress here.
+from ._outcome import Outcome, Solution, Solved, outcome_of
+from ._progress import Progress, Table
 
 
 def check_arguments(model: Model, counts: Mapping[str, float | None]) -> None:
@@ -100,15 +44,21 @@ def solve(
     branching: Literal["auto", "product", "factors"] = "auto",
     engine: Literal["auto", "clarabel", "simplex"] = "auto",
     disable: Sequence[str] = (),
-    start: Mapping[str, float] | None = None,
+    start: Mapping[Any, ArrayLike] | None = None,
+    solutions: int = 1,
+    verbose: bool = False,
     callback: Callable[[Progress], object] | None = None,
 ) -> Outcome:
     """Solves `model` to global optimality, without holding the GIL.
 
     `time_limit` is in seconds and `memory_limit` in bytes. `threads=0` is one for each core. `disable`
-    names techniques to switch off, and `start` is a first solution, with every variable by name. `callback`
-    hears of progress and of each better solution, on a thread of the search; it stops the search by returning
-    True, and what it raises is raised here.
+    names techniques to switch off. `verbose` prints the progress table. `callback` hears of progress and of each
+    better solution, on a thread of the search; it stops the search by returning True, and what it raises is raised
+    here.
+
+    `start` has values by name, by variable or by array of variables. It may be partial or inexact, and is then
+    completed and repaired. `solutions` asks for that many: the best that differ in their integers, or for a
+    continuous model the distinct local optima that are found.
 
     A solution violates no constraint by more than `feasibility_tolerance`, plus the rounding of its terms.
 
@@ -116,22 +66,66 @@ def solve(
     """
     counts = dict(time_limit=time_limit, node_limit=node_limit, memory_limit=memory_limit, threads=threads)
     check_arguments(model, counts)
+    if not solutions >= 1:
+        raise ValueError(f"solutions must be one or more, not {solutions}")
+    # A callback or another thread may change the model, and the outcome must not follow.
+    model = _snapshot(model)
     names = model._native.variable_names()
-    if start is not None and (missing := [name for name in names if name not in start]):
-        raise ValueError(f"the start has no value for `{missing[0]}`")
+    table = Table([sys.stdout]) if verbose else None
 
-    def by_name(values: list[float] | None) -> dict[str, float] | None:
-        return None if values is None else dict(zip(names, values, strict=True))
+    def by_name(values: list[float]) -> dict[str, float]:
+        return dict(zip(names, values, strict=True))
 
     def relay(fields: dict[str, Any]) -> object:
-        fields["solution"] = by_name(fields["solution"])
-        return callback and callback(Progress(**fields))
+        values = fields.pop("solution")
+        progress = Progress(solution=None if values is None else by_name(values), **fields)
+        if table:
+            table.show(progress)
+        return None if callback is None else callback(progress)
 
     arguments: dict[str, Any] = dict(
         counts, gap=gap, absolute_gap=absolute_gap, cuts=cuts, branching=branching, engine=engine, disable=disable
     )
     arguments["feasibility_tolerance"] = feasibility_tolerance
-    arguments["start"] = None if start is None else [start[name] for name in names]
-    fields = _core.solve(model._native, arguments, None if callback is None else relay)
-    fields["solution"] = by_name(fields["solution"])
-    return Outcome(**fields)
+    arguments["start"] = None if start is None else _start_values(model, start)
+    arguments["solutions"] = solutions
+    fields = _core.solve(model._native, arguments, relay if table or callback is not None else None)
+
+    values = fields["solution"]
+    found = [Solution(objective=objective, solution=by_name(point)) for objective, point in fields.pop("solutions")]
+    fields["solution"] = None if values is None else by_name(values)
+    outcome = outcome_of(fields, None if values is None else Solved(model, values, found))
+    if table:
+        table.finish(outcome)
+    return outcome
+
+
+def _snapshot(model: Model) -> Model:
+    """A copy without what a subclass adds, which might not pickle."""
+    plain = Model()
+    plain._native, plain._numbering = model._native.copy(), copy.copy(model._numbering)
+    return plain
+
+
+def _start_values(model: Model, start: Mapping[Any, ArrayLike]) -> list[float] | None:
+    """One value for each variable, with NaN for a missing one. None if all are missing."""
+    point = [math.nan] * model._native.size()[0]
+    unknown = []
+    for key, given in start.items():
+        for name, value in _by_name(key, given):
+            if (index := model._native.find_variable(name)) is None:
+                unknown.append(name)
+            else:
+                point[index] = value
+    if unknown:
+        warnings.warn(f"the start has a value for `{unknown[0]}`, which is no variable of the model", stacklevel=3)
+    return None if all(map(math.isnan, point)) else point
+
+
+def _by_name(key: object, given: Any) -> Iterable[tuple[str, float]]:
+    if isinstance(key, str | Variable):
+        return [(key if isinstance(key, str) else key.name, float(given))]
+    if not isinstance(key, ExprArray):
+        raise TypeError(f"a start's keys are names, variables or arrays of variables, not {key!r}")
+    values = np.broadcast_to(np.asarray(given, dtype=np.float64), key.shape)
+    return zip((variable.name for variable in variables_of(key)), values.ravel().tolist(), strict=True)

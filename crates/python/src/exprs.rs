@@ -1,6 +1,6 @@
 //! Lists of expressions, for what is too large or too nonlinear for Python's dictionary of terms.
 
-use bihull_model::{Expr, Function};
+use bihull_model::{Expr, Function, snapshot};
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
@@ -84,6 +84,16 @@ impl Exprs {
     /// It never changes, so a copy can be the list itself.
     fn __deepcopy__(this: Py<Self>, _memo: &Bound<'_, PyAny>) -> Py<Self> {
         this
+    }
+
+    fn __reduce__<'py>(this: &Bound<'py, Self>) -> PyResult<impl IntoPyObject<'py> + use<'py>> {
+        Ok((this.get_type().getattr("restore")?, (snapshot::encode_exprs(&this.get().0),)))
+    }
+
+    /// Stored pickles call this, so its name and arguments must stay.
+    #[staticmethod]
+    fn restore(bytes: &[u8]) -> PyResult<Self> {
+        snapshot::decode_exprs(bytes).map(Self).map_err(value_error)
     }
 
     fn power(&self, exponent: f64) -> Self {

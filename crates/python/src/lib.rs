@@ -2,6 +2,7 @@
 
 mod explain;
 mod exprs;
+mod lineage;
 mod logger;
 mod model;
 mod names;
@@ -9,6 +10,7 @@ mod oracle;
 mod products;
 mod solve;
 mod stop;
+mod write;
 
 use std::ffi::OsString;
 use std::io::Write;

@@ -1,17 +1,16 @@
 //! The storage behind `bihull.Model`. Expressions cross the border as lists of terms.
 
-use std::fs::File;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use bihull_model::{Expr, Format, Kind, Logic, Sense};
+use bihull_model::{Expr, Format, Kind, Logic, Sense, snapshot};
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
 use crate::exprs::Exprs;
+use crate::lineage::{Lineage, Original};
 use crate::names::ConstraintNames;
 use crate::stop::Stop;
 use crate::{logger, value_error};
@@ -34,17 +33,13 @@ const KINDS: [(&str, Kind); 5] = [
 #[pyclass(module = "bihull._core")]
 pub struct Model {
     pub inner: Arc<bihull_model::Model>,
-    id: u64,
-    /// For each model that this is a copy of, directly or not: its id, and its number of variables at the time.
-    originals: Vec<(u64, usize)>,
+    lineage: Lineage,
     names: ConstraintNames,
 }
 
 impl From<Arc<bihull_model::Model>> for Model {
     fn from(inner: Arc<bihull_model::Model>) -> Self {
-        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
-        let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        Self { inner, id, originals: Vec::new(), names: ConstraintNames::default() }
+        Self { inner, lineage: Lineage::default(), names: ConstraintNames::default() }
     }
 }
 
@@ -66,18 +61,30 @@ impl Model {
     }
 
     fn copy(&self) -> Self {
-        let mut originals = self.originals.clone();
-        originals.push((self.id, self.inner.variables().len()));
-        Self { originals, ..Self::from(Arc::clone(&self.inner)) }
+        let lineage = self.lineage.of_copy(self.inner.variables().len());
+        Self { lineage, ..Self::from(Arc::clone(&self.inner)) }
     }
 
     fn __deepcopy__(&self, _memo: &Bound<'_, PyAny>) -> Self {
         self.copy()
     }
 
+    fn __reduce__<'py>(this: &Bound<'py, Self>) -> PyResult<impl IntoPyObject<'py> + use<'py>> {
+        let model = this.try_borrow()?;
+        let lineage = model.lineage.saved(model.inner.variables().len());
+        Ok((this.get_type().getattr("restore")?, (snapshot::encode_model(&model.inner), lineage)))
+    }
+
+    /// Stored pickles call this, so its name and arguments must stay.
+    #[staticmethod]
+    fn restore(bytes: &[u8], lineage: (Vec<Original>, usize)) -> PyResult<Self> {
+        let model = snapshot::decode_model(bytes).map_err(value_error)?;
+        Ok(Self { lineage: Lineage::restored(lineage), ..Self::from(Arc::new(model)) })
+    }
+
     /// How many of its first variables this has from `original`, if it is a copy of that.
     fn inherited_from(&self, original: &Self) -> Option<usize> {
-        self.originals.iter().find(|(id, _)| *id == original.id).map(|&(_, variables)| variables)
+        self.lineage.inherited_from(&original.lineage)
     }
 
     /// The first of `names` that a row or a condition has already.
@@ -90,15 +97,8 @@ impl Model {
         self.inner.variables().iter().map(|variable| variable.name()).collect()
     }
 
-    fn write(&self, path: PathBuf) -> PyResult<()> {
-        logger::install();
-        let is_gzip = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
-        let Some(format @ (Format::Lp | Format::Mps)) = Format::from_path(&path).filter(|_| !is_gzip) else {
-            return Err(value_error(format!("{}: the name must end in .lp or .mps", path.display())));
-        };
-        bihull_model::check_writable(&self.inner, format).map_err(value_error)?;
-        let write = if format == Format::Lp { bihull_model::write_lp } else { bihull_model::write_mps };
-        Ok(write(&self.inner, File::create(path)?)?)
+    fn write(&self, path: PathBuf, is_portable: bool) -> PyResult<()> {
+        crate::write::write(&self.inner, &path, is_portable)
     }
 
     fn add_variable(&mut self, name: &str, kind: &str, lower: f64, upper: f64) -> PyResult<usize> {
@@ -146,10 +146,54 @@ impl Model {
     ) -> PyResult<()> {
         let model = Arc::make_mut(&mut self.inner);
         let sides = lower.to_vec(py)?.into_iter().zip(upper.to_vec(py)?);
+        let before = model.rows().len();
         for ((name, expr), (lower, upper)) in names.iter().zip(&exprs.0).zip(sides) {
-            model.add_row(name, expr, lower, upper).map_err(value_error)?;
+            if let Err(error) = model.add_row(name, expr, lower, upper) {
+                // The model takes all of an array or none.
+                model.retain_rows(|index| index < before);
+                return Err(value_error(error));
+            }
         }
         Ok(())
+    }
+
+    fn set_sides(&mut self, index: usize, lower: f64, upper: f64) -> PyResult<()> {
+        Arc::make_mut(&mut self.inner).set_sides(index, lower, upper).map_err(value_error)
+    }
+
+    fn remove_rows(&mut self, mut indices: Vec<usize>) {
+        indices.sort_unstable();
+        Arc::make_mut(&mut self.inner).retain_rows(|index| indices.binary_search(&index).is_err());
+        self.names = ConstraintNames::default();
+    }
+
+    fn row_count(&self) -> usize {
+        self.inner.rows().len()
+    }
+
+    /// The first row of this name.
+    fn find_row(&mut self, name: &str) -> Option<usize> {
+        self.names.update(&self.inner);
+        self.names.row(name)
+    }
+
+    /// A row's name, and its sides as they were given.
+    fn row(&self, index: usize) -> PyResult<(&str, f64, f64)> {
+        let row = self.row_at(index)?;
+        let (lower, upper) = row.given_sides();
+        Ok((row.name(), lower, upper))
+    }
+
+    fn row_expression(&self, index: usize) -> PyResult<Exprs> {
+        Ok(Exprs(vec![self.row_at(index)?.given_expr()]))
+    }
+
+    fn objective_expression(&self) -> Exprs {
+        Exprs(vec![self.inner.objective().clone()])
+    }
+
+    fn is_maximized(&self) -> bool {
+        self.inner.sense() == Sense::Maximize
     }
 
     fn add_sos(&mut self, name: &str, is_type_two: bool, members: Vec<(usize, f64)>) -> PyResult<()> {
@@ -242,13 +286,17 @@ impl Model {
 
     /// Whether the objective is maximised, and its terms.
     fn objective(&self) -> (bool, Terms) {
-        (self.inner.sense() == Sense::Maximize, terms(self.inner.objective()))
+        (self.is_maximized(), terms(self.inner.objective()))
     }
 }
 
 impl Model {
     fn var(&self, index: usize) -> PyResult<bihull_model::Var> {
         self.inner.var(index).ok_or_else(|| PyIndexError::new_err("the model has no such variable"))
+    }
+
+    fn row_at(&self, index: usize) -> PyResult<&bihull_model::Row> {
+        self.inner.rows().get(index).ok_or_else(|| PyIndexError::new_err("the model has no such row"))
     }
 
     fn add_condition(&mut self, name: &str, logic: Logic) -> PyResult<()> {

@@ -1,28 +1,36 @@
-//! The names of a model's rows and conditions, for noticing a repeated one.
+//! The names of a model's rows and conditions, for finding a row and noticing a repeated name.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use bihull_model::Model;
 
 /// It is filled on demand, so a model whose rows are read or left unnamed pays nothing.
 #[derive(Default)]
 pub struct ConstraintNames {
-    names: HashSet<Box<str>>,
+    /// The first row of each name.
+    rows: HashMap<Box<str>, usize>,
+    conditions: HashSet<Box<str>>,
     rows_seen: usize,
     conditions_seen: usize,
 }
 
 impl ConstraintNames {
-    /// Takes in what was added to `model` since the last call.
+    /// Takes in what was added to `model` since the last call. No row may have been removed.
     pub fn update(&mut self, model: &Model) {
-        let rows = model.rows()[self.rows_seen..].iter().map(|row| row.name());
+        for (index, row) in model.rows().iter().enumerate().skip(self.rows_seen) {
+            self.rows.entry(row.name().into()).or_insert(index);
+        }
         let conditions = model.conditions()[self.conditions_seen..].iter().map(|condition| condition.name());
-        self.names.extend(rows.chain(conditions).map(Box::from));
+        self.conditions.extend(conditions.map(Box::from));
         self.rows_seen = model.rows().len();
         self.conditions_seen = model.conditions().len();
     }
 
     pub fn contains(&self, name: &str) -> bool {
-        self.names.contains(name)
+        self.rows.contains_key(name) || self.conditions.contains(name)
+    }
+
+    pub fn row(&self, name: &str) -> Option<usize> {
+        self.rows.get(name).copied()
     }
 }

@@ -15,7 +15,15 @@ def snippets(page):
     return re.findall(r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
-SNIPPETS = snippets("docs/embedding.md") + [snippet for snippet in snippets("README.md") if snippet[0] == "python"]
+PYTHON_PAGES = "README.md", "crates/python/README.md", "docs/python.md"
+SNIPPETS = snippets("docs/embedding.md")
+SNIPPETS += [snippet for page in PYTHON_PAGES for snippet in snippets(page) if snippet[0] == "python"]
+
+
+def run_script(code, folder):
+    (folder / "script.py").write_text(code, encoding="utf-8")
+    command = [sys.executable, "-u", "script.py"]
+    return subprocess.run(command, cwd=folder, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
 def without_indentation(text):
@@ -23,7 +31,7 @@ def without_indentation(text):
 
 
 @pytest.mark.parametrize(("language", "code"), SNIPPETS, ids=[language for language, _ in SNIPPETS])
-def test_a_snippet_runs_or_is_part_of_an_example_that_does(language, code, root, monkeypatch, request):
+def test_a_snippet_runs_or_is_part_of_an_example_that_does(language, code, root, monkeypatch, request, tmp_path):
     if language != "python":
         examples = [path.read_text(encoding="utf-8") for path in root.glob("crates/*/examples/*.*")]
         assert any(without_indentation(code) in without_indentation(example) for example in examples)
@@ -32,8 +40,22 @@ def test_a_snippet_runs_or_is_part_of_an_example_that_does(language, code, root,
         pytest.importorskip("pyscipopt", reason="PySCIPOpt is not installed")
     if "gurobi" in code:
         request.getfixturevalue("gurobipy")
+    if "pyomo" in code:
+        pytest.importorskip("pyomo", reason="Pyomo is not installed")
+    if "__main__" in code:
+        run_script(code, tmp_path)
+        return
     monkeypatch.chdir(root)
     exec(code, {})
+
+
+def test_the_tutorial_runs_and_prints_what_it_shows(tmp_path):
+    blocks = snippets("docs/tutorial.md")
+    printed = run_script("\n".join(code for language, code in blocks if language == "python"), tmp_path)
+    shown = [text for language, text in blocks if language == "text"]
+    assert shown
+    for text in shown:
+        assert text in printed
 
 
 @pytest.mark.parametrize("module", [bihull._oracle, bihull._joint, bihull._model])

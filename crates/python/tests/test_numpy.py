@@ -35,7 +35,9 @@ np.einsum("i,ij,j", x, np.eye(4), z); np.einsum("ii,ji->ij", s, A)
 np.convolve(x, [1, 2, 3]); np.convolve([1, 2], x, "same"); np.convolve(x, a[:3], "same"); np.convolve(x, z, "valid")
 np.add(a, x); np.subtract(a, y); np.multiply(x, z); np.divide(2, x); np.negative(x); np.subtract.outer(x, a)
 np.multiply.outer(a, y); np.float64(2) * x; np.polyval(a, x); np.polynomial.Polynomial(a)(x); np.real(x)
-np.polynomial.polynomial.polyval(x, a)
+np.polynomial.polynomial.polyval(x, a); np.polynomial.polynomial.polyval(x, A); np.polynomial.polynomial.polyval(y, A)
+np.polynomial.polynomial.polyval(x, A, tensor=False); np.polynomial.chebyshev.chebval(x, A)
+np.polynomial.legendre.legval(x, A)
 """
 SHAPE = """
 np.roll(x, 1); np.roll(y, -1, axis=1); np.tile(x, (2, 2)); np.repeat(y, [1, 0, 2], axis=0); np.flip(y); np.rot90(y)
@@ -85,6 +87,14 @@ def test_a_function_has_numpys_value_and_shape(pinned, formula):
 @pytest.mark.parametrize("formula", formulas(CONVERTED))
 def test_an_array_of_objects_has_the_elements(pinned, formula):
     checked(pinned, formula)
+
+
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+@pytest.mark.parametrize("formula", ["np.bmat(y)", "np.bmat([y, y])", "np.bmat([[y], [s]])", "np.bmat([x, z])"])
+def test_bmat_has_the_elements(pinned, formula):
+    checked(pinned, formula)
+    with pytest.raises(TypeError, match="ambiguous"):
+        np.asmatrix(np.eye(4)) * pinned[0]["s"]
 
 
 @pytest.mark.parametrize("function", ["sum", "mean", "average", "prod"])

@@ -10,12 +10,17 @@ NAMES = {
     "0.1": "Constraint Expr Hull Model Outcome Piece Progress Result Separation Separations Split Variable "
     "__version__ quicksum read separate separate_batch solve",
     "0.2": "ConstraintArray Explanation ExprArray JointHull JointSeparation explain maximum minimum sqrt",
+    "0.3": "Row RowArray Solution",
 }
 FUNCTIONS = "cos exp log log10 signpower sin tan tanh"
 MEMBERS = {
     bihull.Model: "variables variable add_variable add_constraint minimize maximize write "
-    "add_variables add_indicator add_sos1 add_sos2 add_complementarity",
-    bihull.Outcome: "status objective bound gap nodes seconds solution message value",
+    "add_variables add_indicator add_sos1 add_sos2 add_complementarity "
+    "constraints constraint objective sense remove copy",
+    bihull.Outcome: "status objective bound gap nodes seconds solution message value dual reduced_cost solutions",
+    bihull.Solution: "objective solution value",
+    bihull.Row: "name expr lower upper",
+    bihull.RowArray: "name shape lower upper",
     bihull.Progress: "objective bound gap nodes open_nodes seconds solution",
     bihull.Hull: "bounds separate support envelope facets cones volume best_split",
     bihull.JointHull: "separate support",

@@ -76,7 +76,7 @@ def test_a_start_is_used_or_warned_of(instances, caplog):
 
 @pytest.mark.parametrize(
     "options",
-    [{"time_limit": -1}, {"time_limit": math.nan}, {"threads": -1}, {"gap": -1}, {"cuts": ""}, {"start": {}}],
+    [{"time_limit": -1}, {"time_limit": math.nan}, {"threads": -1}, {"gap": -1}, {"cuts": ""}, {"solutions": 0}],
 )
 def test_bad_options_are_refused(instances, options):
     with pytest.raises(ValueError, match=next(iter(options))):
