@@ -1,5 +1,6 @@
 //! `bihull._core`, the native part of the Python package. `bihull/_core.pyi` gives its types.
 
+mod duals;
 mod explain;
 mod exprs;
 mod lineage;
@@ -27,6 +28,7 @@ fn core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<oracle::JointHull>()?;
     module.add_class::<products::Products>()?;
     module.add_function(wrap_pyfunction!(oracle::separate_batch, module)?)?;
+    module.add_function(wrap_pyfunction!(duals::duals, module)?)?;
     module.add_function(wrap_pyfunction!(explain::explain, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)

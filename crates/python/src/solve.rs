@@ -31,6 +31,7 @@ pub struct Arguments {
     engine: String,
     disable: Vec<String>,
     start: Option<Vec<f64>>,
+    solutions: usize,
 }
 
 impl Arguments {
@@ -52,6 +53,7 @@ impl Arguments {
         options.engine = choose("engine", &self.engine, &engines)?;
         options.disabled = self.disable;
         options.start = self.start;
+        options.solutions = self.solutions;
         Ok(options)
     }
 }
@@ -67,6 +69,8 @@ pub struct OutcomeFields {
     seconds: f64,
     solution: Option<Vec<f64>>,
     message: Option<String>,
+    /// The objective and the values of each.
+    solutions: Vec<(f64, Vec<f64>)>,
 }
 
 impl OutcomeFields {
@@ -83,6 +87,7 @@ impl OutcomeFields {
             seconds: 0.0,
             solution: None,
             message: None,
+            solutions: Vec::new(),
         }
     }
 
@@ -104,8 +109,10 @@ impl OutcomeFields {
 
 impl From<Outcome> for OutcomeFields {
     fn from(outcome: Outcome) -> Self {
+        let solutions =
+            outcome.solutions.iter().map(|found| (found.objective(), found.values().to_vec())).collect();
         let Outcome { status, objective, bound, gap, nodes, seconds, solution, message, .. } = outcome;
-        Self { status: status.name(), objective, bound, gap, nodes, seconds, solution, message }
+        Self { status: status.name(), objective, bound, gap, nodes, seconds, solution, message, solutions }
     }
 }
 
