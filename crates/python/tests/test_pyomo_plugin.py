@@ -122,6 +122,7 @@ def test_fixed_variables_logic_and_models_without_an_objective(legacy, model):
     model.y.fix(1)
     assert legacy.solve(model).problem.upper_bound == pytest.approx(-2, abs=1e-3)
     model.cost.deactivate()
+    model.used = pyo.Constraint(expr=model.z[1] + model.z[2] <= 9)
     assert pyo.check_optimal_termination(legacy.solve(model))
     model.x.fix(1)
     assert legacy.solve(model).solver.termination_condition == pyo.TerminationCondition.infeasible

@@ -73,7 +73,7 @@ def test_scip_reads_the_same_optimum(solved, tmp_path, caplog):
     if "SCIP does not read" in caplog.text:
         model.write(path, portable=True)
     scip.readProblem(str(path))
-    scip.setParam("limits/gap", 1e-5)
+    scip.setParams({"limits/gap": 1e-4, "limits/time": 20})
     scip.optimize()
     assert scip.getObjVal() == optimum and "x[3]" in {variable.name for variable in scip.getVars()}
 

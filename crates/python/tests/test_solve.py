@@ -71,6 +71,9 @@ def test_a_start_is_used_or_warned_of(instances, caplog):
     bihull.solve(model, start={"x": 3, "y": 1}, callback=seen.append)
     assert next(progress.solution for progress in seen if progress.solution) == {"x": 3, "y": 1}
     bihull.solve(model, start={"x": 9, "y": 4})
+    assert not caplog.records, "that start can be repaired"
+    model.add_constraint(model.variable("y") <= -1)
+    bihull.solve(model, start={"x": 9, "y": 4})
     assert [(record.name, record.levelname) for record in caplog.records] == [("bihull", "WARNING")]
 
 

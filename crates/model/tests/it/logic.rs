@@ -108,7 +108,10 @@ fn complementarity_is_read_from_nl_and_written_nowhere() {
     let [x, y, ..] = variables(&model);
     assert_eq!(logic(&model), [&Logic::Complementarity { expr: x - y, variable: x }]);
     let error = bihull_model::write_mps(&model, Vec::new()).unwrap_err();
-    assert_eq!(error.to_string(), "condition `r2`: the MPS format cannot hold complementarity");
+    assert_eq!(
+        error.to_string(),
+        "condition `r2`: the MPS format cannot hold complementarity; the .nl format can"
+    );
 }
 
 #[test]

@@ -96,7 +96,9 @@ fn a_random_model_has_the_same_values_and_solutions_after_nl() {
     for seed in 0..400 {
         let rng = &mut Rng::with_seed(seed);
         let model = random_model(rng);
-        let writer = if seed % 2 == 0 { NlWriter::new(&model) } else { NlWriter::portable(&model) };
+        // In the portable form such a power is a further variable, which a test below covers.
+        let is_portable = seed % 2 == 1 && !format!("{model:?}").contains("SignedPower(0.5)");
+        let writer = if is_portable { NlWriter::portable(&model) } else { NlWriter::new(&model) };
         let again = read_back(&writer.unwrap(), "random");
         assert_eq!((again.sense(), again.variables().len()), (model.sense(), model.variables().len()));
         for variable in model.variables() {
@@ -138,6 +140,19 @@ fn a_semi_continuous_variable_gets_a_binary() {
                 "{x} in [{lower}, {upper}]"
             );
         }
+    }
+}
+
+#[test]
+fn a_portable_signed_root_is_a_variable() {
+    let mut model = Model::new();
+    let x = model.add_variable("x", Kind::Continuous, -9.0, 9.0).unwrap();
+    model.set_objective(Sense::Minimize, 3.0 * (x + 1.0).apply(Function::SignedPower(0.5))).unwrap();
+    let again = read_back(&NlWriter::portable(&model).unwrap(), "root");
+    assert_eq!(again.variables()[0].name(), "signpower");
+    for (root, x, holds) in [(-2.0, -5.0, true), (2.0, -5.0, false), (0.0, -1.0, true), (3.0, 8.0, true)] {
+        let check = again.check(&[root, x]).unwrap();
+        assert_eq!((check.is_feasible(), check.objective()), (holds, 3.0 * root));
     }
 }
 

@@ -1,10 +1,12 @@
 """The solver for `pyomo.contrib.solver`."""
 
+import contextlib
 import datetime
 import inspect
 import io
 import re
 import time
+from collections.abc import Iterator
 from typing import Any
 
 from pyomo.common.config import Bool, ConfigValue
@@ -86,7 +88,7 @@ class Bihull(SolverBase):  # type: ignore[misc]
         options = _options(config)
         timer = config.timer or HierarchicalTimer()
         StaleFlagManager.mark_all_as_stale()
-        with timer.context("translate"):
+        with _timed(timer, "translate"):
             translation = Translation(model, config.working_dir)
         if config.warmstart:
             options.setdefault("start", translation.start())
@@ -98,7 +100,7 @@ class Bihull(SolverBase):  # type: ignore[misc]
             table.show(progress)
             return callback and callback(progress)
 
-        with timer.context("solve"):
+        with _timed(timer, "solve"):
             outcome = solve(translation.model, callback=follow, **options)
         table.finish(outcome)
 
@@ -110,6 +112,15 @@ class Bihull(SolverBase):  # type: ignore[misc]
         results.timing_info.wall_time = time.perf_counter() - started
         results.timing_info.timer = timer
         return results
+
+
+@contextlib.contextmanager
+def _timed(timer: Any, step: str) -> Iterator[None]:
+    timer.start(step)
+    try:
+        yield
+    finally:
+        timer.stop(step)
 
 
 def _options(config: Any) -> dict[str, Any]:

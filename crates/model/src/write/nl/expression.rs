@@ -137,7 +137,7 @@ impl<W: Write> Prefix<'_, W> {
         self.call(code, &[operand])
     }
 
-    /// u·|u|^(p − 1). For p < 1 that has no value at 0, so it is ((|u| + u)/2)^p − ((|u| − u)/2)^p.
+    /// u·|u|^(p − 1). For p < 1 that has no value at 0, so it is max(u, 0)^p − max(−u, 0)^p.
     fn signed_power(&mut self, base: &Expr, exponent: f64) -> io::Result<()> {
         if exponent > 1.0 {
             self.call(MULTIPLY, &[base])?;
@@ -146,12 +146,12 @@ impl<W: Write> Prefix<'_, W> {
             return self.number(exponent - 1.0);
         }
         self.operator(SUBTRACT)?;
-        for sign in [ADD, SUBTRACT] {
+        for sign in [1.0, -1.0] {
             self.operator(POWER)?;
-            self.times(0.5)?;
-            self.operator(sign)?;
-            self.call(ABS, &[base])?;
+            writeln!(self.out, "o{MAX}\n2")?;
+            self.times(sign)?;
             self.expr(base)?;
+            self.number(0.0)?;
             self.number(exponent)?;
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::{Error, Expr, Function, Logic, Model, Operation};
+use crate::{Error, Expr, Function, Kind, Logic, Model, Operation, Var};
 
 const INFINITY: f64 = f64::INFINITY;
 
@@ -20,6 +20,7 @@ fn obstacle_in(expr: &Expr) -> Option<&'static str> {
     expr.nonlinear.iter().find_map(|(term, _)| match term.operation() {
         Operation::Min(_) | Operation::Max(_) => Some("min and max"),
         Operation::Function(function @ (Function::Tan | Function::Tanh), _) => Some(function.name()),
+        Operation::Function(Function::SignedPower(..1.0), _) => Some("signed powers below 1"),
         other => other.operands().iter().find_map(obstacle_in),
     })
 }
@@ -31,10 +32,11 @@ pub(super) fn rewritten(model: &Model) -> Result<Cow<'_, Model>, Error> {
     let mut plain = model.clone();
     plain.rows.clear();
     plain.conditions.clear();
-    plain.set_objective(model.sense, simplified(&model.objective))?;
+    let objective = simplified(&mut plain, &model.objective)?;
+    plain.set_objective(model.sense, objective)?;
     for row in &model.rows {
         let (lower, upper) = row.given_sides();
-        plain.add_row(row.name(), simplified(&row.given_expr()), lower, upper)?;
+        add_simplified(&mut plain, row.name(), &row.given_expr(), (lower, upper))?;
     }
     for condition in &model.conditions {
         let Some([at_least_zero, at_most_zero]) = as_rows(model, condition.logic()) else {
@@ -42,10 +44,10 @@ pub(super) fn rewritten(model: &Model) -> Result<Cow<'_, Model>, Error> {
             continue;
         };
         if let Some(expr) = at_least_zero {
-            plain.add_row(format!("{}_lower", condition.name()), simplified(&expr), 0.0, INFINITY)?;
+            add_simplified(&mut plain, &format!("{}_lower", condition.name()), &expr, (0.0, INFINITY))?;
         }
         if let Some(expr) = at_most_zero {
-            plain.add_row(format!("{}_upper", condition.name()), simplified(&expr), -INFINITY, 0.0)?;
+            add_simplified(&mut plain, &format!("{}_upper", condition.name()), &expr, (-INFINITY, 0.0))?;
         }
     }
     Ok(Cow::Owned(plain))
@@ -69,19 +71,42 @@ fn as_rows(model: &Model, logic: &Logic) -> Option<[Option<Expr>; 2]> {
     }
 }
 
-fn simplified(expr: &Expr) -> Expr {
+fn add_simplified(
+    model: &mut Model,
+    name: &str,
+    expr: &Expr,
+    (lower, upper): (f64, f64),
+) -> Result<(), Error> {
+    let expr = simplified(model, expr)?;
+    model.add_row(name, expr, lower, upper).map(drop)
+}
+
+/// `expr` without obstacles. `model` gets the variables and rows that this needs.
+fn simplified(model: &mut Model, expr: &Expr) -> Result<Expr, Error> {
     let mut sum = expr.clone();
     for (term, coefficient) in std::mem::take(&mut sum.nonlinear) {
-        let replacement = match term.operation().map_operands(simplified) {
+        let operands = term.operation().operands().iter().map(|operand| simplified(model, operand));
+        let mut operands = operands.collect::<Result<Vec<_>, _>>()?.into_iter();
+        let replacement = match term.operation().map_operands(|_| operands.next().unwrap_or_default()) {
             Operation::Min(operands) => extreme(&operands, -1.0),
             Operation::Max(operands) => extreme(&operands, 1.0),
             Operation::Function(Function::Tan, u) => u.clone().apply(Function::Sin) / u.apply(Function::Cos),
             Operation::Function(Function::Tanh, u) => 1.0 - 2.0 / ((2.0 * u).exp() + 1.0),
+            Operation::Function(Function::SignedPower(p @ ..1.0), u) => add_signed_root(model, u, p)?.into(),
             other => Expr::from_operation(other),
         };
         sum.add_scaled(&replacement, coefficient);
     }
-    sum
+    Ok(sum)
+}
+
+/// w = sign(u)·|u|ᵖ as the row sign(w)·|w|^(1/p) = u. The form (|u| + u)ᵖ would magnify the rounding of its base.
+fn add_signed_root(model: &mut Model, base: Expr, exponent: f64) -> Result<Var, Error> {
+    let root = model.add_auxiliary("signpower".into(), Kind::Continuous, INFINITY)?;
+    model.set_bounds(root, -INFINITY, INFINITY)?;
+    let name = model.variables[root.index()].name().to_owned();
+    model.add_row(name, root.apply(Function::SignedPower(exponent.recip())) - base, 0.0, 0.0)?;
+    Ok(root)
 }
 
 /// max(a, b) = (a + b + |a − b|)/2, and min has `sign` −1. Each level doubles the size, so the tree is balanced.
