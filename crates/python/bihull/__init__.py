@@ -30,9 +30,11 @@ from ._outcome import Outcome, Solution
 from ._progress import Progress
 from ._rows import Row, RowArray
 from ._solve import solve
+from ._verify import Claim, verify
 
 # exp, log and their like are left out, so that `from bihull import *` does not hide those of math or NumPy.
 __all__ = [
+    "Claim",
     "Constraint",
     "ConstraintArray",
     "Explanation",
@@ -63,6 +65,7 @@ __all__ = [
     "separate_batch",
     "solve",
     "sqrt",
+    "verify",
 ]
 
 if not TYPE_CHECKING:

@@ -17,6 +17,7 @@ __all__ = [
     "run",
     "separate_batch",
     "solve",
+    "verify",
 ]
 __version__: str
 
@@ -133,4 +134,5 @@ def duals(model: Model, values: Sequence[float]) -> dict[str, list[float]]: ...
 def explain(
     model: Model, time_limit: float | None, threads: int, feasibility_tolerance: float
 ) -> dict[str, Any]: ...
+def verify(model: Model, path: str | PathLike[str]) -> tuple[str, float | None]: ...
 def run(arguments: Sequence[str]) -> int: ...

@@ -11,6 +11,7 @@ mod oracle;
 mod products;
 mod solve;
 mod stop;
+mod verify;
 mod write;
 
 use std::ffi::OsString;
@@ -31,6 +32,7 @@ fn core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(duals::duals, module)?)?;
     module.add_function(wrap_pyfunction!(explain::explain, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
+    module.add_function(wrap_pyfunction!(verify::verify, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)
 }
 
