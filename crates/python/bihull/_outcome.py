@@ -44,11 +44,14 @@ class Solved:
     model: Model
     values: list[float]
     solutions: list[Solution]
+    # The feasibility tolerance, the gap and the absolute gap of the search.
+    tolerances: tuple[float, float, float]
 
     @cached_property
     def duals(self) -> dict[str, Doubles]:
         """`rows`, `row_multipliers` and `reduced_costs`. They are computed when they are first wanted."""
-        return {key: np.array(values) for key, values in _core.duals(self.model._native, self.values).items()}
+        found = _core.duals(self.model._native, self.values, self.tolerances)
+        return {key: np.array(values) for key, values in found.items()}
 
 
 class _KeepsModel:

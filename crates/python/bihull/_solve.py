@@ -94,7 +94,8 @@ def solve(
     values = fields["solution"]
     found = [Solution(objective=objective, solution=by_name(point)) for objective, point in fields.pop("solutions")]
     fields["solution"] = None if values is None else by_name(values)
-    outcome = outcome_of(fields, None if values is None else Solved(model, values, found))
+    tolerances = feasibility_tolerance, gap, absolute_gap
+    outcome = outcome_of(fields, None if values is None else Solved(model, values, found, tolerances))
     if table:
         table.finish(outcome)
     return outcome

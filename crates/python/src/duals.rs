@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use bihull_bnb::Options;
 use pyo3::prelude::*;
 
 use crate::model::Model;
@@ -19,10 +20,18 @@ pub struct DualFields {
 
 /// Raises ValueError with the reason if there are none. Ctrl-C leaves the work behind, and is raised.
 #[pyfunction]
-pub fn duals(model: &Bound<'_, Model>, values: Vec<f64>) -> PyResult<DualFields> {
+pub fn duals(
+    model: &Bound<'_, Model>,
+    values: Vec<f64>,
+    tolerances: (f64, f64, f64),
+) -> PyResult<DualFields> {
     let (py, model) = (model.py(), Arc::clone(&model.try_borrow()?.inner));
+    let mut options = Options::default();
+    (options.feasibility_tolerance, options.gap, options.absolute_gap) = tolerances;
     let stop = Stop::new(None);
-    let ended = py.detach(|| stop.wait_for(move || bihull_bnb::duals(&model, &values), Duration::ZERO))?;
+    let ended = py.detach(|| {
+        stop.wait_for(move || bihull_bnb::duals_with(&model, &values, &options), Duration::ZERO)
+    })?;
     stop.raise_any()?;
     let found = ended.map_err(value_error)?;
     let found = found.map_err(|reason| value_error(format!("there are no duals: {reason}")))?;

@@ -38,6 +38,15 @@ def test_a_variable_on_the_right_does_not_turn_a_row_round():
     assert bihull.solve(model).dual(row) == pytest.approx(0.5)
 
 
+def test_duals_heed_the_tolerance_of_the_solve():
+    model = bihull.Model()
+    x, y = model.add_variable(upper=1), model.add_variable(upper=9)
+    model.add_constraint(x >= 1.0001)
+    row = model.add_constraint(2 * y <= 3)
+    model.maximize(y)
+    assert bihull.solve(model, feasibility_tolerance=1e-3).dual(row) == pytest.approx(0.5)
+
+
 def test_missing_duals_are_nan_or_say_why():
     model = bihull.Model()
     x = model.add_variable()

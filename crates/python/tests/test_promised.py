@@ -10,7 +10,7 @@ NAMES = {
     "0.1": "Constraint Expr Hull Model Outcome Piece Progress Result Separation Separations Split Variable "
     "__version__ quicksum read separate separate_batch solve",
     "0.2": "ConstraintArray Explanation ExprArray JointHull JointSeparation explain maximum minimum sqrt",
-    "0.3": "Row RowArray Solution",
+    "0.3": "Claim Row RowArray Solution verify",
 }
 FUNCTIONS = "cos exp log log10 signpower sin tan tanh"
 MEMBERS = {

@@ -128,6 +128,19 @@ def test_fixed_variables_logic_and_models_without_an_objective(legacy, model):
     assert legacy.solve(model).solver.termination_condition == pyo.TerminationCondition.infeasible
 
 
+def test_a_model_whose_variables_are_all_fixed(legacy, model):
+    model.x.fix(5)
+    model.y.fix(1)
+    assert legacy.solve(model).problem.upper_bound == 8
+    model.y.fix(0)
+    assert legacy.solve(model).solver.termination_condition == pyo.TerminationCondition.infeasible
+
+
+def test_options_may_be_text(legacy, endless):
+    found = legacy.solve(endless, options_string="timelim=0.01 disable=obbt,mir", options={"nodelimit": 1e6})
+    assert found.solver.termination_condition == pyo.TerminationCondition.maxTimeLimit
+
+
 def test_messages_have_names(legacy, model):
     with pytest.raises(ValueError, match="no option `speed`"):
         legacy.solve(model, options={"speed": 1})

@@ -5,6 +5,7 @@ import json
 import math
 import multiprocessing
 import pickle
+from pathlib import Path
 
 import pytest
 
@@ -115,6 +116,17 @@ def test_an_outcome_is_still_plain_data():
     outcome = bihull.solve(rectangle()[0])
     assert bihull.Outcome(**json.loads(json.dumps(dataclasses.asdict(outcome)))) == outcome
     assert pickle.loads(pickle.dumps(outcome)) == outcome
+
+
+def test_the_files_of_a_release_still_open():
+    """They are never regenerated. With n = 2 the area's row binds at x = (2, 2)."""
+    folder = Path(__file__).parent / "written"
+    model, x, area, outcome = pickle.loads((folder / "0.3.pickle").read_bytes())
+    assert outcome.value(x) == pytest.approx([2, 2], rel=1e-4) and outcome.dual(area) == pytest.approx(0.5)
+    for each in model, bihull.read(folder / "0.3.nl"):
+        assert bihull.solve(each).objective == pytest.approx(4 + math.sqrt(2), rel=1e-4)
+        assert [row.name for row in each.constraints] == ["area", "growth"]
+    assert area.lower == 5
 
 
 def scenario(model, row, side):

@@ -38,7 +38,7 @@ def test_the_terms_are_still_shown_and_written(tmp_path):
         product = (
             (sum(x) - 2) * (sum(y) + 1) if is_whole else sum(a * (sum(y) + 1) for a in x) - 2 * sum(y) - 2
         )
-        assert "x[9]*y[9]" in repr(product)
+        assert "x[9]*y[9]" in str(product)
         model.add_constraint(product <= 5)
         model.write(tmp_path / "model.lp")
         texts.append((tmp_path / "model.lp").read_text())

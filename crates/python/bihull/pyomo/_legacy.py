@@ -31,6 +31,7 @@ class LegacyBihull(LegacySolverWrapper, Bihull):  # type: ignore[misc]
         warmstart: bool = False,
         options: Mapping[str, Any] | None = None,
         solver_options: Mapping[str, Any] | None = None,
+        options_string: str = "",
         logfile: str | None = None,
         keepfiles: bool = False,
         report_timing: bool = False,
@@ -43,7 +44,8 @@ class LegacyBihull(LegacySolverWrapper, Bihull):  # type: ignore[misc]
         config = self.config(value={key: value for key, value in given.items() if value}, preserve_implicit=True)
         if timelimit is not None:
             config.time_limit = timelimit
-        for key, value in {**(options or {}), **(solver_options or {})}.items():
+        in_text = dict(word.partition("=")[::2] for word in options_string.split())
+        for key, value in {**in_text, **(options or {}), **(solver_options or {})}.items():
             config.solver_options[key] = value
 
         results = self._search(model, config)

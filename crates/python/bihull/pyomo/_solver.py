@@ -134,8 +134,17 @@ def _options(config: Any) -> dict[str, Any]:
         key = _SYNONYMS.get(given, given)
         if key not in known:
             raise ValueError(f"there is no option `{given}`; there are {', '.join(known)}")
-        options[key] = value
+        options[key] = _converted(key, value)
     return options
+
+
+def _converted(key: str, value: Any) -> Any:
+    """Pyomo's users also write options as text, and counts as 1e6."""
+    if key in ("node_limit", "memory_limit", "threads", "solutions") and isinstance(value, str | float):
+        return int(float(value))
+    if key in ("time_limit", "gap", "absolute_gap", "feasibility_tolerance") and isinstance(value, str):
+        return float(value)
+    return value.split(",") if key == "disable" and isinstance(value, str) else value
 
 
 def _results(outcome: Outcome, translation: Translation) -> Any:

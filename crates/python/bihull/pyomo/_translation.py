@@ -49,4 +49,7 @@ def _write(block: Any, path: Path) -> Any:
         written = NLWriter().write(block, nl, row, col, **_WRITER_OPTIONS)
     if len(written.objectives) > 1:
         raise IncompatibleModelError("the model has several active objectives; deactivate all but one")
+    if not written.variables:
+        # Where every variable is fixed, Pyomo writes a count of -1.
+        path.write_text(re.sub(r"(?m)^k-1.*\n", "", path.read_text(encoding="utf-8")), encoding="utf-8")
     return written
