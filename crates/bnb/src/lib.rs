@@ -29,7 +29,7 @@ mod tighten;
 mod tree;
 mod view;
 
-pub use answers::duals::duals;
+pub use answers::duals::{duals, duals_with};
 pub use bihull_solver::Engine;
 pub use branch::{Branch, BranchingRule};
 pub use explain::{Explanation, explain};
