@@ -1,7 +1,8 @@
 //! The entry point: a model, options and the caller's own plug-ins.
 
+use std::borrow::Cow;
 use std::ops::ControlFlow;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use bihull_model::{Model, Sense, Variable};
@@ -10,6 +11,7 @@ use crate::answers::{duals, local_optima, ranking};
 use crate::branch::BranchingRule;
 use crate::options::Options;
 use crate::outcome::{Error, Event, NoDuals, Outcome, Solution, Status, relative_gap};
+use crate::proof::{Prover, Record};
 use crate::search::{self, Driver, Plugins};
 use crate::separate::Separator;
 use crate::shared::Callback;
@@ -47,12 +49,13 @@ pub struct Solver<'a> {
     options: Options,
     plugins: Plugins<'a>,
     callback: Option<Mutex<Box<OwnCallback<'a>>>>,
+    record: Option<Arc<Record>>,
 }
 
 impl<'a> Solver<'a> {
     /// A search on `model` with no plug-ins yet.
     pub fn new(model: &'a Model, options: Options) -> Self {
-        Self { model, options, plugins: Plugins::default(), callback: None }
+        Self { model, options, plugins: Plugins::default(), callback: None, record: None }
     }
 
     /// Calls `callback` with progress and each better solution, from one thread at a time.
@@ -80,7 +83,10 @@ impl<'a> Solver<'a> {
     /// Runs the search.
     pub fn solve(mut self) -> Result<Outcome, Error> {
         let started = Instant::now();
-        let model = &*self.model.factored();
+        let prover = Prover::new(self.model, &self.options, !self.plugins.separators.is_empty())?;
+        self.record = prover.as_ref().map(Prover::record);
+        // A proof is of the model as written.
+        let model = &*if prover.is_some() { Cow::Borrowed(self.model) } else { self.model.factored() };
         let mut outcome = self.search(model, started)?;
         if outcome.status == Status::Infeasible {
             outcome.message =
@@ -91,6 +97,9 @@ impl<'a> Solver<'a> {
         }
         if self.options.duals {
             self.add_duals(model, &mut outcome, started);
+        }
+        if let Some(prover) = prover {
+            prover.prove(&mut outcome);
         }
         outcome.seconds = started.elapsed().as_secs_f64();
         Ok(outcome)
@@ -158,6 +167,8 @@ impl<'a> Solver<'a> {
         self.options.start = self.options.start.take().or_else(|| self.model.start().map(<[f64]>::to_vec));
         let callback = self.callback.as_ref().map(|callback| move |event: &Event<'_>| lock(callback)(event));
         let callback = callback.as_ref().map(|callback| callback as Callback<'_>);
-        Driver::new(self.options.clone(), &self.plugins, callback, started).solve(model)
+        let mut driver = Driver::new(self.options.clone(), &self.plugins, callback, started);
+        driver.proof = self.record.take();
+        driver.solve(model)
     }
 }

@@ -27,6 +27,9 @@ pub(crate) struct Args {
     /// Write the best solution to this file, as lines of `name value`
     #[arg(long, value_name = "OUT")]
     solution: Option<PathBuf>,
+    /// Write a proof of the bound to this file, for `bihull verify`. The model must be quadratic
+    #[arg(long, value_name = "OUT")]
+    proof: Option<PathBuf>,
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
@@ -40,7 +43,14 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> Result<(), Failure> {
     let file =
         args.solution.as_deref().map(|path| OutputFile::prepare(path, args.model.path())).transpose()?;
-    let report = search(&args.model, &args.settings)?;
+    args.proof.as_deref().map(|path| OutputFile::prepare(path, args.model.path())).transpose()?;
+    if args.proof.is_some() && args.proof == args.solution {
+        return Err(Failure::Input("--proof and --solution name the same file".into()));
+    }
+    let mut settings = args.settings.clone();
+    settings.proof.clone_from(&args.proof);
+    let report = search(&args.model, &settings)?;
+    let proved = report.proof_error.clone().map_or(Ok(()), |cause| Err(Failure::Unsuccessful(cause)));
 
     // Each output is attempted whatever becomes of the other, so that one failure loses nothing.
     let saved = file.as_ref().map_or(Ok(()), |file| save(&report, file));
@@ -63,7 +73,7 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
     }
     // The process ends here, and freeing a large model piece by piece would only delay that.
     std::mem::forget(report);
-    saved.and(printed)
+    saved.and(printed).and(proved)
 }
 
 fn save(report: &Report, file: &OutputFile) -> Result<(), Failure> {
