@@ -113,7 +113,9 @@ def print_volumes(hulls: Curves) -> list[str]:
         "z ≤ b": lambda b: b / 6 * (3 + 2 * b * math.log(b) - b - b * b),
         "z ≥ b": lambda b: (1 - b) / 6 * (1 + 2 * b * math.log(b) - b * b),
     }
-    error = max(abs(v - formulas[key](b)) for key in formulas for b, v in zip(SPLITS, hulls[key], strict=True))
+    error = max(
+        abs(v - formulas[key](b)) for key in formulas for b, v in zip(SPLITS, hulls[key], strict=True)
+    )
     whole, split = unit_hull(0, 1).volume(), unit_hull(0, 1).best_split()
     assert split is not None
     statements = [
@@ -138,12 +140,16 @@ def chart(title: str, top: float, solid: Curves, dashed: Curves) -> str:
     for share in (step / 5 for step in range(6)):
         x, y = 400 * share, -300 * share
         parts.append(f"<path d='M{x:g} 0V-300M0 {y:g}H400' stroke='#ddd'/>")
-        parts.append(f"<text x='{x:g}' y='18'>{share:g}</text><text x='-22' y='{y + 4:g}'>{top * share:g}</text>")
+        parts.append(
+            f"<text x='{x:g}' y='18'>{share:g}</text><text x='-22' y='{y + 4:g}'>{top * share:g}</text>"
+        )
     for place, (name, colour) in enumerate(COLOURS.items(), start=1):
         parts.append(f"<text x='{100 * place}' y='-312' fill='{colour}'>{name}</text>")
     for curves, dashes in ((solid, "none"), (dashed, "5 4")):
         for name, values in curves.items():
-            points = " ".join(f"{400 * b:.1f},{-300 * v / top:.1f}" for b, v in zip(SPLITS, values, strict=True))
+            points = " ".join(
+                f"{400 * b:.1f},{-300 * v / top:.1f}" for b, v in zip(SPLITS, values, strict=True)
+            )
             style = f"fill='none' stroke='{COLOURS[name]}' stroke-width='1.5' stroke-dasharray='{dashes}'"
             parts.append(f"<polyline points='{points}' {style}/>")
     head = "<svg xmlns='http://www.w3.org/2000/svg' viewBox='-50 -360 470 410' font-family='sans-serif' font-size='12'"
