@@ -8,7 +8,7 @@ from random import Random
 
 from scripts.checks.function_families import MARGIN, FunctionGenerator
 from scripts.checks.nonlinear_families import Sample
-from scripts.common.expression import Tree, apply, variable
+from scripts.common.expression import Tree, apply, as_tree, variable
 from scripts.common.model import INF, Row
 
 POSITIVE = [(0.5, 2), (1, 5), (0.125, 4)]
@@ -110,12 +110,14 @@ def functions_tails(rng: Random) -> Sample:
             terms.append(
                 apply("*", generator.coefficient(), apply("^", variable(index), rng.randrange(1, degree)))
             )
-        return apply("sum", *terms, apply("*", generator.coefficient(), rng.choice([generator.product(), 0])))
+        return apply(
+            "sum", *terms, apply("*", generator.coefficient(), rng.choice([generator.product(), as_tree(0)]))
+        )
 
     x = generator.any_variable()
     damped = apply("*", x, apply("exp", apply("*", rng.choice([1, 0.5]), x)))
     if rng.random() < 0.6:
-        generator.model.objective = apply("sum", polynomial(), rng.choice([0, 0, damped]))
+        generator.model.objective = apply("sum", polynomial(), damped if rng.random() < 0.3 else 0)
     else:
         body = polynomial()
         value = body.at(generator.planted)
