@@ -15,6 +15,7 @@ mod iis;
 pub mod joint_hulls;
 mod options;
 mod outcome;
+mod proof;
 mod ray;
 mod relaxation;
 mod root_bounds;
@@ -28,7 +29,7 @@ mod tighten;
 mod tree;
 mod view;
 
-pub use answers::duals::duals;
+pub use answers::duals::{duals, duals_with};
 pub use bihull_solver::Engine;
 pub use branch::{Branch, BranchingRule};
 pub use explain::{Explanation, explain};

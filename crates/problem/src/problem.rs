@@ -90,6 +90,8 @@ pub struct Problem {
     pub definitions: Vec<Definition>,
     /// No coefficient was rounded on the way from the model.
     pub is_exact: bool,
+    /// A binary does not stand for its own square, since a proof tells the two apart.
+    pub keeps_binary_squares: bool,
     pub cones: Vec<Cone>,
     /// The rows that say no more than some of the cones, in order. The relaxation leaves them out.
     pub conic_rows: Vec<u32>,
@@ -209,7 +211,11 @@ impl Problem {
     /// The column of xy, if there is one. A binary is its own square.
     pub fn column_of_product(&self, x: usize, y: usize) -> Option<usize> {
         let is_binary = self.integer[x] && self.lower[x] >= 0.0 && self.upper[x] <= 1.0;
-        if x == y && is_binary { Some(x) } else { self.find_product(x, y).map(|product| product.z) }
+        if x == y && is_binary && !self.keeps_binary_squares {
+            Some(x)
+        } else {
+            self.find_product(x, y).map(|product| product.z)
+        }
     }
 
     pub fn add_column(&mut self, lower: f64, upper: f64, integer: bool) -> usize {

@@ -1,7 +1,9 @@
 //! `bihull._core`, the native part of the Python package. `bihull/_core.pyi` gives its types.
 
+mod duals;
 mod explain;
 mod exprs;
+mod lineage;
 mod logger;
 mod model;
 mod names;
@@ -10,6 +12,7 @@ mod products;
 mod solve;
 mod stop;
 mod verify;
+mod write;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -26,6 +29,7 @@ fn core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<oracle::JointHull>()?;
     module.add_class::<products::Products>()?;
     module.add_function(wrap_pyfunction!(oracle::separate_batch, module)?)?;
+    module.add_function(wrap_pyfunction!(duals::duals, module)?)?;
     module.add_function(wrap_pyfunction!(explain::explain, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     module.add_function(wrap_pyfunction!(verify::verify, module)?)?;

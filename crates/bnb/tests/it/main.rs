@@ -9,6 +9,7 @@ mod functions;
 mod joint;
 mod limits;
 mod plugins;
+mod proofs;
 mod random;
 mod rays;
 mod rewritten;

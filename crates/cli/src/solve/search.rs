@@ -22,6 +22,8 @@ const LEAST_GRACE: Duration = Duration::from_millis(25);
 const GRACE_SHARE: f64 = 0.02;
 /// Duals are computed after the search has stopped.
 const DUALS_GRACE_SHARE: f64 = 0.2;
+/// A proof is written and checked after the limit, however long that takes.
+const PROOF_GRACE_SHARE: f64 = 1e9;
 
 enum News {
     Read(Arc<Model>),
@@ -37,7 +39,9 @@ pub(crate) fn search(file: &ModelFile, settings: &Settings) -> Result<Report, Fa
     let work =
         move || drop(sender.send(News::Ended(read_and_solve(&file, &its_settings, &its_clock, &sender))));
     clock::spawn(work)?;
-    let mut report = follow(&receiver, &clock, if settings.duals { DUALS_GRACE_SHARE } else { GRACE_SHARE })?;
+    let grace_share = if settings.duals { DUALS_GRACE_SHARE } else { GRACE_SHARE };
+    let mut report =
+        follow(&receiver, &clock, settings.proof.as_ref().map_or(grace_share, |_| PROOF_GRACE_SHARE))?;
     report.note_wishes(settings);
     Ok(report)
 }

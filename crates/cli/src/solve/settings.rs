@@ -55,6 +55,9 @@ pub(crate) struct Settings {
     /// Carry this known optimum through the search, and name the step that cuts it off
     #[arg(long, help_heading = "Search", value_name = "FILE")]
     debug_solution: Option<PathBuf>,
+    /// Only `solve` has a flag for it.
+    #[arg(skip)]
+    pub(super) proof: Option<PathBuf>,
 
     /// Also report the duals and reduced costs of the local optimum, with its integers fixed
     #[arg(long, help_heading = "Answers")]
@@ -114,6 +117,7 @@ impl Settings {
         options.start = self.start.as_ref().map(|path| read_start(model, path)).transpose()?;
         options.debug_solution =
             self.debug_solution.as_ref().map(|path| read_solution(model, path)).transpose()?;
+        options.proof.clone_from(&self.proof);
         Ok(options)
     }
 }
