@@ -14,6 +14,7 @@ __all__ = [
     "__version__",
     "duals",
     "explain",
+    "include_scip_separator",
     "run",
     "separate_batch",
     "solve",
@@ -141,4 +142,5 @@ def explain(
     model: Model, time_limit: float | None, threads: int, feasibility_tolerance: float
 ) -> dict[str, Any]: ...
 def verify(model: Model, path: str | PathLike[str]) -> tuple[str, float | None]: ...
+def include_scip_separator(scip: object, address_of: Callable[[str], int]) -> None: ...
 def run(arguments: Sequence[str]) -> int: ...

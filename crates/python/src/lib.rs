@@ -9,6 +9,7 @@ mod model;
 mod names;
 mod oracle;
 mod products;
+mod scip;
 mod solve;
 mod stop;
 mod verify;
@@ -31,6 +32,7 @@ fn core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(oracle::separate_batch, module)?)?;
     module.add_function(wrap_pyfunction!(duals::duals, module)?)?;
     module.add_function(wrap_pyfunction!(explain::explain, module)?)?;
+    module.add_function(wrap_pyfunction!(scip::include_scip_separator, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     module.add_function(wrap_pyfunction!(verify::verify, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)
