@@ -6,13 +6,13 @@ use crate::program::Program;
 
 #[derive(Clone)]
 pub(crate) struct Faults {
-    random: fastrand::Rng,
+    pub random: fastrand::Rng,
     rate: f64,
 }
 
 impl Default for Faults {
     fn default() -> Self {
-        Self { random: fastrand::Rng::with_seed(0), rate: 0.0 }
+        Self::new(0, 0.0)
     }
 }
 
@@ -20,13 +20,22 @@ impl Relaxation {
     /// Makes this share of engine runs fail, lie or panic, before anything is verified.
     #[doc(hidden)]
     pub fn inject_faults(&mut self, seed: u64, rate: f64) {
-        self.faults = Faults { random: fastrand::Rng::with_seed(seed), rate };
+        self.faults = Faults::new(seed, rate);
     }
 }
 
 impl Faults {
+    pub fn new(seed: u64, rate: f64) -> Self {
+        Self { random: fastrand::Rng::with_seed(seed), rate }
+    }
+
+    /// Whether this run is to go wrong.
+    pub fn strikes(&mut self) -> bool {
+        self.rate > 0.0 && self.random.f64() < self.rate
+    }
+
     pub fn corrupt(&mut self, claim: Claim, program: &Program, answer: &mut Answer) -> Claim {
-        if self.rate <= 0.0 || self.random.f64() >= self.rate {
+        if !self.strikes() {
             return claim;
         }
         match self.random.u8(..6) {
@@ -65,7 +74,7 @@ impl Faults {
         answer.multipliers.cones.extend((0..cone_rows).map(|_| self.garbage(wild)));
     }
 
-    fn garbage(&mut self, wild: bool) -> f64 {
+    pub fn garbage(&mut self, wild: bool) -> f64 {
         const WILD: [f64; 6] = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY, f64::MAX, -1e300, 1e-320];
         if wild && self.random.u8(..8) == 0 {
             return WILD[self.random.usize(..WILD.len())];

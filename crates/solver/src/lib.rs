@@ -3,7 +3,7 @@
 //! A `Relaxation` minimises a linear cost over column bounds, ranged rows and second-order cones.
 //! It is made to be edited and solved again many times. Two engines stand behind it, a warm-started
 //! simplex and Clarabel, and neither is trusted: bounds and infeasibility are proved from their
-//! multipliers, with rounding accounted for.
+//! multipliers, with rounding accounted for. The module `sdp` bounds a dense quadratic program in the same spirit.
 //!
 //! This crate is a part of `bihull-bnb`, which checks all input before it comes here. Only [`Engine`] is a stable
 //! interface: the rest is hidden, and may change in any release.
@@ -57,6 +57,8 @@ mod proof;
 pub mod record;
 mod relaxation;
 mod repair;
+#[doc(hidden)]
+pub mod sdp;
 mod simplex;
 mod solve;
 mod sparse;
@@ -71,13 +73,16 @@ pub use relaxation::Relaxation;
 #[non_exhaustive]
 pub enum Engine {
     /// The simplex, and Clarabel whenever the simplex fails or its claim cannot be verified. A solve that takes long
-    /// is handed over to Clarabel or PDHG.
+    /// is handed over to Clarabel or PDHG. The search takes `Sdp` for a dense model if that does better at the root.
     #[default]
     Auto,
     /// The interior-point method alone. It holds cones, and always starts cold.
     Clarabel,
     /// The simplex alone. It starts from the last basis, and ignores cones.
     Simplex,
+    /// ADMM on the semidefinite relaxation, for dense quadratic models of up to 500 variables. Linear relaxations, and
+    /// the nodes on which it stalls, are solved as under `Auto`.
+    Sdp,
 }
 
 /// When a solve may stop early. The default is never.

@@ -24,7 +24,7 @@ impl Relaxation {
             self.outcome.answer.clear();
             status = Status::Infeasible;
         } else {
-            if self.engine == Engine::Auto {
+            if matches!(self.engine, Engine::Auto | Engine::Sdp) {
                 status = self.solve_with_handover(limits);
             } else if self.engine != Engine::Clarabel {
                 status = self.solve_by_simplex(limits);

@@ -6,6 +6,9 @@ pub(crate) const ROUNDING_LEVEL: f64 = 8.0 * f64::EPSILON;
 pub(crate) const REMOTE_BOUND: f64 = 1e8;
 /// Such an r still lowers the dual bound by this · |r| · max(1, |x|).
 pub(crate) const RESIDUAL_REACH: f64 = 16.0;
+/// The semidefinite engine takes no larger bound. So adding the second number to an error covers every underflow.
+pub(crate) const LARGEST_SEMIDEFINITE_BOUND: f64 = 1e12;
+pub(crate) const UNDERFLOW_ERROR: f64 = 1e-200;
 
 /// A proof of infeasibility widens each equation by this · clamp(|side|, 1, [`LARGEST_SIDE_SCALE`]), for rounded data.
 pub(crate) const EQUATION_MARGIN: f64 = 1e-9;
@@ -63,3 +66,12 @@ pub(crate) const CROSSOVER: f64 = 1e-6;
 pub(crate) const INTERIOR_GAP: f64 = 1e-7;
 /// The repair sets a multiplier to zero if it would scale it by less than this.
 pub(crate) const REPAIR_ZERO: f64 = 1e-4;
+
+/// The semidefinite engine holds a row as an equation if upper − lower ≤ this · max(1, |lower|).
+pub(crate) const NARROW_RANGE: f64 = 1e-9;
+/// It leaves out a variable whose width is at most this share of its unit, and pays for that width in the bound.
+pub(crate) const FIXED_WIDTH: f64 = 1e-9;
+/// An equation depends on the earlier ones if at most this share of its norm lies outside their span.
+pub(crate) const DEPENDENT_EQUATION: f64 = 1e-7;
+/// A row is added to the semidefinite relaxation if it is violated by more than this, on a box scaled to width 1.
+pub(crate) const SEMIDEFINITE_VIOLATION: f64 = 1e-4;

@@ -2,6 +2,7 @@
 
 mod curved_cones;
 mod mccormick;
+pub(crate) mod semidefinite;
 mod warm_start;
 
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use bihull_problem::tolerance::{VIOLATION, scale};
 use bihull_solver::{Engine, Handover, Limits, Position, Relaxation, RowId, Status};
 
 use self::mccormick::{Corner, Envelope};
+use self::semidefinite::Sdp;
 pub(crate) use self::warm_start::WarmStart;
 use crate::options::{Cuts, Options};
 
@@ -62,6 +64,10 @@ pub(crate) struct Lp<'a> {
     pub conic: bool,
     /// Whether a conic relaxation holds the hull's cones.
     pub hull_cones: bool,
+    /// Set while the semidefinite engine bounds the node in place of these rows.
+    pub sdp: Option<Sdp>,
+    /// The engine's effort at which all solves stop.
+    pub last_effort: u64,
     envelopes: Vec<[Option<Held>; 4]>,
     cuts: Vec<(Arc<Inequality>, Held)>,
     /// The bounds that the engine has.
@@ -96,6 +102,8 @@ impl<'a> Lp<'a> {
             rows,
             conic: options.engine == Engine::Clarabel,
             hull_cones: options.cuts == Cuts::Hull,
+            sdp: None,
+            last_effort: u64::MAX,
             envelopes: vec![[None; 4]; problem.products.len()],
             cuts: Vec::new(),
             bounds: vec![[f64::NEG_INFINITY, f64::INFINITY]; problem.columns()],
@@ -111,7 +119,7 @@ impl<'a> Lp<'a> {
             self.add_needed_envelopes(domain);
             self.renew_cones(domain);
         }
-        let last_effort = self.engine.work().saturating_add(limits.effort);
+        let last_effort = self.engine.work().saturating_add(limits.effort).min(self.last_effort);
         loop {
             let limits = Limits { effort: last_effort.saturating_sub(self.engine.work()), ..limits };
             let mut status = self.engine.solve(limits);

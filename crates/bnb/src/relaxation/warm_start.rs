@@ -6,13 +6,15 @@ use bihull_problem::cut::Inequality;
 use bihull_problem::domain::Domain;
 use bihull_solver::{Position, RowId};
 
+use super::semidefinite::Sdp;
 use super::{Held, Lp};
 
 /// What a child needs to resume from its parent's solution: two bits a column and row, four a product,
-/// and the cuts that were active.
+/// the cuts that were active, and the state of the semidefinite engine if that solved it.
 pub(crate) struct WarmStart {
     packed: Box<[u8]>,
     cuts: Box<[Arc<Inequality>]>,
+    sdp: Option<Box<Sdp>>,
 }
 
 impl WarmStart {
@@ -20,7 +22,9 @@ impl WarmStart {
     pub fn bytes(&self) -> usize {
         let share =
             |cut: &Arc<Inequality>| (64 + size_of_val(&*cut.entries)) / (Arc::strong_count(cut) - 1).max(1);
-        size_of::<Self>() + self.packed.len() + self.cuts.iter().map(|cut| 8 + share(cut)).sum::<usize>()
+        let of_cuts: usize = self.cuts.iter().map(|cut| 8 + share(cut)).sum();
+        let of_sdp = self.sdp.as_ref().map_or(0, |sdp| size_of::<Sdp>() + sdp.start.bytes());
+        size_of::<Self>() + self.packed.len() + of_cuts + of_sdp
     }
 
     fn pair(&self, index: usize) -> u8 {
@@ -47,11 +51,12 @@ impl Lp<'_> {
             .for_each(|(i, pair)| packed[i / 4] |= pair << (2 * (i % 4)));
         let cuts =
             self.cuts.iter().filter(|(_, held)| is_active(held)).map(|(cut, _)| Arc::clone(cut)).collect();
-        WarmStart { packed, cuts }
+        WarmStart { packed, cuts, sdp: self.sdp.clone().map(Box::new) }
     }
 
     /// Moves to another part of the tree, where the cuts held so far need not be valid.
     pub fn resume(&mut self, start: &WarmStart, domain: &Domain<'_>) {
+        self.sdp = start.sdp.as_deref().cloned();
         for (_, held) in self.cuts.drain(..) {
             self.engine.remove_row(held.id);
         }

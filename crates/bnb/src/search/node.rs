@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use bihull_problem::domain::Infeasible;
 
 use super::process::{Ending, Processor};
+use super::semidefinite;
 use crate::subproblem::{Relaxed, Subproblem};
 
 /// Raises the node's bound until it closes or is better split. `blind` counts the blind splits in a row that led to it.
@@ -14,6 +15,9 @@ pub(super) fn process(
     blind: u8,
 ) -> Result<Ending, Infeasible> {
     node.uses_component_solutions = true;
+    if let Some(ending) = semidefinite::process(node, processor)? {
+        return Ok(ending);
+    }
     processor.rounds.begin(node);
     let mut passes = 0;
     loop {

@@ -12,6 +12,7 @@ use super::rounds::Rounds;
 use super::techniques::{self, HEURISTICS, Plugins};
 use crate::branch::{self, Brancher, Decision, STRONG, Split};
 use crate::outcome::{Statistic, Status};
+use crate::relaxation::semidefinite::SDP;
 use crate::separate::spread_function_cuts;
 use crate::subproblem::{Deduction, Reason, Relaxed, Subproblem};
 use crate::technique::Technique;
@@ -37,6 +38,8 @@ pub(super) struct Processor<'p> {
     pub brancher: Brancher<'p>,
     pub search_inside: InnerSearch,
     pub is_mostly_convex: bool,
+    /// The solves of the semidefinite engine.
+    pub semidefinite: Statistic,
 }
 
 impl<'p> Processor<'p> {
@@ -48,6 +51,7 @@ impl<'p> Processor<'p> {
             brancher: Brancher::new(&Node::new(node), plugins.make_rules()),
             search_inside,
             is_mostly_convex: node.problem.is_mostly_convex(),
+            semidefinite: Statistic::named(SDP),
         }
     }
 
@@ -141,7 +145,9 @@ impl<'p> Processor<'p> {
     pub fn statistics(&self) -> impl Iterator<Item = &Statistic> {
         let tighteners = self.tighteners.iter().map(|technique| &technique.statistic);
         let heuristics = self.heuristics.iter().map(|technique| &technique.statistic);
-        self.rounds.statistics().chain(tighteners).chain(heuristics).chain(self.brancher.statistics())
+        let semidefinite = Some(&self.semidefinite).filter(|statistic| statistic.calls > 0);
+        let techniques = self.rounds.statistics().chain(tighteners).chain(heuristics);
+        semidefinite.into_iter().chain(techniques).chain(self.brancher.statistics())
     }
 }
 

@@ -9,6 +9,7 @@ use bihull_problem::domain::Infeasible;
 use super::host::give_turn;
 use super::pdhg::PdhgSchedule;
 use super::process::{Ending, Processor, may_start_node};
+use super::semidefinite::Trial;
 use super::techniques::{self, COMPONENTS, CONVEX_ROOT, EARLY_HEURISTICS, PROJECTION_OBBT};
 use super::{components, convex};
 use crate::options::JOINT_HULLS;
@@ -47,6 +48,7 @@ pub(super) fn process(
 ) -> RootResult {
     let run = node.run;
     let mut root = Root {
+        trial: Trial::plan(node, has_plugins),
         node,
         processor,
         // A component's own search would hide its columns from the caller's plug-ins.
@@ -78,6 +80,7 @@ struct Root<'r, 'a, 'p> {
     node: &'r mut Subproblem<'a>,
     processor: &'r mut Processor<'p>,
     may_decompose: bool,
+    trial: Option<Trial>,
     projection: Option<Technique<ProjectionObbt>>,
     statistics: Vec<Statistic>,
 }
@@ -85,24 +88,26 @@ struct Root<'r, 'a, 'p> {
 impl Root<'_, '_, '_> {
     fn bound_and_branch(&mut self) -> Result<Ending, Infeasible> {
         self.processor.rounds.begin(self.node);
-        self.solve_conic()?;
+        // On a dense nonconvex model the conic solve can take longer than the semidefinite engine's whole search.
+        let is_conic_first = self.trial.is_none() || self.processor.is_mostly_convex;
+        if is_conic_first {
+            self.solve_conic()?;
+        }
+        if let Some(ending) = self.run_trial()? {
+            return Ok(ending);
+        }
+        if !is_conic_first {
+            self.solve_conic()?;
+        }
         if !self.node.problem.functions.is_empty() {
             self.node.propagate()?;
             self.processor.approximate_functions(self.node);
         }
         let mut passes = 0;
         loop {
-            let (bound, gap) = (self.node.bound, self.node.gap());
-            self.node.propagate()?;
-            self.node.relax()?;
-            if self.node.must_stop() {
+            if !self.relax_and_find_points()? {
                 return Ok(Ending::GaveUp);
             }
-            self.node.run.tree.exchange(0, [], Some(self.node.bound));
-            log::debug!("root: bound {:e}, {} cuts", self.node.bound, self.node.lp.cuts().len());
-            self.node.offer_point()?;
-            let is_climbing = self.node.bound - bound > CLIMBING * gap.min(WIDE_GAP * self.node.bound.abs());
-            self.find_points(if is_climbing { CLIMBING_GAP } else { NARROW_GAP })?;
             if self.solve_components() || self.processor.rounds.separate(self.node) {
                 continue;
             }
@@ -120,6 +125,37 @@ impl Root<'_, '_, '_> {
                 return Ok(ending);
             }
         }
+    }
+
+    /// Says whether the search may go on.
+    fn relax_and_find_points(&mut self) -> Result<bool, Infeasible> {
+        let (bound, gap) = (self.node.bound, self.node.gap());
+        self.node.propagate()?;
+        self.node.relax()?;
+        if self.node.must_stop() {
+            return Ok(false);
+        }
+        self.node.run.tree.exchange(0, [], Some(self.node.bound));
+        log::debug!("root: bound {:e}, {} cuts", self.node.bound, self.node.lp.cuts().len());
+        self.node.offer_point()?;
+        let is_climbing = self.node.bound - bound > CLIMBING * gap.min(WIDE_GAP * self.node.bound.abs());
+        self.find_points(if is_climbing { CLIMBING_GAP } else { NARROW_GAP })?;
+        Ok(true)
+    }
+
+    /// Gives the simplex its turn of cuts, and the semidefinite engine its trial. `None` leaves the root to the simplex.
+    fn run_trial(&mut self) -> Result<Option<Ending>, Infeasible> {
+        let Some(trial) = self.trial.take() else { return Ok(None) };
+        self.node.propagate()?;
+        while !trial.is_due(self.node) {
+            if !self.relax_and_find_points()? {
+                return Ok(Some(Ending::GaveUp));
+            }
+            if trial.is_due(self.node) || !self.processor.rounds.separate(self.node) {
+                break;
+            }
+        }
+        trial.run(self.node, self.processor)
     }
 
     fn find_early_points(&mut self) {

@@ -5,4 +5,5 @@ mod cold;
 mod faults;
 mod known;
 mod random;
+mod sdp;
 mod warm;
