@@ -9,6 +9,7 @@ mod oracle;
 mod products;
 mod solve;
 mod stop;
+mod verify;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -27,6 +28,7 @@ fn core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(oracle::separate_batch, module)?)?;
     module.add_function(wrap_pyfunction!(explain::explain, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
+    module.add_function(wrap_pyfunction!(verify::verify, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)
 }
 

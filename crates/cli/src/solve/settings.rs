@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use bihull_bnb::{Branching, Cuts, Engine, Options};
-use bihull_model::Model;
+use bihull_model::{Model, read_solution, read_start};
 use clap::ValueEnum;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
@@ -49,12 +49,19 @@ pub(crate) struct Settings {
     #[arg(long, help_heading = "Search", value_name = "A,B", value_delimiter = ',')]
     #[arg(value_parser = technique_names())]
     disable: Vec<String>,
-    /// Begin from the solution in this file
+    /// Begin from the values in this file, which may be rounded or partial
     #[arg(long, help_heading = "Search", value_name = "FILE")]
     start: Option<PathBuf>,
     /// Carry this known optimum through the search, and name the step that cuts it off
     #[arg(long, help_heading = "Search", value_name = "FILE")]
     debug_solution: Option<PathBuf>,
+
+    /// Also report the duals and reduced costs of the local optimum, with its integers fixed
+    #[arg(long, help_heading = "Answers")]
+    pub(crate) duals: bool,
+    /// Report the N best solutions that differ in their integers, or N local optima of a continuous model
+    #[arg(long, help_heading = "Answers", value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub(super) solutions: Option<u32>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -80,8 +87,6 @@ enum EngineName {
 impl Settings {
     /// All but the time limit and the interrupt, which the reading shares.
     pub(super) fn options(&self, model: &Model) -> Result<Options, Failure> {
-        let read =
-            |path: &Option<PathBuf>| path.as_ref().map(|path| bihull_model::read_solution(model, path));
         let mut options = Options::default();
         options.node_limit = self.node_limit;
         options.memory_limit = self.memory_limit;
@@ -104,8 +109,11 @@ impl Settings {
             EngineName::Simplex => Engine::Simplex,
         };
         options.disabled = self.disable.clone();
-        options.start = read(&self.start).transpose()?;
-        options.debug_solution = read(&self.debug_solution).transpose()?;
+        options.duals = self.duals;
+        options.solutions = self.solutions.map_or(1, |count| count as usize);
+        options.start = self.start.as_ref().map(|path| read_start(model, path)).transpose()?;
+        options.debug_solution =
+            self.debug_solution.as_ref().map(|path| read_solution(model, path)).transpose()?;
         Ok(options)
     }
 }
