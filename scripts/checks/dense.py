@@ -37,14 +37,13 @@ def random_model(rng: random.Random, family: str) -> tuple[Model, Point]:
     """A model, and its planted point unless rows were moved so that it may be infeasible."""
     integer_share, linear_rows, quadratic_rows, bounded_products = FAMILIES[family]
     size, density, is_planted = rng.randint(2, 12), rng.choice([0.5, 1.0]), rng.random() < 0.85
-    model, point = Model(), []
-    units = []
+    model, point, units = Model(), [], []
     for is_integer in [rng.random() < integer_share for _ in range(size)]:
         unit = 1.0 if is_integer else rng.choice([1.0, 1.0, 1.0, 0.01, 100.0])
-        lower, width = rng.choice([0, 0, -1, -2, 1, -5]), rng.choice([1, 1, 2, 4])
+        start, width = rng.choice([0, 0, -1, -2, 1, -5]), rng.choice([1, 1, 2, 4])
         offset = rng.randint(0, width) if is_integer else rng.randint(0, 8) * width / 8
-        model.variable(lower * unit, (lower + width) * unit, is_integer)
-        point.append((lower + offset) * unit)
+        model.variable(start * unit, (start + width) * unit, is_integer)
+        point.append((start + offset) * unit)
         units.append(unit)
 
     def form(degree: int) -> Poly:
