@@ -1,5 +1,6 @@
 //! What the caller can choose.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -74,6 +75,9 @@ pub struct Options {
     pub solutions: usize,
     /// A known optimal solution. The step that cuts it off ends the search with [`Error::SolutionCutOff`].
     pub debug_solution: Option<Vec<f64>>,
+    /// Where to write a proof of the bound, or of infeasibility, for a quadratic model. It is checked before it gets
+    /// this name, and gzipped if that ends in `.gz`. If there is none, [`Outcome::proof_error`](crate::Outcome::proof_error) says why.
+    pub proof: Option<PathBuf>,
     /// Setting this flag, from any thread or a signal handler, stops the search.
     pub interrupt: Option<Arc<AtomicBool>>,
     /// The seed and rate of faults to inject into the engines, for tests.
@@ -100,6 +104,7 @@ impl Default for Options {
             duals: false,
             solutions: 1,
             debug_solution: None,
+            proof: None,
             interrupt: None,
             #[cfg(feature = "faults")]
             faults: None,

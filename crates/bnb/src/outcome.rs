@@ -94,6 +94,8 @@ pub struct Outcome {
     pub message: Option<String>,
     /// What each technique cost and gave, summed over the threads.
     pub statistics: Vec<Statistic>,
+    /// Why the file of [`Options::proof`](crate::Options::proof) was not written. The answer stands without it.
+    pub proof_error: Option<String>,
     /// With [`Options::duals`](crate::Options::duals), those of the solution, or why there are none.
     pub duals: Option<Result<Duals, NoDuals>>,
     /// Up to [`Options::solutions`](crate::Options::solutions), best first. Empty unless more than one was asked for.

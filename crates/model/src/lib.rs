@@ -26,6 +26,8 @@ mod logic;
 mod model;
 mod name_index;
 mod read;
+#[doc(hidden)]
+pub mod snapshot;
 mod write;
 
 pub use check::{Check, FEASIBILITY_TOLERANCE, Violation};
@@ -38,4 +40,4 @@ pub use read::{
     ReadError, decompressed, read, read_as, read_from, read_nl_with_objective, read_solution, read_start,
     read_text,
 };
-pub use write::{check_writable, write_lp, write_mps, write_solution};
+pub use write::{NlWriter, check_writable, write_lp, write_mps, write_solution};

@@ -34,8 +34,8 @@ pub struct Presolved {
     pub shortcut: Option<Shortcut>,
     /// The effort taken, in the units of the search's effort, about nanoseconds.
     pub work: u64,
-    lifted_columns: usize,
-    postsolve: Postsolve,
+    pub(crate) lifted_columns: usize,
+    pub(crate) postsolve: Postsolve,
 }
 
 impl Presolved {

@@ -26,8 +26,8 @@ pub struct Pair {
 #[derive(Clone, Copy)]
 pub struct Ends {
     side: f64,
-    bound: f64,
-    sign: f64,
+    pub bound: f64,
+    pub sign: f64,
 }
 
 /// The rows that `is_wanted` takes, with each factor that multiplies at least half of the row's columns. The search

@@ -71,12 +71,15 @@ def test_a_start_is_used_or_warned_of(instances, caplog):
     bihull.solve(model, start={"x": 3, "y": 1}, callback=seen.append)
     assert next(progress.solution for progress in seen if progress.solution) == {"x": 3, "y": 1}
     bihull.solve(model, start={"x": 9, "y": 4})
+    assert not caplog.records, "that start can be repaired"
+    model.add_constraint(model.variable("y") <= -1)
+    bihull.solve(model, start={"x": 9, "y": 4})
     assert [(record.name, record.levelname) for record in caplog.records] == [("bihull", "WARNING")]
 
 
 @pytest.mark.parametrize(
     "options",
-    [{"time_limit": -1}, {"time_limit": math.nan}, {"threads": -1}, {"gap": -1}, {"cuts": ""}, {"start": {}}],
+    [{"time_limit": -1}, {"time_limit": math.nan}, {"threads": -1}, {"gap": -1}, {"cuts": ""}, {"solutions": 0}],
 )
 def test_bad_options_are_refused(instances, options):
     with pytest.raises(ValueError, match=next(iter(options))):

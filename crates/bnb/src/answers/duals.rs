@@ -32,14 +32,19 @@ use crate::shared::Scope;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn duals(model: &Model, values: &[f64]) -> Result<Duals, NoDuals> {
-    let (model, options) = (&*model.factored(), Options::default());
+    duals_with(model, values, &Options::default())
+}
+
+/// As [`duals`], for a solution that was found with the feasibility tolerance and the gaps of `options`.
+pub fn duals_with(model: &Model, values: &[f64], options: &Options) -> Result<Duals, NoDuals> {
+    let model = &*model.factored();
     if !options.admits_start(model, values) {
         return Err(NoDuals::NoSolution);
     }
-    let (polished, duals) = at_local_optimum(model, values, &options, None);
+    let (polished, duals) = at_local_optimum(model, values, options, None);
     let value = model.objective().value(values);
     let is_near =
-        |polished: Solution| (polished.objective - value).abs() <= Gaps::of(&options).allowed(value.abs());
+        |polished: Solution| (polished.objective - value).abs() <= Gaps::of(options).allowed(value.abs());
     if polished.is_none_or(is_near) { duals } else { Err(NoDuals::NotStationary) }
 }
 

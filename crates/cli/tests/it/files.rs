@@ -136,3 +136,14 @@ fn logic_is_converted_solved_and_checked_and_a_root_is_refused_by_the_writers() 
     assert!(!folder.path("root.lp").exists());
     assert_near(&folder.run("solve root.nl --json").json()["objective"], 2.0);
 }
+
+#[test]
+fn a_model_is_converted_to_nl_with_its_names() {
+    let folder = Folder::new();
+    folder.run("convert instances/haverly1.lp pool.nl.gz --portable").succeeds();
+    let name = folder.read("pool.col").lines().next().unwrap().to_owned();
+    assert!(folder.read("instances/haverly1.lp").contains(&name));
+    assert!(folder.run("solve pool.nl.gz --json").succeeds().stdout.contains(&format!("\"{name}\"")));
+    folder.run("convert pool.nl.gz pool.nl").fails(2, "pool.col: it is the model's own file");
+    folder.run("convert pool.nl.gz pool.lp --portable").fails(2, "only for the .nl format");
+}

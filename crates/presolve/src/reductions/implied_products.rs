@@ -18,14 +18,18 @@ const MOST_NEW_PRODUCTS: usize = 2;
 /// the rows that come of it.
 const MOST_STEPS: usize = 300_000;
 
-pub(crate) fn multiply_equalities(problem: &mut Problem) {
+/// Returns the equality and the factor behind each new row.
+pub(crate) fn multiply_equalities(problem: &mut Problem) -> Vec<(usize, usize)> {
+    let mut multiplied = Vec::new();
     let mut room = 30 + 3 * problem.products.len() / 2;
     for (row, x, missing) in multipliers(problem) {
         if missing <= room.min(MOST_NEW_PRODUCTS) {
             room -= missing;
             multiply_equality(problem, &problem.rows[row].clone(), x);
+            multiplied.push((row, x));
         }
     }
+    multiplied
 }
 
 /// Pairs of an equality and a factor that multiplies at least half of its columns, with how many it does not.

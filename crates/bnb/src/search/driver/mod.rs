@@ -5,6 +5,7 @@
 mod local;
 mod start;
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use bihull_model::{Model, Sense};
@@ -16,6 +17,7 @@ use super::{Plugins, convex, merge, nearly_feasible, run_tree};
 use crate::dual_bound::Gaps;
 use crate::options::Options;
 use crate::outcome::{Error, Outcome, Statistic, Status, relative_gap};
+use crate::proof::Record;
 use crate::shared::{Callback, RunResult, Scope};
 
 /// The effort that may go into saying by how much a model is infeasible, for each row and besides.
@@ -29,6 +31,8 @@ pub(crate) struct Driver<'a, 'p> {
     callback: Option<Callback<'a>>,
     started: Instant,
     work_limit: Option<u64>,
+    /// The first run records its steps here. No other may come before it.
+    pub proof: Option<Arc<Record>>,
     /// 1 if the model minimises, and -1 if it maximises.
     sign: f64,
     incumbent: Option<Solution>,
@@ -54,6 +58,7 @@ impl<'a, 'p> Driver<'a, 'p> {
             callback,
             started,
             work_limit: None,
+            proof: None,
             sign: 1.0,
             incumbent: None,
             dual_bound: f64::NEG_INFINITY,
@@ -99,6 +104,7 @@ impl<'a, 'p> Driver<'a, 'p> {
         self.dual_bound = lifted.trivial_bound();
         self.complete_start(&lifted)?;
         if self.plugins.is_empty()
+            && self.proof.is_none()
             && let Some(result) = convex::solve_program(&lifted, &self.options, self.callback, &self.scope())?
         {
             self.absorb(result);
@@ -160,7 +166,7 @@ impl<'a, 'p> Driver<'a, 'p> {
 
     /// Searches the part of the model within `bounds`.
     fn run(&mut self, lifted: &Lifted<'_>, bounds: Vec<(usize, [f64; 2])>) -> Result<(), Error> {
-        let scope = Scope { bounds, ..self.scope() };
+        let scope = Scope { bounds, proof: self.proof.take(), ..self.scope() };
         let result = run_tree(lifted, &self.options, self.plugins, self.callback, &scope)?;
         self.absorb(result);
         Ok(())
@@ -205,6 +211,7 @@ impl<'a, 'p> Driver<'a, 'p> {
             solution: self.incumbent.map(|incumbent| incumbent.values),
             message: self.obstacle.filter(|_| status == Status::Unknown),
             statistics: self.statistics,
+            proof_error: None,
             duals: None,
             solutions: Vec::new(),
         }
