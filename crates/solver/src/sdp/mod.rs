@@ -174,7 +174,8 @@ impl Semidefinite {
             let is_spent =
                 steps >= limits.iterations || admm.effort >= limits.effort || self.deadline.has_passed();
             let is_done = leader.estimate > limits.cutoff + PROOF_LOSS * admm.cost_unit;
-            let has_stalled = has_stalled(&estimates, admm.value(), limits.cutoff);
+            let are_rows_new = 2 * added > admm.rows.held.len();
+            let has_stalled = !are_rows_new && has_stalled(&estimates, admm.value(), limits.cutoff);
             if is_spent || is_done || has_stalled {
                 return Some((leader.certificate(frame, subspace), steps, has_stalled));
             }
@@ -183,11 +184,11 @@ impl Semidefinite {
     }
 }
 
-/// While the value is above the cutoff, the bound is likely to get there, however slowly.
+/// While the value is nearer to the cutoff than to the bound, the matrix has not settled and the bound may yet get there.
 fn has_stalled(estimates: &[f64], value: f64, cutoff: f64) -> bool {
     let &[.., earlier, _, last] = estimates else { return false };
     let gap = (cutoff - earlier).min(WIDE_GAP * last.abs().midpoint(value.abs()));
-    value < cutoff && last - earlier <= LEAST_GAIN * gap
+    value - last < cutoff - value && last - earlier <= LEAST_GAIN * gap
 }
 
 /// The variables at `t`.
