@@ -42,7 +42,7 @@ def solve(
     threads: int = 0,
     cuts: Literal["hull", "mccormick"] = "hull",
     branching: Literal["auto", "product", "factors"] = "auto",
-    engine: Literal["auto", "clarabel", "simplex"] = "auto",
+    engine: Literal["auto", "clarabel", "simplex", "sdp"] = "auto",
     disable: Sequence[str] = (),
     start: Mapping[Any, ArrayLike] | None = None,
     solutions: int = 1,

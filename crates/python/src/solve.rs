@@ -39,7 +39,12 @@ impl Arguments {
         let cuts = [("hull", Cuts::Hull), ("mccormick", Cuts::McCormick)];
         let branchings =
             [("auto", Branching::Auto), ("product", Branching::Product), ("factors", Branching::Factors)];
-        let engines = [("auto", Engine::Auto), ("clarabel", Engine::Clarabel), ("simplex", Engine::Simplex)];
+        let engines = [
+            ("auto", Engine::Auto),
+            ("clarabel", Engine::Clarabel),
+            ("simplex", Engine::Simplex),
+            ("sdp", Engine::Sdp),
+        ];
         let mut options = Options::default();
         options.time_limit = duration(self.time_limit);
         options.node_limit = self.node_limit;

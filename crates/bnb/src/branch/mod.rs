@@ -135,6 +135,11 @@ impl<'a> Brancher<'a> {
         decision.unwrap_or(Decision::Undecided)
     }
 
+    /// The split that the caller's rules choose, or else `branch` if that makes both children smaller.
+    pub fn split_at(&mut self, branch: Branch, node: &Node<'_>) -> Option<Split> {
+        self.ask_rules(node).or_else(|| branch.splits(node).then(|| Split::new(branch, node)))
+    }
+
     fn ask_rules(&mut self, node: &Node<'_>) -> Option<Split> {
         for rule in self.rules.iter_mut().filter(|_| node.relaxed() != Relaxed::Failed) {
             let started = Instant::now();

@@ -13,6 +13,7 @@ mod pdhg;
 mod process;
 mod root;
 mod rounds;
+mod semidefinite;
 mod techniques;
 mod worker;
 
@@ -54,6 +55,10 @@ fn run_tree(
     let mut statistics = vec![Statistic::once("presolve", started, true)];
     if let Some(Shortcut::Infeasible(Some(origin))) = presolved.shortcut {
         log::debug!("presolve: {} cannot hold", origin.describe(lifted.model));
+    }
+
+    if scope.work_limit.is_none() {
+        semidefinite::check_size(&presolved.problem, options)?;
     }
 
     let run = Run::new(lifted, options, presolved, callback, scope);

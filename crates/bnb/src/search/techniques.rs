@@ -11,6 +11,7 @@ use crate::branch::{self, BranchingRule};
 use crate::joint_hulls::Kind;
 use crate::options::{Cuts, JOINT_HULLS, Options};
 use crate::relaxation::PDHG;
+use crate::relaxation::semidefinite::SDP;
 use crate::separate::{Eigenvectors, ImpliedBounds, MirCuts, OddCycles, RltCuts, Tangents};
 use crate::separate::{HullCuts, JointCuts, Separator};
 use crate::shared::Run;
@@ -101,6 +102,7 @@ pub fn techniques() -> Vec<&'static str> {
         }
     }
     names.extend([JOINT_HULLS, CONVEX_ROOT, PDHG, COMPONENTS, branch::STRONG, PROJECTION_OBBT, POLISH]);
+    names.push(SDP);
     names.extend(TECHNIQUE_ALIASES.map(|(alias, _)| alias));
     names.extend(REMOVED_TECHNIQUES);
     names
