@@ -116,8 +116,8 @@ impl Gaps {
 pub struct DualBound {
     gaps: Gaps,
     integrality: Option<ObjectiveIntegrality>,
-    /// It was proved before the run.
-    inherited: f64,
+    /// Minus the bound that other runs have proved.
+    negated_inherited: Minimum,
     cutoff: Minimum,
     /// Some step assumed that the objective is below the cutoff.
     is_cutoff_spent: AtomicBool,
@@ -128,7 +128,15 @@ pub struct DualBound {
 impl DualBound {
     pub fn new(gaps: Gaps, integrality: Option<ObjectiveIntegrality>, inherited: f64, cutoff: f64) -> Self {
         let (cutoff, dropped) = (Minimum::new(cutoff), Minimum::new(f64::INFINITY));
-        Self { gaps, integrality, inherited, cutoff, is_cutoff_spent: AtomicBool::new(false), dropped }
+        let negated_inherited = Minimum::new(-inherited);
+        Self {
+            gaps,
+            integrality,
+            negated_inherited,
+            cutoff,
+            is_cutoff_spent: AtomicBool::new(false),
+            dropped,
+        }
     }
 
     /// Regions whose bound reaches this cannot improve on the best solution by more than the gap.
@@ -154,6 +162,10 @@ impl DualBound {
         by_integrality < by_gap
     }
 
+    pub fn inherit(&self, bound: f64) {
+        self.negated_inherited.lower(-bound);
+    }
+
     pub fn drop_region(&self, bound: f64) {
         self.dropped.lower(bound);
     }
@@ -166,7 +178,7 @@ impl DualBound {
     /// The proved bound, given the least bound of the open nodes and the incumbent's value.
     pub fn value(&self, open: f64, best: Option<f64>) -> f64 {
         let assumed = if self.is_cutoff_spent.load(Relaxed) { self.cutoff() } else { f64::INFINITY };
-        let bound = open.min(self.dropped.get()).min(assumed).max(self.inherited);
+        let bound = open.min(self.dropped.get()).min(assumed).max(-self.negated_inherited.get());
         let best = best.unwrap_or(f64::INFINITY);
         let Some(integrality) = &self.integrality else { return bound.min(best) };
         let bound = integrality.round_up(bound);

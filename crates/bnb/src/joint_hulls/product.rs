@@ -9,6 +9,8 @@ use super::context::SeparationContext;
 
 /// A product keeps at most so many rows of the problem, the shortest ones.
 const MOST_ROWS: usize = 8;
+/// Under a single row it keeps so many of that row's other columns.
+const MOST_KEPT_COLUMNS: usize = 3;
 
 /// `coefficients · (x, y, z) >= lower` for one product: a row, or the relaxation, projected onto its columns.
 #[derive(Clone, Copy, Debug)]
@@ -85,6 +87,38 @@ impl ProductRows {
             .chain(projected.iter().copied())
             .filter(|inequality| inequality.cuts_box(product, context))
             .collect()
+    }
+
+    /// For each row, the cut from the hull of the product under it, with its widest other columns kept. `None` where
+    /// the oracle was asked in vain.
+    ///
+    /// In x + y + s + t = 1, a point with s at its bound is a mean only of such points. Moving the range of s to the
+    /// sides forgets that.
+    pub fn cuts_with_columns(
+        &self,
+        problem: &Problem,
+        product: &Product,
+        context: &SeparationContext<'_>,
+    ) -> impl Iterator<Item = Option<Inequality>> {
+        let reach = |&(column, a): &(u32, f64)| {
+            a.abs() * (context.upper[column as usize] - context.lower[column as usize])
+        };
+        self.rows.iter().filter_map(move |&(row, [of_x, of_y, of_z])| {
+            let row = &problem.rows[row];
+            let is_other = |entry: &&(u32, f64)| {
+                !product.columns().contains(&(entry.0 as usize)) && reach(entry).is_normal()
+            };
+            let mut others: Vec<(u32, f64)> = row.entries.iter().filter(is_other).copied().collect();
+            others.sort_by(|a, b| reach(b).total_cmp(&reach(a)));
+            others.truncate(MOST_KEPT_COLUMNS);
+            others.first()?;
+            let kept = others.iter().map(|&(column, a)| (column as usize, a));
+            let entries =
+                [(product.x, of_x), (product.y, of_y)].into_iter().chain(kept).chain([(product.z, of_z)]);
+            let (columns, coefficients): (Vec<usize>, Vec<f64>) = entries.unzip();
+            let [lower, upper] = context.sides_for(row, &columns);
+            Some(context.cut(&columns, &[[0, 1]], &[JointRow::new(&coefficients, lower, upper)]))
+        })
     }
 
     /// The cut from the hull with the factors' squares.

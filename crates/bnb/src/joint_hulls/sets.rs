@@ -20,13 +20,15 @@ const LOOK_WORK: u64 = 100;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Polytope,
+    /// One product under one row, with some of that row's other columns.
+    WideRow,
     Row,
     Monomial,
     Squares,
 }
 
 impl Kind {
-    pub const ALL: [Self; 4] = [Self::Polytope, Self::Row, Self::Monomial, Self::Squares];
+    pub const ALL: [Self; 5] = [Self::Polytope, Self::WideRow, Self::Row, Self::Monomial, Self::Squares];
 }
 
 #[derive(Clone, Debug, Default)]
@@ -114,6 +116,17 @@ impl JointSets {
                     } else if !inequalities.is_empty() {
                         work += POLYTOPE_WORK;
                         cuts.extend(polytope_cut(product, &inequalities, context));
+                    }
+                }
+            }
+            Kind::WideRow => {
+                let sets = problem.products.iter().zip(&self.product_rows);
+                for (product, rows) in
+                    sets.filter(|(product, _)| is_violated(product.z, product.excess(context.point)))
+                {
+                    for cut in rows.cuts_with_columns(problem, product, context) {
+                        work += LARGER_SET_WORK;
+                        cuts.extend(cut);
                     }
                 }
             }

@@ -14,15 +14,20 @@ mod process;
 mod root;
 mod rounds;
 mod semidefinite;
+#[cfg(test)]
+mod stage_tests;
+mod stages;
 mod techniques;
 mod worker;
 
 use std::time::Instant;
 
 use bihull_presolve::{Lifted, Presolved, Shortcut};
+use rayon::ThreadPool;
 use rayon::prelude::*;
 
 pub(crate) use self::driver::{Driver, LocalSolves};
+use self::stages::Stages;
 pub(crate) use self::techniques::{OBBT, PROJECTION_OBBT, Plugins, essential_separators, joint_separators};
 pub use self::techniques::{REMOVED_TECHNIQUES, TECHNIQUE_ALIASES, techniques};
 use self::worker::Worker;
@@ -68,16 +73,28 @@ fn run_tree(
         let mut of_root = Vec::new();
         let concurrent =
             concurrent::beside_root(&run, || of_root = workers[0].process_root(!plugins.is_empty()));
+        // Stages run on the simplex, which has just lost if the root is the semidefinite engine's.
+        let mut stages = Stages::new(&run, plugins.is_empty() && !workers[0].has_semidefinite_engine());
         // Most small models end within a few nodes, sooner than threads start.
-        workers[0].explore(Some(NODES_BEFORE_THREADS));
-        if let Some(pool) = run.tree.has_open_nodes().then(|| run.pool()).flatten() {
-            for index in 1..pool.current_num_threads() {
-                workers.push(workers[0].fork(plugins, index));
-            }
-            pool.install(|| workers.par_iter_mut().with_max_len(1).for_each(|worker| worker.explore(None)));
-        } else {
-            workers[0].explore(None);
+        workers[0].explore(Some(NODES_BEFORE_THREADS), u64::MAX);
+        let pool = run.tree.has_open_nodes().then(|| run.pool()).flatten();
+        for index in 1..pool.map_or(1, ThreadPool::current_num_threads) {
+            workers.push(workers[0].fork(plugins, index));
         }
+        loop {
+            let explore = |worker: &mut Worker<'_, '_>| worker.explore(None, stages.pause);
+            match pool {
+                Some(pool) => pool.install(|| workers.par_iter_mut().with_max_len(1).for_each(explore)),
+                None => explore(&mut workers[0]),
+            }
+            if !run.tree.resume() || run.is_stopped() {
+                break;
+            }
+            let search =
+                |options: &Options, scope: &Scope| run_tree(lifted, options, plugins, None, scope).ok();
+            stages.take_turn(&run, workers[0].work(), &search);
+        }
+        of_root.extend(Some(stages.statistic).filter(|statistic| statistic.calls > 0));
         of_root.extend(workers[0].polish());
         work += workers[0].work();
         workers

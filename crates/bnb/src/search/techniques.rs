@@ -76,6 +76,7 @@ pub(crate) const OBBT: &str = "obbt";
 pub(crate) const PROJECTION_OBBT: &str = "projection-obbt";
 pub(super) const CONVEX_ROOT: &str = "convex-root";
 pub(super) const POLISH: &str = "polish";
+pub(super) const STAGED_CUTOFFS: &str = "staged-cutoffs";
 pub(super) const COMPONENTS: &str = "components";
 
 /// Released names, each with the present name of its technique.
@@ -101,8 +102,8 @@ pub fn techniques() -> Vec<&'static str> {
             names.push(name);
         }
     }
-    names.extend([JOINT_HULLS, CONVEX_ROOT, PDHG, COMPONENTS, branch::STRONG, PROJECTION_OBBT, POLISH]);
-    names.push(SDP);
+    names.extend([JOINT_HULLS, CONVEX_ROOT, PDHG, SDP, COMPONENTS, branch::STRONG]);
+    names.extend([PROJECTION_OBBT, POLISH, STAGED_CUTOFFS]);
     names.extend(TECHNIQUE_ALIASES.map(|(alias, _)| alias));
     names.extend(REMOVED_TECHNIQUES);
     names

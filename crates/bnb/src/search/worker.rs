@@ -85,14 +85,18 @@ impl<'a, 'p> Worker<'a, 'p> {
         OpenNode::children(Parent { lp, path, bound, depth }, steps, &run.tree.memory)
     }
 
-    /// Takes nodes from the tree until the search ends, or has processed `until_nodes`.
-    pub fn explore(&mut self, until_nodes: Option<u64>) {
+    /// Takes nodes from the tree until the search ends, or has processed `until_nodes`. Once the first worker's effort
+    /// reaches `until_work`, the tree pauses for all.
+    pub fn explore(&mut self, until_nodes: Option<u64>, until_work: u64) {
         let run = self.node.run;
         let _closer = CloseOnPanic(run);
         while until_nodes.is_none_or(|nodes| run.tree.nodes() < nodes)
             && let Some(open) = run.tree.pop(self.index, || run.cutoff())
         {
             self.dive(open, until_nodes.is_some());
+            if self.index == 0 && self.work() >= until_work {
+                run.tree.pause();
+            }
         }
     }
 
@@ -144,6 +148,7 @@ impl<'a, 'p> Worker<'a, 'p> {
         let node = &mut self.node;
         node.bound = open.bound;
         node.depth = open.depth;
+        node.split_column = Some(open.step.change.column);
         node.holds_debug_solution = open.step.holds_debug_solution;
         let mark = node.domain.mark();
         node.check_bound().ok()?;
@@ -176,6 +181,10 @@ impl<'a, 'p> Worker<'a, 'p> {
         let started = Instant::now();
         let has_improved = give_turn(&mut polish, &mut self.node, self.processor.search_inside)?;
         Some(Statistic::once(POLISH, started, has_improved))
+    }
+
+    pub fn has_semidefinite_engine(&self) -> bool {
+        self.node.lp.sdp.is_some()
     }
 
     pub fn work(&self) -> u64 {

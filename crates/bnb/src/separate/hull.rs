@@ -11,6 +11,7 @@ use super::{Cut, Separator};
 use crate::view::Node;
 
 /// Below the root, a round's cuts are kept only if Σ violation·price is at least this share of the node's gap.
+/// A split of z shows only through the hull, so its children keep every round.
 const LEAST_WORTH: f64 = 0.2;
 
 /// A cut must lie this far from the point, as a share of the product's box.
@@ -48,7 +49,7 @@ impl Separator for HullCuts {
             worth += cut.violation(node.point()) * price_of_meeting(&cut, product, node);
             cuts.push(Cut(cut));
         }
-        if node.depth() > 0 && worth < LEAST_WORTH * node.gap() {
+        if node.depth() > 0 && !node.is_child_of_product_split() && worth < LEAST_WORTH * node.gap() {
             cuts.clear();
         }
     }

@@ -40,6 +40,8 @@ pub(crate) struct Scope {
     pub cutoff: f64,
     /// The effort after which the search stops. A search that has one runs inside another.
     pub work_limit: Option<u64>,
+    /// It runs inside another, to prove a bound on a model that is known to be hard.
+    pub is_stage: bool,
     /// The time limit counts from here.
     pub started: Instant,
     /// Where the run records its steps, if it is to be proved.
@@ -55,6 +57,7 @@ impl Default for Scope {
             bounds: Vec::new(),
             cutoff: f64::INFINITY,
             work_limit: None,
+            is_stage: false,
             started: Instant::now(),
             proof: None,
         }

@@ -112,14 +112,23 @@ impl<'a> Run<'a> {
         self.dual_bound.cutoff()
     }
 
-    /// A search inside another is too short for the joint hulls to pay.
+    /// A search inside a heuristic or on a component is too short for the joint hulls to pay.
     pub fn uses_joint_hulls(&self) -> bool {
-        self.options.cuts == Cuts::Hull && self.options.uses(JOINT_HULLS) && self.scope.work_limit.is_none()
+        let is_long = self.scope.work_limit.is_none() || self.scope.is_stage;
+        self.options.cuts == Cuts::Hull && self.options.uses(JOINT_HULLS) && is_long
     }
 
     /// The cutoff, for a step that removes points beyond it. The final bound then cannot exceed it.
     pub fn spend_cutoff(&self) -> f64 {
         self.dual_bound.spend_cutoff()
+    }
+
+    /// Takes a bound that another run has proved on the whole model, and stops if that closes the gap.
+    pub fn raise_bound(&self, bound: f64) {
+        self.dual_bound.inherit(bound);
+        if self.best_value().is_some_and(|value| Gaps::of(self.options).are_met(value, bound)) {
+            self.tree.close();
+        }
     }
 
     /// Accounts for a region that leaves the tree with this bound.
@@ -180,6 +189,10 @@ impl<'a> Run<'a> {
     pub(super) fn bound(&self, best: Option<f64>) -> f64 {
         // The tree is read first: a region that leaves it meanwhile is among the dropped ones by then.
         self.dual_bound.value(self.tree.least_bound(), best)
+    }
+
+    pub fn proved_bound(&self) -> f64 {
+        self.bound(self.best_value())
     }
 
     /// The same for the whole model, of which a run on a part proves nothing new.

@@ -49,6 +49,8 @@ pub(crate) struct Subproblem<'a> {
     pub relaxed: Relaxed,
     pub bound: f64,
     pub depth: u32,
+    /// The column that the parent split.
+    pub split_column: Option<usize>,
     /// Each column's width after the root, or 1 where that is zero or infinite.
     pub root_width: Vec<f64>,
     /// The box holds the debug solution.
@@ -83,6 +85,7 @@ impl<'a> Subproblem<'a> {
             relaxed: Relaxed::Failed,
             bound: f64::NEG_INFINITY,
             depth: 0,
+            split_column: None,
             root_width: Vec::new(),
             holds_debug_solution: run.debug_solution.is_some(),
             other_work: 0,

@@ -27,6 +27,11 @@ const LEAST_ALLOWANCE: u64 = 1_000_000;
 const EARNINGS: f64 = 1e6;
 /// Another round follows if the gap, or the factors' mean width, has shrunk by this share since the last began.
 const PROGRESS: f64 = 0.1;
+/// A round that raised the bound by as much lets the next take this multiple of its effort.
+const GROWTH: f64 = 1.5;
+/// In a stage, a round may take the effort that is left over `STAGE_DIVISOR`, and `STAGE_PROGRESS` is enough.
+const STAGE_DIVISOR: u64 = 20;
+const STAGE_PROGRESS: f64 = 0.03;
 /// Threads share a round only from this many targets times columns; below, they cost more than they save.
 const PARALLEL_SIZE: usize = 20_000;
 
@@ -45,6 +50,7 @@ struct Round {
     cutoff: f64,
     gap: f64,
     narrowed: f64,
+    work: u64,
 }
 
 impl Obbt {
@@ -62,8 +68,9 @@ impl Tightener for Obbt {
     fn tighten(&mut self, probe: &mut Probe<'_, '_>, _pass: u32) -> Option<Proposal> {
         let node = probe.node();
         let (bound, cutoff, gap) = (node.bound(), node.cutoff(), node.gap());
+        let progress = if node.is_in_stage() { STAGE_PROGRESS } else { PROGRESS };
         let has_progressed = |last: &Round| {
-            last.narrowed > PROGRESS || (bound - last.bound).max(last.cutoff - cutoff) > PROGRESS * last.gap
+            last.narrowed > progress || (bound - last.bound).max(last.cutoff - cutoff) > progress * last.gap
         };
         if node.depth() > 0
             || node.relaxed() == Relaxed::Failed
@@ -71,7 +78,11 @@ impl Tightener for Obbt {
         {
             return None;
         }
-        let allowed = self.budget.left(&node, ALLOWANCE, SHARE).max(LEAST_ALLOWANCE);
+        let has_paid = |last: &&Round| bound - last.bound > progress * last.gap;
+        let grown = self.last.as_ref().filter(has_paid).map_or(0, |last| (GROWTH * last.work as f64) as u64);
+        let least = if node.is_in_stage() { node.work_left() / STAGE_DIVISOR } else { LEAST_ALLOWANCE };
+        let allowed = self.budget.left(&node, ALLOWANCE, SHARE).max(least).max(grown);
+        let before = node.work();
         let proposal = self.budget.spend(probe, |probe| obbt_round(probe, allowed));
         let node = probe.node();
         let is_open_factor =
@@ -80,7 +91,13 @@ impl Tightener for Obbt {
         let changes = proposal.iter().flatten().filter(|change| is_open_factor(change.column));
         let narrowed: f64 =
             changes.map(|r| share_removed(node.domain().width(r.column), r.upper - r.lower)).sum();
-        self.last = Some(Round { bound, cutoff, gap, narrowed: narrowed / factors.max(1) as f64 });
+        self.last = Some(Round {
+            bound,
+            cutoff,
+            gap,
+            narrowed: narrowed / factors.max(1) as f64,
+            work: node.work() - before,
+        });
         Some(proposal)
     }
 }

@@ -20,6 +20,7 @@ struct State {
     held: Vec<Option<f64>>,
     waiting: usize,
     is_closed: bool,
+    is_paused: bool,
 }
 
 #[derive(Default)]
@@ -87,7 +88,7 @@ impl Tree {
         let mut state = lock(&self.state);
         let workers = state.held.len().max(worker + 1);
         state.held.resize(workers, None);
-        while !state.is_closed {
+        while !state.is_closed && !state.is_paused {
             if let Some(bound) = state.open.peek().map(|best| best.bound).filter(|&bound| bound < cutoff()) {
                 state.held[worker] = Some(bound);
                 return state.open.pop();
@@ -101,6 +102,18 @@ impl Tree {
             }
         }
         None
+    }
+
+    /// Hands out no nodes until [`resume`](Self::resume).
+    pub fn pause(&self) {
+        lock(&self.state).is_paused = true;
+        self.changed.notify_all();
+    }
+
+    /// Ends a pause, and says whether there was one and the search is to go on.
+    pub fn resume(&self) -> bool {
+        let mut state = lock(&self.state);
+        std::mem::take(&mut state.is_paused) && !state.is_closed && !state.open.is_empty()
     }
 
     /// Hands out no more nodes.

@@ -85,6 +85,18 @@ impl<'a> Node<'a> {
         self.of.run.options
     }
 
+    /// Whether the parent split the z of a product.
+    pub(crate) fn is_child_of_product_split(&self) -> bool {
+        let problem = self.problem();
+        let is_product = |column: usize| problem.product_at[column].is_some() && !problem.is_factor(column);
+        self.of.split_column.is_some_and(|column| is_product(column) && !problem.integer[column])
+    }
+
+    /// Whether the search is a stage, and so on a model that is known to be hard.
+    pub(crate) fn is_in_stage(&self) -> bool {
+        self.of.run.scope.is_stage
+    }
+
     pub(crate) fn relaxed(&self) -> Relaxed {
         self.of.relaxed
     }

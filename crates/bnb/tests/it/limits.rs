@@ -94,3 +94,16 @@ fn a_large_model_has_a_solution_before_its_first_solve() {
     let outcome = Solver::new(&model, one_thread()).callback(callback).solve().unwrap();
     assert_eq!((outcome.status, nodes_at_first), (Status::Interrupted, Some(0)));
 }
+
+#[test]
+fn where_the_gap_will_not_close_stages_run_beside_the_tree_and_the_bound_stays_true() {
+    // Sixteen points are best placed on a grid, a third apart.
+    for threads in [1, 2] {
+        let options = with(|o| (o.threads, o.node_limit) = (threads, Some(6000)));
+        let outcome = solve(&spread(16), &options).unwrap();
+        assert_eq!((outcome.status, outcome.nodes), (Status::NodeLimit, 6000));
+        assert!(outcome.bound >= 1.0 / 9.0 && outcome.objective.unwrap() <= 1.0 / 9.0 + 1e-6);
+        let has_stages = outcome.statistics.iter().any(|statistic| statistic.name == "staged-cutoffs");
+        assert!(has_stages || threads > 1, "{:?}", outcome.statistics);
+    }
+}

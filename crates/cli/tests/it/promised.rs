@@ -9,12 +9,13 @@ const FLAGS: [(&str, &str); 8] = [
         "solve",
         "--format lp mps qplib nl --solution --json --stats --verbose --quiet --time-limit --node-limit \
          --memory-limit --gap --absolute-gap --threads --cuts hull mccormick --branching auto product factors \
-         --engine clarabel simplex --start --debug-solution --disable --feasibility-tolerance --duals --solutions",
+         --engine clarabel simplex --start --debug-solution --disable --feasibility-tolerance --duals --solutions \
+         --proof sdp",
     ),
     ("explain", "--format --json --time-limit --threads --feasibility-tolerance"),
     ("check", "--format --json --feasibility-tolerance"),
     ("verify", "--format --json"),
-    ("convert", "--format --to"),
+    ("convert", "--format --to nl --portable"),
     ("separate", "--json"),
     ("hull", "--bounds --json --plot"),
     ("strength", "--tighten --tree --solu --time-limit --json --csv --html"),
@@ -25,7 +26,7 @@ const TECHNIQUES: &str = "presolve,at-bound,squares,implied-products,big-m,odd-c
     multistart,neighbourhoods,components,strong-branching,\
     cones,perspective,rotations,rlt,implied-bounds,rounding,gomory,convex-root,first-order,\
     tabu-search,linear-steps,dives,pump,joint-hulls,\
-    obbt,projection-obbt,mir,slp,coefficient-tightening,pdhg,polish";
+    obbt,projection-obbt,mir,slp,coefficient-tightening,pdhg,polish,sdp,staged-cutoffs";
 
 /// Keys inside an object or an array are written as JSON pointers.
 const KEYS: [(&str, &str); 6] = [
