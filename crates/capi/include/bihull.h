@@ -195,7 +195,7 @@ typedef struct BihullJointSeparation {
 extern "C" {
 #endif // __cplusplus
 
-// The library's version, such as "0.2.0". The string is static.
+// The library's version, such as "0.3.0". The string is static.
 const char *bihull_version(void);
 
 // A status in words. The string is static.

@@ -17,7 +17,7 @@ pub use joint::*;
 use types::error_code;
 pub use types::*;
 
-/// The library's version, such as "0.2.0". The string is static.
+/// The library's version, such as "0.3.0". The string is static.
 #[unsafe(no_mangle)]
 pub extern "C" fn bihull_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
