@@ -72,7 +72,7 @@ def integers(rng: random.Random) -> Model:
     for _ in range(rng.randint(2, 4)):
         body = total(u * rng.randint(1, 30) for u in n) + rng.choice([slack, n[0] * n[1], n[2] * n[2]])
         model.require(body, rng.choice(["<=", "<=", "<=", "="]), rng.randint(30, 120))
-    unit = rng.choice([1, 3, Fraction(1, 10)])
+    unit = Fraction(rng.choice([10, 30, 1]), 10)
     model.objective = total(u * (unit * rng.randint(-9, 2)) for u in [*n, n[0] * n[3]])
     return model
 
@@ -93,14 +93,16 @@ def distances(rng: random.Random) -> Model:
     """Squares of sums, convex and not, which take variables of the proof's own."""
     model = Model()
     x = [model.variable(rng.choice([0, -2]), 3, rng.random() < 0.3) for _ in range(rng.randint(3, 5))]
-    sums = [total(u * rng.choice([1, -1, 2, Fraction(7, 10)]) for u in rng.sample(x, 2)) for _ in range(6)]
+    sums = [total(u * Fraction(rng.choice([10, -10, 20, 7]), 10) for u in rng.sample(x, 2)) for _ in range(6)]
     for form in sums[:2]:
         model.require(form * form + rng.choice(x), rng.choice(["<=", ">=", "="]), rng.randint(1, 4))
     model.objective = total(form * form for form in sums[2:]) + total(u * tenths(rng, 5) for u in x)
     return model
 
 
-FAMILIES: dict[str, Callable[[random.Random], Model]] = {f.__name__: f for f in (small, box, integers, capped, distances)}
+FAMILIES: dict[str, Callable[[random.Random], Model]] = {
+    f.__name__: f for f in (small, box, integers, capped, distances)
+}
 
 
 def decimal(value: Number) -> Fraction | float:
@@ -183,7 +185,9 @@ def check(args: argparse.Namespace, family: str, seed: int) -> runner.Trial:
         claim = next(line for line in text.splitlines() if line.startswith("claim")).split()
         if (None if claim[1] == "infeasible" else float(claim[2])) != answer["bound"]:
             return trial(f"the bound is {answer['bound']}, and the proof has `{' '.join(claim)}`")
-        fault = runner.inconsistency(Answer(answer["status"], answer["objective"], answer["bound"], 0, 0, answer["solution"], answer))
+        fault = runner.inconsistency(
+            Answer(answer["status"], answer["objective"], answer["bound"], 0, 0, answer["solution"], answer)
+        )
         if not fault and answer["solution"] and (value := exact_value(model, answer["solution"])) is not None:
             events["false claim"] += 1
             beyond = float(value) + (-1e-9 if model.maximize else 1e-9) * max(1, abs(float(value)))
