@@ -13,6 +13,7 @@ mod proofs;
 mod random;
 mod rays;
 mod rewritten;
+mod semidefinite;
 mod solutions;
 mod soundness;
 mod sums;

@@ -85,6 +85,7 @@ enum EngineName {
     Auto,
     Clarabel,
     Simplex,
+    Sdp,
 }
 
 impl Settings {
@@ -110,6 +111,7 @@ impl Settings {
             EngineName::Auto => Engine::Auto,
             EngineName::Clarabel => Engine::Clarabel,
             EngineName::Simplex => Engine::Simplex,
+            EngineName::Sdp => Engine::Sdp,
         };
         options.disabled = self.disable.clone();
         options.duals = self.duals;
