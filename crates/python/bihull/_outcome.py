@@ -67,6 +67,7 @@ class Outcome(_KeepsModel):
 
     No solution is better than `bound`, which may be infinite. `solution` has every variable by name.
     `message` says why a status is `unknown`, and `bihull.explain` why it is `infeasible`.
+    `proof_error` says why a proof that was asked for was not written.
     """
 
     status: Literal[
@@ -86,6 +87,7 @@ class Outcome(_KeepsModel):
     seconds: float
     solution: dict[str, float] | None
     message: str | None
+    proof_error: str | None = None
 
     @property
     def solutions(self) -> list[Solution]:

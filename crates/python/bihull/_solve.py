@@ -5,6 +5,7 @@ import math
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from os import PathLike
 from typing import Any, Literal
 
 import numpy as np
@@ -46,6 +47,7 @@ def solve(
     disable: Sequence[str] = (),
     start: Mapping[Any, ArrayLike] | None = None,
     solutions: int = 1,
+    proof: str | PathLike[str] | None = None,
     verbose: bool = False,
     callback: Callable[[Progress], object] | None = None,
 ) -> Outcome:
@@ -59,6 +61,9 @@ def solve(
     `start` has values by name, by variable or by array of variables. It may be partial or inexact, and is then
     completed and repaired. `solutions` asks for that many: the best that differ in their integers, or for a
     continuous model the distinct local optima that are found.
+
+    `proof` is a file for a proof of the bound, which `bihull.verify` checks. The model must be quadratic. If there
+    is no proof, the outcome's `proof_error` says why, and so does a warning.
 
     A solution violates no constraint by more than `feasibility_tolerance`, plus the rounding of its terms.
 
@@ -89,6 +94,7 @@ def solve(
     arguments["feasibility_tolerance"] = feasibility_tolerance
     arguments["start"] = None if start is None else _start_values(model, start)
     arguments["solutions"] = solutions
+    arguments["proof"] = proof
     fields = _core.solve(model._native, arguments, relay if table or callback is not None else None)
 
     values = fields["solution"]
@@ -98,6 +104,8 @@ def solve(
     outcome = outcome_of(fields, None if values is None else Solved(model, values, found, tolerances))
     if table:
         table.finish(outcome)
+    if outcome.proof_error:
+        warnings.warn(outcome.proof_error, stacklevel=2)
     return outcome
 
 

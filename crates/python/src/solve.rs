@@ -1,6 +1,7 @@
 //! The search, run beside the calling thread so that Python can still handle signals.
 
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -32,6 +33,7 @@ pub struct Arguments {
     disable: Vec<String>,
     start: Option<Vec<f64>>,
     solutions: usize,
+    proof: Option<PathBuf>,
 }
 
 impl Arguments {
@@ -59,6 +61,7 @@ impl Arguments {
         options.disabled = self.disable;
         options.start = self.start;
         options.solutions = self.solutions;
+        options.proof = self.proof;
         Ok(options)
     }
 }
@@ -74,6 +77,7 @@ pub struct OutcomeFields {
     seconds: f64,
     solution: Option<Vec<f64>>,
     message: Option<String>,
+    proof_error: Option<String>,
     /// The objective and the values of each.
     solutions: Vec<(f64, Vec<f64>)>,
 }
@@ -92,6 +96,7 @@ impl OutcomeFields {
             seconds: 0.0,
             solution: None,
             message: None,
+            proof_error: None,
             solutions: Vec::new(),
         }
     }
@@ -116,8 +121,20 @@ impl From<Outcome> for OutcomeFields {
     fn from(outcome: Outcome) -> Self {
         let solutions =
             outcome.solutions.iter().map(|found| (found.objective(), found.values().to_vec())).collect();
-        let Outcome { status, objective, bound, gap, nodes, seconds, solution, message, .. } = outcome;
-        Self { status: status.name(), objective, bound, gap, nodes, seconds, solution, message, solutions }
+        let Outcome { status, objective, bound, gap, nodes, seconds, solution, message, proof_error, .. } =
+            outcome;
+        Self {
+            status: status.name(),
+            objective,
+            bound,
+            gap,
+            nodes,
+            seconds,
+            solution,
+            message,
+            proof_error,
+            solutions,
+        }
     }
 }
 
@@ -171,10 +188,12 @@ pub fn solve(
     // The callback runs under this lock, so it cannot run once the listener is closed.
     let listener = Arc::new(Mutex::new(Listener { stop: Arc::clone(&stop), callback, so_far }));
 
+    // A proof is written and checked after the limit, however long that takes.
+    let grace = if options.proof.is_some() { Duration::MAX } else { GRACE };
     let its_listener = Arc::clone(&listener);
     let search =
         move || Solver::new(&model, options).callback(|event| lock(&its_listener).hear(event)).solve();
-    let ended = py.detach(|| stop.wait_for(search, GRACE))?;
+    let ended = py.detach(|| stop.wait_for(search, grace))?;
     let so_far = py.detach(|| lock(&listener).close());
     stop.raise_unless_ctrl_c(py)?;
     match ended {

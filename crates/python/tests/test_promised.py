@@ -17,7 +17,8 @@ MEMBERS = {
     bihull.Model: "variables variable add_variable add_constraint minimize maximize write "
     "add_variables add_indicator add_sos1 add_sos2 add_complementarity "
     "constraints constraint objective sense remove copy",
-    bihull.Outcome: "status objective bound gap nodes seconds solution message value dual reduced_cost solutions",
+    bihull.Outcome: "status objective bound gap nodes seconds solution message value dual reduced_cost solutions "
+    "proof_error",
     bihull.Solution: "objective solution value",
     bihull.Row: "name expr lower upper",
     bihull.RowArray: "name shape lower upper",

@@ -50,7 +50,11 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
     let mut settings = args.settings.clone();
     settings.proof.clone_from(&args.proof);
     let report = search(&args.model, &settings)?;
-    let proved = report.proof_error.clone().map_or(Ok(()), |cause| Err(Failure::Unsuccessful(cause)));
+    let proved = args
+        .proof
+        .as_ref()
+        .and(report.proof_error.clone())
+        .map_or(Ok(()), |cause| Err(Failure::Unsuccessful(cause)));
 
     // Each output is attempted whatever becomes of the other, so that one failure loses nothing.
     let saved = file.as_ref().map_or(Ok(()), |file| save(&report, file));

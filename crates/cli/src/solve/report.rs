@@ -45,7 +45,7 @@ impl Report {
             seconds: 0.0,
             message: Some("stopped before the model was read".into()),
             statistics: Vec::new(),
-            proof_error: None,
+            proof_error: Some("no proof: the search did not end".into()),
             duals: None,
             solutions: None,
         }

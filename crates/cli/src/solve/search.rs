@@ -91,6 +91,8 @@ fn follow(news: &Receiver<News>, clock: &Clock, grace_share: f64) -> Result<Repo
             Err(RecvTimeoutError::Timeout) => {
                 let Some(status) = clock.reason_to_stop() else { continue };
                 let elapsed = clock.started.elapsed();
+                // Until the model is read there is nothing to wait for.
+                let grace_share = if report.model.variables().is_empty() { GRACE_SHARE } else { grace_share };
                 if elapsed
                     >= *overdue_at.get_or_insert(elapsed + LEAST_GRACE.max(elapsed.mul_f64(grace_share)))
                 {
