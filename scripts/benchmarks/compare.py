@@ -1,4 +1,4 @@
-"""Compare bihull with SCIP and Gurobi, or with variants of itself, on folders of models, side by side in one run.
+"""Compare bihull with SCIP, Gurobi and COPT, or with variants of itself, on folders of models, side by side in one run.
 
   python3 -m scripts.benchmarks.compare instances --peers scip gurobi --plot solved.svg
   python3 -m scripts.benchmarks.compare instances --variant "no hull=--cuts mccormick" --ablate

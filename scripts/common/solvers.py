@@ -173,6 +173,30 @@ def run_gurobi(path: Path, time_limit: float) -> Answer:
         return Answer("refused")
 
 
+def run_copt(path: Path, time_limit: float) -> Answer:
+    import coptpy
+    from coptpy import COPT
+
+    started = time.perf_counter()
+    quiet = coptpy.EnvrConfig()
+    quiet.set("nobanner", "1")
+    copt = coptpy.Envr(quiet).createModel()
+    limits = [("TimeLimit", time_limit), ("RelGap", GAP), ("AbsGap", ABSOLUTE_GAP)]
+    for name, value in [("Logging", 0), ("Threads", 1), ("NonConvex", 2), *limits]:
+        copt.setParam(name, value)
+    try:
+        copt.read(str(path))
+        copt.solve()
+    except coptpy.CoptError:
+        return Answer("refused")
+    verdicts = {COPT.OPTIMAL: "optimal", COPT.INFEASIBLE: "infeasible", COPT.UNBOUNDED: "unbounded"}
+    objective = copt.getAttr("ObjVal") if copt.getAttr("HasSol") else None
+    nodes = copt.getAttr("NodeCnt")
+    # A convex model has no tree, and so no bound but its optimum.
+    bound = objective if copt.status == COPT.OPTIMAL and not nodes else copt.getAttr("ObjBound")
+    return Answer(verdicts.get(copt.status, "open"), objective, bound, nodes, time.perf_counter() - started)
+
+
 @dataclass(frozen=True)
 class Peer:
     name: str
@@ -180,7 +204,11 @@ class Peer:
     run: Callable[[Path, float], Answer]
 
 
-PEERS = {"scip": Peer("SCIP", "pyscipopt", run_scip), "gurobi": Peer("Gurobi", "gurobipy", run_gurobi)}
+PEERS = {
+    "scip": Peer("SCIP", "pyscipopt", run_scip),
+    "gurobi": Peer("Gurobi", "gurobipy", run_gurobi),
+    "copt": Peer("COPT", "coptpy", run_copt),
+}
 
 
 def installed_peers(keys: list[str]) -> list[Peer]:
