@@ -65,13 +65,14 @@ fn the_callback_sees_each_better_solution_and_can_stop() {
 }
 
 #[test]
-fn a_start_is_kept_only_if_it_is_feasible() {
+fn a_start_is_kept_if_it_is_feasible_and_else_repaired() {
     let model = instance("haverly1.lp");
     let best = solve(&model, &one_thread()).unwrap();
-    let from =
-        |start| solve(&model, &with(|o| (o.start, o.node_limit) = (start, Some(0)))).unwrap().objective;
-    assert_eq!(from(best.solution), best.objective);
-    assert_eq!(from(Some(vec![-1.0; model.variables().len()])), None);
+    let from = |start| solve(&model, &with(|o| (o.start, o.node_limit) = (start, Some(0)))).unwrap();
+    assert_eq!(from(best.solution).objective, best.objective);
+    assert_eq!(from(None).objective, None);
+    let repaired = from(Some(vec![-1.0; model.variables().len()])).solution.unwrap();
+    assert!(model.check_within(&repaired, 1e-6).unwrap().is_feasible());
 }
 
 #[test]

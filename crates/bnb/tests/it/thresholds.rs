@@ -168,7 +168,7 @@ fn coupled_products() -> (Model, f64) {
 fn a_slow_node_below_an_estimated_root_is_estimated_too() {
     let (model, feasible_value) = coupled_products();
     let mut options = with_heuristics(&[]);
-    options.disabled.extend(["odd-cycle", "eigenvector", "rlt"].map(String::from));
+    options.disabled.extend(["odd-cycle", "eigenvector", "rlt", "sdp"].map(String::from));
     (options.node_limit, options.cuts) = (Some(2), Cuts::McCormick);
     let outcome = solve(&model, &options).unwrap();
     assert_eq!(outcome.status, Status::NodeLimit);

@@ -74,7 +74,7 @@ pub(super) fn state<'a>(
         terms.extend(varying);
     }
     let is_plain = terms.iter().flat_map(|term| term.0.powers()).all(|power| power.0 < is_carrier.len());
-    let has_product = terms.iter().any(|term| term.0.powers().len() > 1);
+    let has_product = terms.iter().any(|term| is_nonconvex_product(&term.0));
     if !is_plain
         || !has_product
         || !translator.domain.is_empty()
@@ -99,6 +99,14 @@ pub(super) fn state<'a>(
 /// Whether it is neither the number 1 nor a variable that only carries the objective.
 fn varies(monomial: &Monomial, is_carrier: &[bool]) -> bool {
     monomial.powers().iter().any(|power| is_carrier.get(power.0) != Some(&true))
+}
+
+/// Without such a term the logarithms gain nothing. x²/y is a cone, and only negative exponents are convex too.
+fn is_nonconvex_product(monomial: &Monomial) -> bool {
+    match *monomial.powers() {
+        [] | [_] | [(_, 2.0), (_, -1.0)] | [(_, -1.0), (_, 2.0)] => false,
+        ref powers => powers.iter().any(|power| power.1 > 0.0),
+    }
 }
 
 fn are_positive(terms: &[&Term], posynomials: &[Posynomial], columns: &Columns) -> bool {
