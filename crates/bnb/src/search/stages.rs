@@ -9,6 +9,7 @@
 use std::time::Instant;
 
 use bihull_problem::problem::{Problem, Product};
+use bihull_problem::tolerance::{VIOLATION, scale};
 
 use super::techniques::{HEURISTICS, STAGED_CUTOFFS};
 use crate::dual_bound::Gaps;
@@ -21,6 +22,8 @@ const FIRST_PAUSE: f64 = 3e8;
 const PAUSE_GROWTH: f64 = 1.25;
 /// The gap will not close if that would take this many more doublings of the effort, each gaining as much as the last.
 const HOPELESS_DOUBLINGS: f64 = 9.0;
+/// A tree whose bound has not moved at all may still end soon, by exhausting its nodes. It gets this effort first.
+const FLAT_PATIENCE: f64 = 1e10;
 /// The first stage may take this share of the tree's effort.
 const TRIAL_SHARE: f64 = 0.4;
 /// A stage aims at exp(−step) times the least gap so far. This is the first step.
@@ -107,9 +110,10 @@ impl Stages {
         }
         let is_hopeless =
             (cutoff - tree.bound).is_finite() && cutoff - tree.bound > HOPELESS_DOUBLINGS * pace;
+        let is_flat = tree.bound - self.tree[0].bound <= VIOLATION * scale(tree.bound);
+        let is_due = tree.work >= self.earliest_trial && (!is_flat || tree.work >= FLAT_PATIENCE);
         let trial = Plan { best: None, step: FIRST_STEP, allowed: TRIAL_SHARE * tree.work };
-        let Some(plan) = self.plan.or((is_hopeless && tree.work >= self.earliest_trial).then_some(trial))
-        else {
+        let Some(plan) = self.plan.or((is_hopeless && is_due).then_some(trial)) else {
             return;
         };
 

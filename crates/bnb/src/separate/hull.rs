@@ -11,7 +11,7 @@ use super::{Cut, Separator};
 use crate::view::Node;
 
 /// Below the root, a round's cuts are kept only if Σ violation·price is at least this share of the node's gap.
-/// A split of z shows only through the hull, so its children keep every round.
+/// A split of z shows only through the hull, so in a stage its children keep every round.
 const LEAST_WORTH: f64 = 0.2;
 
 /// A cut must lie this far from the point, as a share of the product's box.
@@ -49,7 +49,8 @@ impl Separator for HullCuts {
             worth += cut.violation(node.point()) * price_of_meeting(&cut, product, node);
             cuts.push(Cut(cut));
         }
-        if node.depth() > 0 && !node.is_child_of_product_split() && worth < LEAST_WORTH * node.gap() {
+        let keeps_all = node.depth() == 0 || node.is_in_stage() && node.is_child_of_product_split();
+        if !keeps_all && worth < LEAST_WORTH * node.gap() {
             cuts.clear();
         }
     }

@@ -27,8 +27,10 @@ const LEAST_ALLOWANCE: u64 = 1_000_000;
 const EARNINGS: f64 = 1e6;
 /// Another round follows if the gap, or the factors' mean width, has shrunk by this share since the last began.
 const PROGRESS: f64 = 0.1;
-/// A round that raised the bound by as much lets the next take this multiple of its effort.
+/// A round that raised the bound by as much lets the next take `GROWTH` times its effort. That would slow easy models, so
+/// it starts when the worker's effort reaches `GROWTH_FROM`.
 const GROWTH: f64 = 1.5;
+const GROWTH_FROM: u64 = 120_000_000;
 /// In a stage, a round may take the effort that is left over `STAGE_DIVISOR`, and `STAGE_PROGRESS` is enough.
 const STAGE_DIVISOR: u64 = 20;
 const STAGE_PROGRESS: f64 = 0.03;
@@ -78,7 +80,8 @@ impl Tightener for Obbt {
         {
             return None;
         }
-        let has_paid = |last: &&Round| bound - last.bound > progress * last.gap;
+        let is_hard = node.is_in_stage() || node.work() >= GROWTH_FROM;
+        let has_paid = |last: &&Round| is_hard && bound - last.bound > progress * last.gap;
         let grown = self.last.as_ref().filter(has_paid).map_or(0, |last| (GROWTH * last.work as f64) as u64);
         let least = if node.is_in_stage() { node.work_left() / STAGE_DIVISOR } else { LEAST_ALLOWANCE };
         let allowed = self.budget.left(&node, ALLOWANCE, SHARE).max(least).max(grown);
