@@ -5,3 +5,4 @@ mod limits;
 mod mutations;
 mod rules;
 mod support;
+mod written;
