@@ -191,7 +191,7 @@ def run_copt(path: Path, time_limit: float) -> Answer:
         return Answer("refused")
     verdicts = {COPT.OPTIMAL: "optimal", COPT.INFEASIBLE: "infeasible", COPT.UNBOUNDED: "unbounded"}
     objective = copt.getAttr("ObjVal") if copt.getAttr("HasSol") else None
-    nodes = copt.getAttr("NodeCnt")
+    nodes = int(copt.getAttr("NodeCnt"))
     # A convex model has no tree, and so no bound but its optimum.
     bound = objective if copt.status == COPT.OPTIMAL and not nodes else copt.getAttr("ObjBound")
     return Answer(verdicts.get(copt.status, "open"), objective, bound, nodes, time.perf_counter() - started)

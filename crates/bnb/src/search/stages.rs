@@ -34,6 +34,8 @@ const GROWTH: f64 = 1.4;
 const OVERRUN: f64 = 2.5;
 /// After a stage the tree gets this share of its effort: if it reached its target, and if it did not.
 const TREE_SHARES: [f64; 2] = [0.1, 0.3];
+/// A tree gains more with each doubling as it grows, so the stages must be ahead of this multiple of its last pace.
+const RIVAL_PACE: f64 = 2.5;
 /// Once the stages are behind, the next waits until the tree's effort has grown by this factor.
 const BACKOFF: f64 = 16.0;
 
@@ -104,7 +106,7 @@ impl Stages {
         self.pause = (PAUSE_GROWTH * tree.work).max(FIRST_PAUSE) as u64;
 
         // With the stages' effort too, the tree would have come this far.
-        let rival = tree.bound + pace * (1.0 + self.spent / tree.work).log2();
+        let rival = tree.bound + RIVAL_PACE * pace * (1.0 + self.spent / tree.work).log2();
         if self.plan.take_if(|plan| plan.best.is_none_or(|best| best.bound <= rival)).is_some() {
             self.earliest_trial = BACKOFF * tree.work;
         }
