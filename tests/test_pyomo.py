@@ -52,14 +52,16 @@ def test_maximised_with_names_and_options(solver):
     assert model.gain() == pytest.approx(9.5, rel=1e-5)
 
 
-@pytest.mark.parametrize(("initial", "is_used"), [(3, True), (1, False)])
-def test_initial_values_are_a_first_solution_if_feasible(solver, initial, is_used):
+@pytest.mark.parametrize(("initial", "objective"), [(3, "15"), (1, "8")])
+def test_initial_values_are_a_first_solution_or_are_repaired(solver, initial, objective):
     model = rectangle()
     model.enough = pyo.Constraint(expr=model.area >= 4)
     model.cost = pyo.Objective(expr=model.x + 4 * model.y)
     model.x.value = model.y.value = initial
-    message = solver.solve(model, options={"node_limit": 0}, load_solutions=False).solver.message
-    assert re.findall(r"objective (\d+)", message) == (["15"] if is_used else [])
+    # For its duals a solution would be taken to a local optimum.
+    options = {"node_limit": 0, "duals": 0}
+    message = solver.solve(model, options=options, load_solutions=False).solver.message
+    assert re.findall(r"objective (\d+)", message) == [objective]
 
 
 def test_integer(solver):
