@@ -90,7 +90,7 @@ impl Products {
         let [lower, upper] =
             [lower, upper].map(|bounds| bounds.into_iter().map(infinite).collect::<Vec<_>>());
         let context = SeparationContext { lower: &lower, upper: &upper, point: &values, tolerance };
-        for kind in Kind::ALL {
+        for kind in Kind::USUAL {
             self.sets.separate(&self.problem, kind, &context, |z, _| !is_beyond_mccormick[z], &mut cuts);
         }
         let usable = cuts.into_iter().filter(|cut| cut.lower.abs() < INFINITE);

@@ -28,7 +28,8 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub const ALL: [Self; 5] = [Self::Polytope, Self::WideRow, Self::Row, Self::Monomial, Self::Squares];
+    /// The kinds that are worth their cost on any model.
+    pub const USUAL: [Self; 4] = [Self::Polytope, Self::Row, Self::Monomial, Self::Squares];
 }
 
 #[derive(Clone, Debug, Default)]

@@ -54,7 +54,8 @@ fn is_solution(problem: &Problem, point: &[f64]) -> bool {
 
 #[test]
 fn every_kind_of_set_gives_cuts_that_keep_all_solutions() {
-    let mut counts = [0; Kind::ALL.len()];
+    let kinds = [Kind::USUAL.as_slice(), &[Kind::WideRow]].concat();
+    let mut counts = vec![0; kinds.len()];
     for seed in 0..300 {
         let random = &mut Rng::with_seed(seed);
         let problem = random_problem(random);
@@ -65,7 +66,7 @@ fn every_kind_of_set_gives_cuts_that_keep_all_solutions() {
         let point: Vec<f64> = first.iter().zip(second).map(|(p, q)| p.midpoint(q)).collect();
         let context =
             SeparationContext { lower: &problem.lower, upper: &problem.upper, point: &point, tolerance: 0.0 };
-        for (kind, count) in Kind::ALL.into_iter().zip(&mut counts) {
+        for (kind, count) in kinds.iter().copied().zip(&mut counts) {
             let mut cuts = Vec::new();
             sets.separate(&problem, kind, &context, |_, _| true, &mut cuts);
             *count += cuts.len();

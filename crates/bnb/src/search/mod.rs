@@ -92,7 +92,7 @@ fn run_tree(
             }
             let search =
                 |options: &Options, scope: &Scope| run_tree(lifted, options, plugins, None, scope).ok();
-            stages.take_turn(&run, workers[0].work(), &search);
+            stages.take_turn(&run, workers[0].work(), workers[0].spatial_share(), &search);
         }
         of_root.extend(Some(stages.statistic).filter(|statistic| statistic.calls > 0));
         of_root.extend(workers[0].polish());

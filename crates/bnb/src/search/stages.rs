@@ -8,7 +8,6 @@
 
 use std::time::Instant;
 
-use bihull_problem::problem::{Problem, Product};
 use bihull_problem::tolerance::{VIOLATION, scale};
 
 use super::techniques::{HEURISTICS, STAGED_CUTOFFS};
@@ -24,6 +23,8 @@ const PAUSE_GROWTH: f64 = 1.25;
 const HOPELESS_DOUBLINGS: f64 = 9.0;
 /// A tree whose bound has not moved at all may still end soon, by exhausting its nodes. It gets this effort first.
 const FLAT_PATIENCE: f64 = 1e10;
+/// Where nearly all splits are of integers, a cutoff saves few nodes that the best bound would visit.
+const LEAST_SPATIAL_SHARE: f64 = 0.1;
 /// The first stage may take this share of the tree's effort.
 const TRIAL_SHARE: f64 = 0.4;
 /// A stage aims at exp(−step) times the least gap so far. This is the first step.
@@ -86,8 +87,7 @@ pub(super) struct Stages {
 impl Stages {
     pub fn new(run: &Run<'_>, is_allowed: bool) -> Self {
         let is_whole_search = run.scope.work_limit.is_none() && run.scope.bounds.is_empty() && is_allowed;
-        let is_useful =
-            is_whole_search && run.options.uses(STAGED_CUTOFFS) && has_spatial_branching(run.problem());
+        let is_useful = is_whole_search && run.options.uses(STAGED_CUTOFFS);
         Self {
             pause: if is_useful { 0 } else { u64::MAX },
             statistic: Statistic::named(STAGED_CUTOFFS),
@@ -98,8 +98,9 @@ impl Stages {
         }
     }
 
-    /// Runs a stage if one is due, and sets the next pause. The tree has taken `work` so far.
-    pub fn take_turn(&mut self, run: &Run<'_>, work: u64, search: Search<'_>) {
+    /// Runs a stage if one is due, and sets the next pause. The tree has taken `work` so far, and `spatial_share` of its
+    /// splits were of continuous columns.
+    pub fn take_turn(&mut self, run: &Run<'_>, work: u64, spatial_share: f64, search: Search<'_>) {
         let (cutoff, tree) = (run.cutoff(), Mark { bound: run.tree.least_bound(), work: work as f64 });
         let pace = self.pace(tree);
         self.tree.push(tree);
@@ -113,7 +114,9 @@ impl Stages {
         let is_hopeless =
             (cutoff - tree.bound).is_finite() && cutoff - tree.bound > HOPELESS_DOUBLINGS * pace;
         let is_flat = tree.bound - self.tree[0].bound <= VIOLATION * scale(tree.bound);
-        let is_due = tree.work >= self.earliest_trial && (!is_flat || tree.work >= FLAT_PATIENCE);
+        let is_due = spatial_share >= LEAST_SPATIAL_SHARE
+            && tree.work >= self.earliest_trial
+            && (!is_flat || tree.work >= FLAT_PATIENCE);
         let trial = Plan { best: None, step: FIRST_STEP, allowed: TRIAL_SHARE * tree.work };
         let Some(plan) = self.plan.or((is_hopeless && is_due).then_some(trial)) else {
             return;
@@ -144,19 +147,6 @@ impl Stages {
             .rfind(|mark| PAUSE_GROWTH * mark.work <= now.work + 1.0 && mark.bound.is_finite());
         earlier.map_or(f64::INFINITY, |mark| (now.bound - mark.bound) / (now.work / mark.work).log2())
     }
-}
-
-/// Otherwise only integers are split, and a cutoff saves no node that the best bound would visit.
-fn has_spatial_branching(problem: &Problem) -> bool {
-    let is_split = |product: &Product| {
-        let is_continuous = !problem.integer[product.x] && !problem.integer[product.y];
-        is_continuous
-            && !product.implied
-            && !product.is_convex()
-            && (product.up_locked || product.down_locked)
-    };
-    problem.products.iter().any(is_split)
-        || !problem.functions.iter().all(|function| problem.is_convex(function))
 }
 
 /// Searches for a solution below `target`, and hands what that finds and proves to `run`.

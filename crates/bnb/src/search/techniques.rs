@@ -163,15 +163,20 @@ pub(crate) fn essential_separators<'p>(
 
 /// One for each kind of set, so that each runs at its own pace.
 pub(crate) fn joint_separators<'p>(is_thorough: bool) -> impl Iterator<Item = Technique<dyn Separator + 'p>> {
-    Kind::ALL.into_iter().map(move |kind| {
-        Technique::<dyn Separator>::new(JOINT_HULLS, Box::new(JointCuts::new(kind, is_thorough)))
-    })
+    Kind::USUAL.into_iter().map(move |kind| joint_separator(kind, is_thorough))
+}
+
+fn joint_separator<'p>(kind: Kind, is_thorough: bool) -> Technique<dyn Separator + 'p> {
+    Technique::new(JOINT_HULLS, Box::new(JointCuts::new(kind, is_thorough)))
 }
 
 pub(super) fn optional_separators<'p>(run: &Run<'_>) -> Vec<Technique<dyn Separator + 'p>> {
     let mut separators =
         enabled(SEPARATORS, run, |create| Some(create(run.problem())? as Box<dyn Separator + 'p>));
     separators.extend(joint_separators(false).filter(|_| run.uses_joint_hulls()));
+    if run.uses_joint_hulls() && run.scope.is_stage {
+        separators.push(joint_separator(Kind::WideRow, false));
+    }
     separators
 }
 

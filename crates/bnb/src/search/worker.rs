@@ -38,12 +38,14 @@ pub(super) struct Worker<'a, 'p> {
     node: Subproblem<'a>,
     processor: Processor<'p>,
     pdhg: PdhgSchedule,
+    /// The children that it has processed: of splits of integers, and of continuous columns.
+    children: [u64; 2],
 }
 
 impl<'a, 'p> Worker<'a, 'p> {
     pub fn new(node: Subproblem<'a>, plugins: &Plugins<'p>, search_inside: InnerSearch) -> Self {
         let processor = Processor::new(&node, plugins, search_inside);
-        Self { index: 0, node, processor, pdhg: PdhgSchedule::default() }
+        Self { index: 0, node, processor, pdhg: PdhgSchedule::default(), children: [0; 2] }
     }
 
     /// Another worker that starts from this one's cuts and pseudocosts.
@@ -56,7 +58,13 @@ impl<'a, 'p> Worker<'a, 'p> {
         {
             *statistic = Statistic::named(statistic.name);
         }
-        Self { index, processor: self.processor.fork(&node, plugins), node, pdhg: self.pdhg.fork() }
+        Self {
+            index,
+            processor: self.processor.fork(&node, plugins),
+            node,
+            pdhg: self.pdhg.fork(),
+            children: [0; 2],
+        }
     }
 
     /// Returns the statistics of the techniques that only the root has.
@@ -149,6 +157,7 @@ impl<'a, 'p> Worker<'a, 'p> {
         node.bound = open.bound;
         node.depth = open.depth;
         node.split_column = Some(open.step.change.column);
+        self.children[usize::from(!node.problem.integer[open.step.change.column])] += 1;
         node.holds_debug_solution = open.step.holds_debug_solution;
         let mark = node.domain.mark();
         node.check_bound().ok()?;
@@ -181,6 +190,11 @@ impl<'a, 'p> Worker<'a, 'p> {
         let started = Instant::now();
         let has_improved = give_turn(&mut polish, &mut self.node, self.processor.search_inside)?;
         Some(Statistic::once(POLISH, started, has_improved))
+    }
+
+    pub fn spatial_share(&self) -> f64 {
+        let [of_integers, spatial] = self.children;
+        spatial as f64 / (of_integers + spatial).max(1) as f64
     }
 
     pub fn has_semidefinite_engine(&self) -> bool {

@@ -10,8 +10,7 @@ use crate::view::Node;
 const LEAST_ERROR: f64 = 0.01;
 /// A round's cuts are kept only if Σ violation·price is this share of the gap: at the root, and below it.
 const LEAST_WORTH: [f64; 2] = [0.03, 0.2];
-/// Sets of more than three columns cost more and pay less often. Each kind keeps to this share of the worker's effort,
-/// but for the wide rows in a stage.
+/// Sets of several products cost more and pay less often. Each kind keeps to this share of the worker's effort.
 const LARGER_SET_SHARE: f64 = 0.01;
 
 pub(crate) struct JointCuts {
@@ -27,7 +26,7 @@ impl JointCuts {
     }
 
     fn is_affordable(&self, node: &Node<'_>) -> bool {
-        let is_unlimited = self.kind == Kind::Polytope || self.kind == Kind::WideRow && node.is_in_stage();
+        let is_unlimited = matches!(self.kind, Kind::Polytope | Kind::WideRow);
         is_unlimited || self.spent as f64 <= LARGER_SET_SHARE * node.work() as f64
     }
 }
