@@ -175,7 +175,12 @@ impl Root<'_, '_, '_> {
     }
 
     fn solve_conic(&mut self) -> Result<(), Infeasible> {
-        let has_convex_part = self.processor.is_mostly_convex || !self.node.problem.cones.is_empty();
+        let problem = self.node.problem;
+        // On a large model the local solver has gone first. Tangents at its optimum do what the functions' cones would.
+        let has_optimum = !problem.functions.is_empty()
+            && problem.integers().next().is_none()
+            && self.node.run.best_value().is_some();
+        let has_convex_part = self.processor.is_mostly_convex && !has_optimum || !problem.cones.is_empty();
         if !has_convex_part || !convex::is_enabled(self.node.run.options) {
             return Ok(());
         }
