@@ -1,8 +1,9 @@
 //! Staged cutoffs: where the gap will not close, searches of their own prove bounds at optimistic cutoffs.
 //!
 //! A stage searches the whole model for a solution below a target between the dual bound and the incumbent. OBBT and the
-//! hull feed on the cutoff, so that can take far less effort than the tree needs to reach the same bound. A stage's bound
-//! is that of any run with a cutoff, min(open nodes, dropped regions, target), so it holds even if the stage is cut short.
+//! hull cut deeper under a tighter cutoff, so that can take far less effort than the tree needs for the same bound.
+//! A stage's bound is that of any run with a cutoff, min(open nodes, dropped regions, target), so it holds even
+//! if the stage is cut short.
 //!
 //! The tree is kept. It pauses at set amounts of effort, and stages go on while they are ahead of where it would be.
 
@@ -36,12 +37,12 @@ const OVERRUN: f64 = 2.5;
 /// After a stage the tree gets this share of its effort: if it reached its target, and if it did not.
 const TREE_SHARES: [f64; 2] = [0.1, 0.3];
 /// A tree gains more with each doubling as it grows, so the stages must be ahead of this multiple of its last pace.
-const RIVAL_PACE: f64 = 2.5;
+const PACE_MARGIN: f64 = 2.5;
 /// Once the stages are behind, the next waits until the tree's effort has grown by this factor.
 const BACKOFF: f64 = 16.0;
 
 /// Runs a search on the same model.
-pub(super) type Search<'s> = &'s dyn Fn(&Options, &Scope) -> Option<RunResult>;
+pub(super) type StageSearch<'s> = &'s dyn Fn(&Options, &Scope) -> Option<RunResult>;
 
 /// A bound, and the effort that it took to prove.
 #[derive(Clone, Copy)]
@@ -100,15 +101,15 @@ impl Stages {
 
     /// Runs a stage if one is due, and sets the next pause. The tree has taken `work` so far, and `spatial_share` of its
     /// splits were of continuous columns.
-    pub fn take_turn(&mut self, run: &Run<'_>, work: u64, spatial_share: f64, search: Search<'_>) {
+    pub fn take_turn(&mut self, run: &Run<'_>, work: u64, spatial_share: f64, search: StageSearch<'_>) {
         let (cutoff, tree) = (run.cutoff(), Mark { bound: run.tree.least_bound(), work: work as f64 });
         let pace = self.pace(tree);
         self.tree.push(tree);
         self.pause = (PAUSE_GROWTH * tree.work).max(FIRST_PAUSE) as u64;
 
         // With the stages' effort too, the tree would have come this far.
-        let rival = tree.bound + RIVAL_PACE * pace * (1.0 + self.spent / tree.work).log2();
-        if self.plan.take_if(|plan| plan.best.is_none_or(|best| best.bound <= rival)).is_some() {
+        let projected_bound = tree.bound + PACE_MARGIN * pace * (1.0 + self.spent / tree.work).log2();
+        if self.plan.take_if(|plan| plan.best.is_none_or(|best| best.bound <= projected_bound)).is_some() {
             self.earliest_trial = BACKOFF * tree.work;
         }
         let is_hopeless =
@@ -150,7 +151,7 @@ impl Stages {
 }
 
 /// Searches for a solution below `target`, and hands what that finds and proves to `run`.
-pub(super) fn run_stage(run: &Run<'_>, target: f64, allowed: f64, search: Search<'_>) -> Option<Mark> {
+pub(super) fn run_stage(run: &Run<'_>, target: f64, allowed: f64, search: StageSearch<'_>) -> Option<Mark> {
     let started = run.scope.started;
     let scope = Scope {
         cutoff: target,

@@ -27,11 +27,11 @@ const LEAST_ALLOWANCE: u64 = 1_000_000;
 const EARNINGS: f64 = 1e6;
 /// Another round follows if the gap, or the factors' mean width, has shrunk by this share since the last began.
 const PROGRESS: f64 = 0.1;
-/// A round that raised the bound by as much lets the next take `GROWTH` times its effort. That would slow easy models, so
-/// it starts when the worker's effort reaches `GROWTH_FROM`.
+/// A round that closed `PROGRESS` of the gap lets the next take `GROWTH` times its effort. That would slow easy models,
+/// so it starts when the worker's effort reaches `GROWTH_FROM`.
 const GROWTH: f64 = 1.5;
 const GROWTH_FROM: u64 = 120_000_000;
-/// In a stage, a round may take the effort that is left over `STAGE_DIVISOR`, and `STAGE_PROGRESS` is enough.
+/// In a stage, a round may take (the effort left) / `STAGE_DIVISOR`, and `STAGE_PROGRESS` replaces `PROGRESS`.
 const STAGE_DIVISOR: u64 = 20;
 const STAGE_PROGRESS: f64 = 0.03;
 /// Threads share a round only from this many targets times columns; below, they cost more than they save.

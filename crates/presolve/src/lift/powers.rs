@@ -1,7 +1,7 @@
 //! From monomials to products of two columns.
 
 use super::columns::{Columns, Key};
-use super::signomial::{Monomial, Signomial, as_fraction};
+use super::signomial::{LARGEST_DENOMINATOR, Monomial, Signomial, as_fraction};
 use super::tower;
 use crate::definition::{Definition, Tower};
 use crate::form::{Form, ONE};
@@ -26,15 +26,16 @@ impl Columns {
 
     /// The form and its range. That of the signomial is often tighter, since nothing in it is multiplied out.
     pub fn form_and_range(&mut self, signomial: &Signomial) -> (Form, Interval) {
-        let range_of = |(monomial, coefficient): &(Monomial, f64)| {
-            let powers =
-                monomial.powers().iter().map(|&(column, exponent)| self.bounds(column).power(exponent));
-            powers.fold(Interval::point(*coefficient), |product, power| product * power)
-        };
-        let unexpanded: Interval = signomial.terms().iter().map(range_of).sum();
+        let unexpanded: Interval = signomial.terms().iter().map(|term| self.term_range(term)).sum();
         let form = self.form(signomial);
         let range = self.range(&form).meet(unexpanded);
         (form, range)
+    }
+
+    /// An enclosure of a monomial times its coefficient, factor by factor.
+    pub fn term_range(&self, (monomial, coefficient): &(Monomial, f64)) -> Interval {
+        let powers = monomial.powers().iter().map(|&(column, exponent)| self.bounds(column).power(exponent));
+        powers.fold(Interval::point(*coefficient), |product, power| product * power)
     }
 
     pub fn monomial_column(&mut self, monomial: &Monomial) -> usize {
@@ -217,7 +218,6 @@ impl Columns {
 
 /// If the exponents are positive fractions nᵢ/N with a sum of at most 1, the nᵢ and then N − Σ nᵢ.
 fn weights_of_mean(powers: &[(usize, f64)]) -> Option<Vec<u64>> {
-    const LARGEST_DENOMINATOR: i64 = 1000;
     let is_root = |power: &(usize, f64)| power.1 > 0.0 && power.1 < 1.0;
     let fractions: Vec<(i64, i64)> = powers
         .iter()

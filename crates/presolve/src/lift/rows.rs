@@ -108,11 +108,15 @@ fn implied_on_tails(
     columns: &mut Columns,
 ) -> Vec<(Constraint, Interval)> {
     let implied = |(sign, side): (f64, f64)| {
-        let minorant = tails::minorant(&signomial.scaled(sign), columns).filter(|_| side.is_finite())?;
+        let minorant = tails::minorant(&signomial.scaled(sign), columns)?;
         let at_most = Interval::new(f64::NEG_INFINITY, sign * side);
         Some((Constraint::new(columns.form(&minorant), at_most, columns.origin), Interval::ALL))
     };
-    [(1.0, sides.upper), (-1.0, sides.lower)].into_iter().filter_map(implied).collect()
+    [(1.0, sides.upper), (-1.0, sides.lower)]
+        .into_iter()
+        .filter(|(_, side)| side.is_finite())
+        .filter_map(implied)
+        .collect()
 }
 
 /// Forms and their sides that say `signomial ∈ sides` with the fewest auxiliary variables.

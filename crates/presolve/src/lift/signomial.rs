@@ -6,7 +6,7 @@ use crate::form::{Form, ONE, merged};
 
 /// An exponent this near to a fraction with at most this denominator is that fraction, so that thirds add up to one.
 const EXPONENT_TOLERANCE: f64 = 1e-14;
-const LARGEST_DENOMINATOR: i64 = 1000;
+pub(super) const LARGEST_DENOMINATOR: i64 = 1000;
 
 /// `exponent` as a numerator and a denominator in lowest terms, by its continued fraction.
 pub(super) fn as_fraction(exponent: f64) -> Option<(i64, i64)> {

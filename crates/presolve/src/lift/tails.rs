@@ -12,7 +12,6 @@
 
 use std::collections::BTreeMap;
 
-use bihull_problem::interval::Interval;
 use bihull_problem::tolerance::HUGE;
 
 use super::columns::Columns;
@@ -42,7 +41,7 @@ struct Dominated {
 
 /// A signomial that is nowhere above `signomial`, and lacks some of its terms that fall without limit.
 pub(super) fn minorant(signomial: &Signomial, columns: &Columns) -> Option<Signomial> {
-    let falls = |term: &Term| range(term, columns).lower.is_infinite();
+    let falls = |term: &Term| columns.term_range(term).lower.is_infinite();
     let mut leads = leading_terms(signomial, columns);
     let split = |term: &Term| falls(term).then(|| dominated(term, &leads, columns)).flatten();
     let parts: Vec<Option<Dominated>> = signomial.terms().iter().map(split).collect();
@@ -70,16 +69,11 @@ pub(super) fn minorant(signomial: &Signomial, columns: &Columns) -> Option<Signo
     (loss < HUGE).then(|| terms.into_iter().collect())
 }
 
-fn range((monomial, coefficient): &Term, columns: &Columns) -> Interval {
-    let powers = monomial.powers().iter().map(|&(column, exponent)| columns.bounds(column).power(exponent));
-    powers.fold(Interval::point(*coefficient), |product, power| product * power)
-}
-
 fn leading_terms(signomial: &Signomial, columns: &Columns) -> BTreeMap<usize, Lead> {
     let mut leads = BTreeMap::<usize, Lead>::new();
     for term in signomial.terms() {
         let &[(column, exponent)] = term.0.powers() else { continue };
-        let values = range(term, columns);
+        let values = columns.term_range(term);
         let is_higher = exponent > leads.get(&column).map_or(0.0, |lead| lead.exponent);
         if is_higher && values.abs().upper.is_infinite() {
             leads.insert(

@@ -19,7 +19,7 @@ use super::separate;
 
 /// α above.
 const OVER_RELAXATION: f64 = 1.8;
-/// The penalty aims at ρ‖ΔX‖ = this·‖ΔS‖, and changes by at most the second factor at a time.
+/// The penalty aims at ρ‖ΔX‖ = `BALANCE`·‖ΔS‖, and changes by at most `MOST_PENALTY_CHANGE` at a time.
 const BALANCE: f64 = 0.7;
 const MOST_PENALTY_CHANGE: f64 = 1.3;
 /// ρ‖X‖ is at most this.
